@@ -1,0 +1,43 @@
+"""Countries by name, or from a folder."""
+
+from pathlib import Path
+
+from lib.data import australia
+from lib.data.assembly import country_from_files
+from lib.data.catalogue import fetch
+from lib.data.sample import make_sample
+from lib.demography.country import Country
+from lib.errors import InputError, check_type, unknown
+
+# The files of the catalogue that each named country is made from.
+COUNTRY_FILES: dict[str, tuple[str, ...]] = {
+    "australia": australia.FILES,
+    "norway": ("norway/Population.txt", "norway/Deaths_1x1.txt", "norway/NORasfrRR.txt"),
+    "sample": (),
+}
+
+
+def load_country(country: str | Path) -> Country:
+    """The record of "australia", "norway", the synthetic "sample", or a folder of your own.
+
+    The folder holds single-year text files from the Human Mortality Database (population, and
+    deaths or death rates; exposures if you have them) and the Human Fertility Database (asfrRR).
+    The result's `notes` say what was trimmed, pooled or derived.
+
+    >>> load_country("sample").population.sizes["age"]
+    101
+    """
+    check_type("country", country, str | Path, "a country's name or the path of a folder")
+    if country == "sample":
+        return make_sample().country
+    if country == "australia":
+        return australia.australia()
+    if country == "norway":
+        return country_from_files(map(fetch, COUNTRY_FILES["norway"]), "Norway's data")
+    folder = Path(country).expanduser()
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give the folder that holds the country's files.")
+    if not folder.is_dir():
+        raise InputError(f"{unknown('country', str(country), COUNTRY_FILES)} Nor is it a folder.")
+    texts = [p for p in folder.iterdir() if p.suffix.lower() == ".txt" and p.name[0] != "."]
+    return country_from_files(sorted(texts), f"the folder {folder}")

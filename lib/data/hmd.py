@@ -1,0 +1,99 @@
+"""Text files of the Human Mortality Database (HMD) and the Human Fertility Database (HFD)."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lib.data.tables import read_text, rows_to_array
+from lib.demography.arrays import SEXES, whole_label
+from lib.errors import InputError, check_choice
+
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_HEADING_LINES = 10  # the column headings come within this many lines of the top
+
+
+def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
+    """An HMD table of population, deaths, exposures, rates or births, by year, sex and age.
+
+    An open age such as `110+` becomes its first age, and a lone `.` is missing. Where a border
+    moved, HMD counts the population twice, as `1959-` and `1959+`: `borders` picks the "old" or
+    the "new" territory. `attrs` holds the file's `country` and `title`.
+    """
+    check_choice("borders", borders, ("new", "old"))
+    title, table = _read_columns(Path(path), "an HMD", SEXES)
+    table = table[~table["year"].str.endswith("-" if borders == "new" else "+")]
+    return _to_array(table, SEXES, Path(path), title)
+
+
+def read_hfd(path: str | Path) -> xr.DataArray:
+    """One country's HFD table of fertility rates (`asfrRR`), by year and age of mother.
+
+    The open ages `12-` and `55+` become 12 and 55. `attrs` is as for `read_hmd`.
+    """
+    title, table = _read_columns(Path(path), "an HFD", ("asfr",))
+    if "age" not in table or table.shape[1] > 3:
+        raise InputError(
+            f"{path} is not one country's fertility by year and age: "
+            f"its columns are {', '.join(table.columns)}. Use the country's asfrRR file."
+        )
+    return _to_array(table, ("asfr",), Path(path), title)
+
+
+def read_title(path: Path) -> str:
+    """The first line of a file that has any text."""
+    return read_text(path).lstrip().partition("\n")[0]
+
+
+def _read_columns(path: Path, kind: str, wanted: tuple[str, ...]) -> tuple[str, pd.DataFrame]:
+    """The title, and the cells as text, indexed by line number."""
+    lines = [(n, line) for n, line in enumerate(read_text(path).splitlines(), 1) if line.strip()]
+    for start, (_, line) in enumerate(lines[:_HEADING_LINES]):
+        columns = line.lower().split()
+        if {"year", *wanted} <= set(columns) and len(set(columns)) == len(columns):
+            title = lines[0][1] if start else ""
+            rows = {number: row.split() for number, row in lines[start + 1 :]}
+            break
+    else:
+        names = ", ".join(("year", *wanted))
+        raise InputError(
+            f"{path} is not {kind} table: no line has the column headings {names}, separated by "
+            "spaces. A download that failed often saves a sign-in page, or nothing, in its place."
+        )
+    if not rows:
+        raise InputError(f"{path} is not {kind} table: it has headings but no rows.")
+    for number, cells in rows.items():
+        if len(cells) != len(columns):
+            raise InputError(
+                f"{path}, line {number}, has {len(cells)} values for {len(columns)} columns."
+            )
+    return title, pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)
+
+
+def _to_array(table: pd.DataFrame, values: tuple[str, ...], path: Path, title: str) -> xr.DataArray:
+    rows = pd.DataFrame({dim: _labels(table[dim], path) for dim in ("year", "age") if dim in table})
+    parts = [rows.assign(sex=name, value=_numbers(table[name], path)) for name in values]
+    long = pd.concat(parts) if values == SEXES else parts[0].drop(columns="sex")
+    array = rows_to_array(long, str(path)).transpose("year", "sex", "age", missing_dims="ignore")
+    country = re.split(r",\s+(?=(?:Pop|Death|Expos|Birth|Period))", title.strip())[0]
+    return array.assign_attrs(country=country, title=title.strip())
+
+
+def _labels(column: pd.Series, path: Path) -> pd.Series:
+    first_seen = column.drop_duplicates().items()
+    return column.map(
+        {text: whole_label(text, column.name, f"{path}, line {n},") for n, text in first_seen}
+    )
+
+
+def _numbers(column: pd.Series, path: Path) -> pd.Series:
+    known = column != "."
+    wrong = column[known & ~column.str.fullmatch(_NUMBER.pattern)]
+    if len(wrong):
+        raise InputError(
+            f"{path}, line {wrong.index[0]}, has {wrong.iloc[0]!r} for {column.name}, "
+            "which is not a number of zero or more with a decimal point."
+        )
+    return column.where(known, np.nan).astype(float)

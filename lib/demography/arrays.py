@@ -1,0 +1,93 @@
+"""The schema of labelled arrays, and the checks that hold input to it.
+
+Dimensions come from `path`, `year`, `sex` and `age`. Years and ages are whole numbers in rising
+order, an age group is labelled by its first age, and the sexes are `female` and `male`.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from lib.errors import InputError, check_choice
+
+Floats = NDArray[np.float64]
+SEXES = ("female", "male")
+
+_LABEL = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*\d*)?\s*")
+
+
+def labelled(values: Any, name: str, *dims: str) -> xr.DataArray:
+    """`values` with its labels checked and in order. It must have the dimensions `dims`.
+
+    Where one dimension is asked for, a pandas series will do, or a list counted from zero.
+    Labels may be text, such as "7", "15-19" or "110+".
+    """
+    if not isinstance(values, xr.DataArray):
+        if len(dims) != 1 or np.ndim(values) != 1:
+            raise InputError(f"{name} must be an xarray DataArray by {' and '.join(dims)}.")
+        series = pd.Series(values)
+        values = xr.DataArray(series.to_numpy(), coords={dims[0]: list(series.index)}, dims=dims)
+    for dim in dims:
+        if dim not in values.dims:
+            raise InputError(f"{name} has no dimension {dim!r}; it has {list(values.dims)}.")
+    if values.size == 0:
+        raise InputError(f"{name} is empty.")
+    if values.dtype.kind not in "iufb":
+        raise InputError(f"{name} must hold numbers, not values of type {values.dtype}.")
+    for dim in ("year", "sex", "age"):
+        if dim in values.dims:
+            values = _ordered(values, dim, name)
+    return values
+
+
+def _ordered(array: xr.DataArray, dim: str, name: str) -> xr.DataArray:
+    labels = array[dim].values
+    if dim == "sex":
+        for label in labels.tolist():
+            check_choice(f"sex in {name}:", label, SEXES)
+    elif labels.dtype.kind != "i" or dim not in array.coords:
+        array = array.assign_coords({dim: [whole_label(x, dim, name) for x in labels.tolist()]})
+    index = array.indexes[dim]
+    if index.has_duplicates:
+        raise InputError(f"{name} has {dim} {index[index.duplicated()][0]} more than once.")
+    return array if index.is_monotonic_increasing else array.sortby(dim)
+
+
+def whole_label(label: object, dim: str, name: str) -> int:
+    """The year or first age that a label stands for."""
+    match = _LABEL.fullmatch(str(label))
+    if match is None:
+        raise InputError(f"{name} has {dim} {label!r}, which is not a whole number.")
+    return int(match[1])
+
+
+def check_consecutive(array: xr.DataArray, dim: str, name: str) -> None:
+    """Refuse a gap in the years or ages, naming the first one that is absent."""
+    labels = array[dim].values
+    gaps = np.flatnonzero(np.diff(labels) != 1)
+    if gaps.size:
+        raise InputError(f"{name} lacks {dim} {labels[gaps[0]] + 1}; every {dim} is needed.")
+
+
+def refuse_cells(bad: xr.DataArray, problem: str) -> None:
+    """Raise an error that locates the first true cell of `bad`, if there is one."""
+    if bad.values.any():
+        first = np.unravel_index(bad.values.argmax(), bad.shape)
+        place = ", ".join(f"{d} {bad[d].values[i]}" for d, i in zip(bad.dims, first, strict=True))
+        raise InputError(f"{problem} at {place}.")
+
+
+def check_counts(array: xr.DataArray, name: str) -> None:
+    """Refuse missing, infinite and negative values."""
+    if not 0 <= array.values.min() <= array.values.max() < np.inf:
+        refuse_cells(array.isnull() | (array == np.inf), f"{name} is missing or infinite")
+        refuse_cells(array < 0, f"{name} is negative")
+
+
+def span(array: xr.DataArray, dim: str) -> str:
+    """The first and last label of a dimension, as text."""
+    return f"{array[dim].values[0]}–{array[dim].values[-1]}"

@@ -1,0 +1,119 @@
+"""The record of one country: its people, deaths and births by year and age."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+
+import pandas as pd
+import xarray as xr
+
+from lib.demography.arrays import SEXES, check_consecutive, check_counts, labelled, span
+from lib.demography.indicators import per_woman
+from lib.display import Described
+from lib.errors import InputError, check_number
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Country(Described):
+    """All that a population forecast needs to know, by single year and age.
+
+    Attributes:
+        name: What to call it on a page.
+        population: People at 1 January by year, sex and age, from age 0; the last age is open.
+            It has one more year than the other arrays.
+        deaths: Deaths in each calendar year, by year, sex and age.
+        exposure: Person-years lived, likewise.
+        fertility: Births per woman per year, by year and age of mother.
+        women: The person-years behind `fertility`, where they are not the female `exposure`.
+        border_change: The part of `population` that a change of territory on that day added.
+        notes: What was converted or derived on the way from the files.
+        synthetic: Whether the country is made up.
+    """
+
+    name: str
+    _: KW_ONLY
+    population: xr.DataArray
+    deaths: xr.DataArray
+    exposure: xr.DataArray
+    fertility: xr.DataArray
+    women: xr.DataArray | None = None
+    border_change: xr.DataArray | None = None
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        for name, array in self._arrays().items():
+            dims = ("year", "age") if name in ("fertility", "women") else ("year", "sex", "age")
+            array = labelled(array, name, *dims)
+            if array.ndim > len(dims):
+                raise InputError(f"{name} must be by {', '.join(dims)} alone, not {array.dims}.")
+            check_consecutive(array, "year", name)
+            check_consecutive(array, "age", name)
+            if name != "border_change":
+                check_counts(array, name)
+            object.__setattr__(self, name, array.transpose(*dims).reset_coords(drop=True))
+        fertility = per_woman(self.fertility)
+        object.__setattr__(self, "fertility", fertility)
+        if "note" in fertility.attrs and fertility.note not in self.notes:
+            object.__setattr__(self, "notes", (*self.notes, fertility.note))
+        self._check_labels_agree()
+
+    @property
+    def mortality(self) -> xr.DataArray:
+        """Deaths per person per year, by year, sex and age; missing where nobody was exposed."""
+        return (self.deaths / self.exposure.where(self.exposure > 0)).rename("mortality")
+
+    @property
+    def fertility_exposure(self) -> xr.DataArray:
+        """Person-years lived by women of childbearing age, by year and age."""
+        if self.women is not None:
+            return self.women
+        return self.exposure.sel(sex="female", age=self.fertility.age, drop=True)
+
+    @property
+    def births(self) -> xr.DataArray:
+        """Births by year and age of mother."""
+        return (self.fertility * self.fertility_exposure).rename("births")
+
+    def until(self, year: int) -> "Country":
+        """What had happened by 1 January of `year`: that day's population, and earlier events."""
+        first, last = self.population.year.values[[0, -1]].tolist()
+        check_number(f"The base year for {self.name}", year, first + 1, last, whole=True)
+        stocks = ("population", "border_change")
+        cut: dict = {
+            name: array.sel(year=slice(year if name in stocks else year - 1))
+            for name, array in self._arrays().items()
+        }
+        return replace(self, **cut)
+
+    def describe(self) -> pd.DataFrame:
+        """The years and ages that each array covers."""
+        rows = [
+            (name, span(array, "year"), span(array, "age") + ("+" if "sex" in array.dims else ""))
+            for name, array in self._arrays().items()
+        ]
+        return pd.DataFrame(rows, columns=["array", "years", "ages"])
+
+    def _title(self) -> str:
+        return self.name + (" (synthetic)" if self.synthetic else "")
+
+    def _arrays(self) -> dict[str, xr.DataArray]:
+        required = ("population", "deaths", "exposure", "fertility")
+        given = [name for name in ("women", "border_change") if getattr(self, name) is not None]
+        return {name: getattr(self, name) for name in (*required, *given)}
+
+    def _check_labels_agree(self) -> None:
+        people = self.population
+        if people.age[0] != 0 or tuple(people.sex.values) != SEXES or people.year.size < 2:
+            raise InputError("population must have both sexes, ages from 0, and two years or more.")
+        if not self.fertility.age.isin(people.age).all():
+            raise InputError(f"fertility has ages beyond the population's {span(people, 'age')}.")
+        events = people.isel(year=slice(-1))
+        mothers = events.sel(age=self.fertility.age)
+        wanted = {"deaths": events, "exposure": events, "fertility": mothers, "women": mothers}
+        for name, array in self._arrays().items():
+            like = wanted.get(name, people)
+            for dim in map(str, array.dims):
+                if not array.indexes[dim].equals(like.indexes[dim]):
+                    raise InputError(
+                        f"{name} covers {dim} {span(array, dim)}, but must cover "
+                        f"{span(like, dim)} to go with the population."
+                    )

@@ -1,0 +1,47 @@
+"""From many simulated paths to a mean, a median and prediction intervals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lib.demography.arrays import labelled
+from lib.errors import check_number
+
+LEVELS = (80, 95)
+
+
+def quantiles(levels: Sequence[float] | float) -> dict[str, float]:
+    """The probability behind each column of a forecast: `median`, `lower80`, `upper80`, ..."""
+    columns = {"median": 0.5}
+    for level in np.atleast_1d(levels).tolist():
+        check_number("An interval's level, in per cent,", level, 1, 99.9)
+        columns[f"lower{level:g}"] = 0.5 - level / 200
+        columns[f"upper{level:g}"] = 0.5 + level / 200
+    return columns
+
+
+def intervals(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> xr.Dataset:
+    """`summarise` as a Dataset."""
+    paths = labelled(paths, "paths", "path")
+    columns = quantiles(levels)
+    values = paths.quantile(list(columns.values()), "path", skipna=False)
+    summary = values.assign_coords(quantile=list(columns)).to_dataset("quantile")
+    return summary.assign(mean=paths.mean("path", skipna=False))[["mean", *columns]]
+
+
+def summarise(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
+    """The mean, median and interval bounds over `path`, a row for each cell of other dimensions.
+
+    Summarise last. The bounds of a total or a ratio come from totals or ratios taken on each
+    path, and never from adding or dividing bounds.
+
+    >>> summarise(xr.DataArray(np.arange(101), dims="path"), levels=[80]).round(1)
+       mean  median  lower80  upper80
+    0  50.0    50.0     10.0     90.0
+    """
+    summary = intervals(paths, levels).reset_coords(drop=True)
+    if not summary.dims:
+        return pd.DataFrame({name: [value.item()] for name, value in summary.items()})
+    return summary.to_dataframe(list(summary["mean"].dims)).reset_index()

@@ -1,0 +1,47 @@
+"""The one error that users can cause, and the checks of arguments that raise it."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """A file, parameter or array cannot be used. The message names it and says why."""
+
+
+def unknown(kind: str, given: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among the choices, naming the nearest one."""
+    names = list(choices)
+    nearest = difflib.get_close_matches(str(given).lower(), names, n=1, cutoff=0.4)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"Unknown {kind} {given!r}.{hint} The choices are: {', '.join(names)}.")
+
+
+def check_choice(kind: str, given: object, choices: Iterable[str]) -> None:
+    """Refuse a name that is not among the choices."""
+    names = list(choices)
+    if not isinstance(given, str) or given not in names:
+        raise unknown(kind, given, names)
+
+
+def check_number(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, whole: bool = False
+) -> None:
+    """Refuse anything but a finite number from `low` to `high`, both included."""
+    kind, wanted = (Integral, "a whole number") if whole else (Real, "a number")
+    if isinstance(value, bool) or not isinstance(value, kind) or not abs(value) < math.inf:
+        raise InputError(f"{name} must be {wanted}, not {value!r}.")
+    nearest = min(max(value, low), high)
+    if nearest != value:
+        span = f"at least {low}" if high == math.inf else f"from {low} to {high}"
+        raise InputError(
+            f"{name} must be {span}, not {value}. The nearest valid value is {nearest}."
+        )
+
+
+def check_type(name: str, value: object, kind: Any, example: str) -> None:
+    """Refuse a setting of the wrong class, giving an example of a right one."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {example}, not {repr(value)[:60]}.")
