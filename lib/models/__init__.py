@@ -1,0 +1,24 @@
+"""Curves over time: transforms, smoothers, score models, and the models built from them."""
+
+from lib.models.functional import CoherentModel, FunctionalModel
+from lib.models.lee_carter import LeeCarter
+from lib.models.scores.arima import Arfima, Arima, RandomWalk
+from lib.models.scores.ets import Ets
+from lib.models.smoothers import ConcaveSpline, LocalQuadratic, MonotoneSpline
+from lib.models.transforms import BestBoxCox, BoxCox, Identity
+
+__all__ = [
+    "Arfima",
+    "Arima",
+    "BestBoxCox",
+    "BoxCox",
+    "CoherentModel",
+    "ConcaveSpline",
+    "Ets",
+    "FunctionalModel",
+    "Identity",
+    "LeeCarter",
+    "LocalQuadratic",
+    "MonotoneSpline",
+    "RandomWalk",
+]

@@ -1,0 +1,186 @@
+"""The functional model of Hyndman and Booth (2008), and its coherent form."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from lib.demography.arrays import Floats
+from lib.errors import InputError, check_choice, check_number, check_type
+from lib.models.components import principal_components
+from lib.models.forecasts import ERRORS
+from lib.models.functional_fit import FunctionalFit
+from lib.models.parts import Part, fit_part, with_adjustment, with_model_errors
+from lib.models.scores.arima import Arfima, Arima
+from lib.models.scores.base import FEWEST_YEARS, ScoreModel
+from lib.models.smoothers import Smoother
+from lib.models.surfaces import as_surface, by_group, group_names, select_years, transformed
+from lib.models.transforms import BestBoxCox, BoxCox, Identity, Transform
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveModel(ABC):
+    """The settings that every model of curves over time has.
+
+    Attributes:
+        scores: The model of each component's scores.
+        errors: Whether simulated score errors are "normal" or "resampled" from past ones.
+        first_year: Earlier years are left out. A shorter series is used from its own start.
+    """
+
+    scores: ScoreModel = field(default_factory=Arima)
+    errors: str = "normal"
+    first_year: int | None = None
+
+    def __post_init__(self) -> None:
+        check_type("scores", self.scores, ScoreModel, "a score model, such as Arima()")
+        check_choice("kind of errors", self.errors, ERRORS)
+        if self.first_year is not None:
+            check_number("first_year", self.first_year, whole=True)
+
+    def fit(self, values: xr.DataArray, exposure: xr.DataArray | None = None) -> FunctionalFit:
+        """Fit to curves by year and age, and by one grouping such as sex if there is one.
+
+        Where the values are rates, `exposure` is the person-years behind them.
+        """
+        with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
+            return self._fit(select_years(values, self.first_year), exposure)
+
+    @abstractmethod
+    def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionalModel(CurveModel):
+    """Smooth each year's curve, take principal components, and forecast their scores.
+
+    Groups, such as the sexes, are modelled each on its own.
+
+    Attributes:
+        transform: The scale on which the curves are modelled.
+        smoother: With None, the values are taken to be free of noise.
+        components: The number of principal components, at most.
+        adjust_variance: Whether to match the one-step variance to past one-step errors.
+    """
+
+    transform: Transform | BestBoxCox = field(default_factory=Identity)
+    smoother: Smoother | None = None
+    components: int = 6
+    adjust_variance: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_type("transform", self.transform, Transform | BestBoxCox, "such as BoxCox(0.2)")
+        check_type("smoother", self.smoother, Smoother | None, "such as MonotoneSpline(), or None")
+        check_number("components", self.components, 1, whole=True)
+        check_type("adjust_variance", self.adjust_variance, bool, "True or False")
+
+    def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
+        if self.smoother is None:
+            smooth = xr.Dataset({"smoothed": observed, "variance": xr.zeros_like(observed)})
+        else:
+            smooth = self.smoother.smooth(observed, exposure)
+        smooth["observed"] = observed
+        if isinstance(self.transform, Transform):
+            fit = self._fit_smooth(smooth, self.transform, exposure is not None)
+            return replace(fit, observed=observed)
+        errors = self._box_cox_errors(smooth, self.transform)
+        best = BoxCox(float(errors["parameter"][errors["error"].idxmin()]))
+        fit = self._fit_smooth(smooth, best, exposure is not None)
+        return replace(fit, observed=observed, box_cox_errors=errors)
+
+    def _fit_smooth(self, smooth: xr.Dataset, transform: Transform, rates: bool) -> FunctionalFit:
+        curves = by_group(transformed(smooth["smoothed"], transform))
+        variance, past_noise = np.zeros_like(curves), None
+        if self.smoother is not None:
+            slope = transform.slope(transform.inverse(curves))
+            variance = np.nan_to_num(by_group(smooth["variance"]) * slope**2)
+        if self.smoother is not None and not rates:
+            noise = transform.forward(by_group(smooth["observed"])) - curves
+            past_noise = _centred(noise)
+        # Smoothing can only steady the mean, so that of the raw values is a safe upper bound.
+        mean_variance = variance.mean(axis=0) / len(curves)
+        names, unmixing, mixing = self._layout(group_names(smooth["observed"]))
+        parts = {
+            name: self._fit_part(
+                name, as_surface(row @ curves, smooth["observed"]), row**2 @ mean_variance
+            )
+            for name, row in zip(names, unmixing, strict=True)
+        }
+        return FunctionalFit(
+            observed=smooth["observed"],
+            smoothed=smooth["smoothed"],
+            transform=transform,
+            parts=parts,
+            _mixing=mixing,
+            _errors=self.errors,
+            # The noise in a rate depends on the numbers at risk, and the latest are the best guide.
+            _noise_variance=variance[-1] if rates else variance.mean(axis=0),
+            _past_noise=past_noise,
+        )
+
+    def _layout(self, groups: list[str]) -> tuple[list[str], Floats, Floats]:
+        """The parts' names, the matrix that turns groups into parts, and the one that goes back."""
+        return groups, np.eye(len(groups)), np.eye(len(groups))
+
+    def _score_model(self, part: str) -> ScoreModel:
+        return self.scores
+
+    def _fit_part(self, name: str, curves: xr.DataArray, mean_variance: Floats) -> Part:
+        terms = principal_components(curves.values, self.components)
+        part = with_model_errors(fit_part(curves, terms, self._score_model(name)), mean_variance)
+        return with_adjustment(part) if self.adjust_variance else part
+
+    def _box_cox_errors(self, smooth: xr.Dataset, choice: BestBoxCox) -> pd.DataFrame:
+        most = smooth.year.size - FEWEST_YEARS
+        check_number(f"With {smooth.year.size} years, holdout", choice.holdout, 1, max(most, 1))
+        earlier = smooth.isel(year=slice(-choice.holdout))
+        errors = []
+        for parameter in choice.candidates:
+            forecast = self._fit_smooth(earlier, BoxCox(parameter), True).forecast(choice.holdout)
+            errors.append(float(((forecast["median"] - smooth["observed"]) ** 2).mean() ** 0.5))
+        return pd.DataFrame({"parameter": choice.candidates, "error": errors})
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoherentModel(FunctionalModel):
+    """A functional model of the groups' mean, and stationary ones of their differences from it.
+
+    The groups then cannot drift apart for ever. On the log scale this is the product-ratio method
+    of Hyndman, Booth and Yasmeen (2013), and with no transform the mean-difference method.
+    Two groups' differences are mirror images, so they share one part, named "difference": the
+    second group's curve minus the mean.
+
+    Attributes:
+        difference_scores: The model of the differences' scores. It should be stationary.
+    """
+
+    difference_scores: ScoreModel = field(default_factory=Arfima)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_type("difference_scores", self.difference_scores, ScoreModel, "such as Arfima()")
+
+    def _layout(self, groups: list[str]) -> tuple[list[str], Floats, Floats]:
+        count = len(groups)
+        if count < 2:
+            raise InputError("A coherent model needs two groups or more, such as both sexes.")
+        if count == 2:
+            mixing = np.array([[1.0, -1.0], [1.0, 1.0]])
+            return ["common", "difference"], np.linalg.inv(mixing), mixing
+        unmixing = np.vstack([np.full(count, 1 / count), np.eye(count) - 1 / count])
+        names = ["common", *(f"{group} difference" for group in groups)]
+        return names, unmixing, np.column_stack([np.ones(count), np.eye(count)])
+
+    def _score_model(self, part: str) -> ScoreModel:
+        return self.scores if part == "common" else self.difference_scores
+
+
+def _centred(noise: Floats) -> Floats:
+    """Noise with a mean of zero at each age, and none where a value is missing."""
+    known = np.isfinite(noise)
+    noise = np.where(known, noise, 0)
+    return np.where(known, noise - noise.sum(axis=0) / np.maximum(known.sum(axis=0), 1), 0)

@@ -1,0 +1,109 @@
+"""One surface of curves, as a mean, basis functions and scores that can be forecast.
+
+Everything here is on the transformed scale. Equation numbers are those of Hyndman and Booth (2008).
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from lib.demography.arrays import Floats
+from lib.models.scores.base import ScoreFit, ScoreModel
+
+_SETTLING_YEARS = 2  # a score model's first errors say more about its start than about it
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Part:
+    """The decomposition curve = mean + scores @ basis + residuals, with a model for each score.
+
+    Attributes:
+        mean: By age.
+        basis: By component and age.
+        scores: By year and component.
+        residuals: What the components leave unexplained, by year and age.
+        score_fits: The time-series model of each component's scores.
+        adjustment: By age, the factor W1/V1 by which forecast variances are multiplied.
+    """
+
+    mean: xr.DataArray
+    basis: xr.DataArray
+    scores: xr.DataArray
+    residuals: xr.DataArray
+    score_fits: tuple[ScoreFit, ...]
+    adjustment: xr.DataArray
+    _mean_variance: Floats
+    _model_errors: Floats  # the curves from which future model errors are resampled
+
+    @property
+    def variance_shares(self) -> xr.DataArray:
+        """Each component's share of the curves' variation about their mean."""
+        explained = (self.scores**2).sum("year") * (self.basis**2).sum("age")
+        return explained / (explained.sum() + (self.residuals**2).sum())
+
+    def __repr__(self) -> str:
+        return f"<{len(self.score_fits)} components, {dict(self.residuals.sizes)}>"
+
+    def _point(self, horizon: int) -> Floats:
+        """Equation 1, year by age."""
+        scores = np.reshape([fit._point(horizon) for fit in self.score_fits], (-1, horizon))
+        return self.mean.values + scores.T @ self.basis.values
+
+    def _variance(self, horizon: int) -> Floats:
+        """Equation 2 with the adjustment of equation 3, year by age."""
+        scores = np.reshape([fit._variance(horizon) for fit in self.score_fits], (-1, horizon))
+        steady = self._mean_variance + np.mean(self._model_errors**2, axis=0)
+        return self.adjustment.values * (steady + scores.T @ self.basis.values**2)
+
+    def _draw(self, horizon: int, paths: int, rng: np.random.Generator, errors: str) -> Floats:
+        """Random futures, year by path by age, with the mean and variance of the two above."""
+        stretch = np.sqrt(self.adjustment.values)
+        scores = np.empty((horizon, paths, len(self.score_fits)))
+        for k, fit in enumerate(self.score_fits):
+            scores[..., k] = fit._departures(horizon, paths, rng, errors)
+        curves = scores @ (stretch * self.basis.values)
+        # Whole curves are resampled, which keeps the errors of neighbouring ages together.
+        years = rng.integers(len(self._model_errors), size=(horizon, paths))
+        curves += (stretch * self._model_errors)[years]
+        curves += stretch * np.sqrt(self._mean_variance) * rng.standard_normal(curves.shape[1:])
+        curves += self._point(horizon)[:, None]
+        return curves
+
+
+def fit_part(
+    curves: xr.DataArray, terms: tuple[Floats, Floats, Floats], score_model: ScoreModel
+) -> Part:
+    """Model the scores in the mean, basis and scores of year-by-age curves.
+
+    The scores are then the only source of uncertainty; `with_model_errors` adds the others.
+    """
+    mean, basis, scores = terms
+    years, ages, components = curves.year.values, curves.age.values, np.arange(1, len(basis) + 1)
+    series = xr.DataArray(scores, {"year": years, "component": components})
+    return Part(
+        mean=xr.DataArray(mean, {"age": ages}),
+        basis=xr.DataArray(basis, {"component": components, "age": ages}),
+        scores=series,
+        residuals=xr.DataArray(curves.values - mean - scores @ basis, {"year": years, "age": ages}),
+        score_fits=tuple(score_model.fit(series.sel(component=k)) for k in components),
+        adjustment=xr.DataArray(np.ones(ages.size), {"age": ages}),
+        _mean_variance=np.zeros(ages.size),
+        _model_errors=np.zeros((1, ages.size)),
+    )
+
+
+def with_model_errors(part: Part, mean_variance: Floats) -> Part:
+    """Let the error in the estimated mean, and the residuals, into the forecast."""
+    return replace(part, _mean_variance=mean_variance, _model_errors=part.residuals.values)
+
+
+def with_adjustment(part: Part) -> Part:
+    """Scale the variance so that one step ahead it equals the errors made in the past."""
+    years = part.residuals.year.size
+    score_errors = np.reshape([fit.residuals.values for fit in part.score_fits], (-1, years))
+    one_step = part.residuals.values + score_errors.T @ part.basis.values
+    empirical = np.mean(one_step[_SETTLING_YEARS:] ** 2, axis=0)
+    implied = part._variance(1)[0]
+    factor = np.divide(empirical, implied, out=np.ones_like(implied), where=implied > 0)
+    return replace(part, adjustment=part.adjustment * factor)

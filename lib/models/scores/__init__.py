@@ -1,0 +1,1 @@
+"""Models of one time series, used for the scores of principal components."""

@@ -1,0 +1,155 @@
+"""Exact maximum likelihood for a stationary ARMA process, and the search for its order.
+
+The likelihood is statsmodels' compiled innovations algorithm. Its `ARIMA` class gives the same
+answers, and checks them in the tests, but is too slow for thirty searches a fit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_toeplitz, toeplitz
+from scipy.optimize import leastsq
+
+from lib.demography.arrays import Floats
+from lib.models.scores.base import corrected_aic, normal_deviance
+
+_SMALLEST_ROOT = 1.01
+_NEIGHBOURS = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Arma:
+    """An estimated process w(t) = sum of ar(i) w(t-i) + e(t) + sum of ma(j) e(t-j)."""
+
+    ar: Floats
+    ma: Floats
+    extra: Floats  # the parameters that turned the data into w, such as a mean
+    residuals: Floats  # one-step errors, scaled to a common variance
+    sigma: float
+    aicc: float
+
+    def is_stable(self) -> bool:
+        """Whether all roots are well clear of the unit circle."""
+        inverse_roots = [*np.roots(np.append(1, -self.ar)), *np.roots(np.append(1, self.ma))]
+        return bool(np.all(np.abs(inverse_roots) < 1 / _SMALLEST_ROOT))
+
+    def predict(self, past: Floats, horizon: int) -> Floats:
+        """The expected next values of w, given all its past ones."""
+        from statsmodels.tsa.arima_process import arma_acovf
+
+        n = past.size
+        covariances = arma_acovf(np.append(1, -self.ar), np.append(1, self.ma), n + horizon)
+        return toeplitz(covariances)[n:, :n] @ solve_toeplitz(covariances[:n], past)
+
+
+def estimate(
+    make_series: Callable[[Floats], Floats], extra: Floats, p: int, q: int, like: Arma | None = None
+) -> Arma:
+    """Fit an ARMA(p, q) to `make_series(extra)`, estimating `extra` along with it.
+
+    The likelihood can have several peaks, so the climb starts from white noise and also from
+    the coefficients of `like`.
+    """
+
+    def unpack(free: Floats) -> tuple[Floats, Floats, Floats]:
+        return _stationary(free[:p]), -_stationary(free[p : p + q]), free[p + q :]
+
+    def misfit(free: Floats) -> Floats:
+        ar, ma, others = unpack(free)
+        residuals, inflation = _innovations(make_series(others), ar, ma)
+        return residuals * inflation  # their sum of squares is least where the likelihood is most
+
+    starts = [np.concatenate([np.zeros(p + q), extra])]
+    if like is not None and like.ar[:p].size + like.ma[:q].size:
+        starts.append(np.concatenate([_free(like.ar, p), _free(-like.ma, q), extra]))
+    best = min((_least_squares(misfit, x) for x in starts), key=lambda x: np.sum(misfit(x) ** 2))
+    ar, ma, extra = unpack(best)
+    residuals, inflation = _innovations(make_series(extra), ar, ma)
+    sigma = np.sqrt(np.sum(residuals**2) / max(residuals.size - best.size, 1))
+    aicc = corrected_aic(normal_deviance(residuals * inflation), residuals.size, best.size + 1)
+    return Arma(ar, ma, extra, residuals, float(sigma), aicc)
+
+
+def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | None = None) -> Arma:
+    """Fit an ARMA(p, q) to `w`. With `mean`, the one element of `extra` is its mean."""
+    start = np.array([w.mean()] if mean else [])
+    return estimate(lambda extra: w - extra.sum(), start, p, q, like)
+
+
+def search(w: Floats, allow_mean: bool, max_order: int) -> Arma:
+    """The stepwise search of Hyndman and Khandakar (2008): move to a neighbour while AICc falls."""
+    if np.ptp(w) <= 1e-9 * np.abs(w).max():
+        return estimate_around_mean(w, 0, 0, allow_mean)
+    max_order = min(max_order, w.size // 3)
+    tried: set[tuple[int, int, bool]] = set()
+    best: Arma | None = None
+
+    def improves(p: int, q: int, mean: bool) -> bool:
+        nonlocal best
+        if (p, q, mean) in tried or not (0 <= p <= max_order and 0 <= q <= max_order):
+            return False
+        tried.add((p, q, mean))
+        if p + q + mean + 2 >= w.size and best is not None:
+            return False
+        fit = estimate_around_mean(w, p, q, mean, best)
+        if fit.is_stable() and (best is None or fit.aicc < best.aicc):
+            best = fit
+        return best is fit
+
+    improves(0, 0, False)
+    for p, q in ((0, 0), (1, 0), (0, 1), (2, 2)):
+        improves(p, q, allow_mean)
+    while True:
+        assert best is not None  # white noise is always stable
+        p, q, mean = best.ar.size, best.ma.size, bool(best.extra.size)
+        moves = [(p + i, q + j, mean) for i, j in _NEIGHBOURS] + [(p, q, allow_mean and not mean)]
+        if not any(improves(*move) for move in moves):
+            return best
+
+
+def _innovations(w: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
+    """Standardised one-step errors, and the geometric mean of what they were divided by."""
+    from statsmodels.tsa.innovations.arma_innovations import arma_innovations
+
+    if ar.size + ma.size == 0:
+        return w, 1.0
+    try:
+        errors, variances = arma_innovations(w, ar, ma)
+    except ValueError:  # the covariances break down at the very edge of stationarity
+        return np.full(w.size, 1e6 * np.abs(w).max()), 1.0
+    return errors / np.sqrt(variances), float(np.exp(np.log(variances).mean() / 2))
+
+
+def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
+    if not 0 < start.size < misfit(start).size:
+        return start
+    # MINPACK sizes its steps by the parameters themselves, so they are kept away from zero.
+    shifted, *_ = leastsq(
+        lambda x: misfit(x - 1),
+        start + 1,
+        ftol=1e-7,
+        factor=0.2,
+        diag=np.ones(start.size),
+        maxfev=40 * (start.size + 1),
+        full_output=True,
+    )
+    return shifted - 1
+
+
+def _stationary(free: Floats) -> Floats:
+    """Any real numbers, read as partial autocorrelations, to stationary coefficients."""
+    coefficients: list[float] = []
+    for partial in (0.9999 * np.tanh(free)).tolist():
+        pairs = zip(coefficients, reversed(coefficients), strict=True)
+        coefficients = [a - partial * b for a, b in pairs] + [partial]
+    return np.array(coefficients)
+
+
+def _free(coefficients: Floats, size: int) -> Floats:
+    """The inverse of `_stationary`, cut or padded with zeros to `size`."""
+    partials = np.zeros(max(size, coefficients.size))
+    while coefficients.size:
+        partial = partials[coefficients.size - 1] = coefficients[-1]
+        coefficients = (coefficients[:-1] + partial * coefficients[-2::-1]) / (1 - partial**2)
+    return np.arctanh(partials[:size].clip(-0.99, 0.99))

@@ -1,0 +1,140 @@
+"""Smoothers over age, each applied to one year's curve at a time (Hyndman and Ullah 2007)."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from lib.demography.arrays import Floats, labelled, refuse_cells
+from lib.errors import InputError, check_number
+from lib.models.splines import PoissonSpline
+
+_FEWEST_AGES = 4
+
+
+class Smoother(ABC):
+    """Separates each curve from the noise in it."""
+
+    def smooth(self, values: xr.DataArray, exposure: xr.DataArray | None = None) -> xr.Dataset:
+        """The `smoothed` curves, and the observational `variance` of the values around them.
+
+        Both are in the units of `values`, which has `age` and any other dimensions. Missing
+        values are filled. Smoothers of rates need the person-years behind them, as `exposure`.
+        """
+        values = labelled(values, "values", "age")
+        curves = values.transpose(..., "age").astype(float)
+        refuse_cells(curves == np.inf, "values is infinite")
+        known = curves.notnull().sum("age")
+        refuse_cells(known < _FEWEST_AGES, f"Smoothing needs {_FEWEST_AGES} ages; fewer are known")
+        smoothed, variance = self._smooth(curves, exposure)
+        arrays = {"smoothed": smoothed, "variance": variance}
+        return xr.Dataset(
+            {name: curves.copy(data=data.reshape(curves.shape)) for name, data in arrays.items()}
+        ).transpose(*values.dims)
+
+    @abstractmethod
+    def _smooth(self, curves: xr.DataArray, exposure: xr.DataArray | None) -> tuple[Floats, Floats]:
+        """The smooth curves and the variances, each with a row for each curve."""
+
+
+def matching_exposure(exposure: xr.DataArray, rates: xr.DataArray) -> xr.DataArray:
+    """The cells of `exposure` that go with `rates`, laid out alike."""
+    exposure = labelled(exposure, "exposure", *map(str, rates.dims))
+    if exposure.ndim > rates.ndim:
+        raise InputError(f"exposure is by {exposure.dims}, but the rates are by {rates.dims}.")
+    exposure = exposure.reindex_like(rates).transpose(*rates.dims)
+    refuse_cells(rates.notnull() & ~(exposure >= 0), "exposure is missing or negative")
+    return exposure.where(rates.notnull(), 0).astype(float)
+
+
+class _RateSpline(Smoother):
+    """A spline for log rates, fitted by Poisson likelihood with its penalty chosen by GCV."""
+
+    basis_size: int
+
+    def __post_init__(self) -> None:
+        check_number("basis_size", self.basis_size, _FEWEST_AGES, whole=True)
+
+    @abstractmethod
+    def _spline(self, ages: Floats, size: int) -> PoissonSpline: ...
+
+    def _smooth(self, curves: xr.DataArray, exposure: xr.DataArray | None) -> tuple[Floats, Floats]:
+        if exposure is None:
+            raise InputError(f"{type(self).__name__} needs the exposure behind the rates.")
+        refuse_cells(curves < 0, "A rate is negative")
+        exposure = matching_exposure(exposure, curves)
+        events = (curves * exposure).fillna(0)
+        refuse_cells(events.sum("age") == 0, "There are no events to smooth")
+        refuse_cells((exposure > 0).sum("age") < _FEWEST_AGES, "Too few ages have any exposure")
+        ages = curves.age.values.astype(float)
+        spline = self._spline(ages, max(min(self.basis_size, ages.size // 2), _FEWEST_AGES))
+        counts, years = (array.values.reshape(-1, ages.size) for array in (events, exposure))
+        rates = np.array([spline.fit(*curve) for curve in zip(counts, years, strict=True)])
+        return rates, rates / np.where(years > 0, years, np.nan)
+
+
+@dataclass(frozen=True)
+class MonotoneSpline(_RateSpline):
+    """For death rates: a spline of log rates that never falls from `rising_from` on.
+
+    It runs on age to the power 0.4, which stretches out childhood, where rates change fastest.
+    """
+
+    rising_from: int = 65
+    basis_size: int = 30
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("rising_from", self.rising_from, 0)
+
+    def _spline(self, ages: Floats, size: int) -> PoissonSpline:
+        rises = np.diff(np.eye(ages.size), axis=0)[ages[:-1] >= self.rising_from]
+        return PoissonSpline.on(ages**0.4, size, rises)
+
+
+@dataclass(frozen=True)
+class ConcaveSpline(_RateSpline):
+    """For fertility rates: a spline of log rates that only ever bends downwards."""
+
+    basis_size: int = 15
+
+    def _spline(self, ages: Floats, size: int) -> PoissonSpline:
+        slopes = np.diff(np.eye(ages.size), axis=0) / np.diff(ages)[:, None]
+        return PoissonSpline.on(ages, size, -np.diff(slopes, axis=0))
+
+
+@dataclass(frozen=True)
+class LocalQuadratic(Smoother):
+    """For net migration: at each age, a weighted parabola through the nearest `span` of ages.
+
+    The variance is a local mean of the squared residuals, which assumes no distribution.
+    """
+
+    span: float = 0.2
+
+    def __post_init__(self) -> None:
+        check_number("span", self.span, 0.01, 1)
+
+    def _smooth(self, curves: xr.DataArray, exposure: xr.DataArray | None) -> tuple[Floats, Floats]:
+        ages = curves.age.values.astype(float)
+        rows = curves.values.reshape(-1, ages.size)
+        smoothed, variance = np.empty(rows.shape), np.empty(rows.shape)
+        patterns, pattern_of = np.unique(np.isfinite(rows), axis=0, return_inverse=True)
+        for number, known in enumerate(patterns):
+            chosen = pattern_of.ravel() == number
+            parabola, mean = self._weights(ages, ages[known])
+            values = rows[chosen][:, known]
+            smoothed[chosen] = values @ parabola.T
+            variance[chosen] = (values - smoothed[chosen][:, known]) ** 2 @ mean.T
+        return smoothed, variance
+
+    def _weights(self, at: Floats, known: Floats) -> tuple[Floats, Floats]:
+        """The weight of each known age in the local parabola, and in the local mean."""
+        offsets = known - at[:, None]
+        neighbours = min(max(int(self.span * known.size), 6), known.size)
+        reach = np.sort(np.abs(offsets))[:, neighbours - 1, None]
+        tricube = (1 - np.abs(offsets / reach) ** 3).clip(0) ** 3
+        root = np.sqrt(tricube)
+        design = root[..., None] * offsets[..., None] ** np.arange(3)
+        return np.linalg.pinv(design)[:, 0] * root, tricube / tricube.sum(axis=1, keepdims=True)

@@ -1,0 +1,86 @@
+"""Penalised regression splines for Poisson counts, under a constraint on their shape."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.linalg import cholesky, eigh, solve_triangular
+from scipy.optimize import nnls
+
+from lib.demography.arrays import Floats
+
+_PENALTIES = np.geomspace(1e-9, 1e4, 53)  # relative to the weight of the data
+_TUNING_ROUNDS = 4
+_MAX_ROUNDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class PoissonSpline:
+    """A cubic spline for log rates: its basis, its roughness and its constraints."""
+
+    basis: Floats  # age by coefficient
+    roughness: Floats  # the integrated squared second derivative, as a quadratic form
+    constraints: Floats  # each row times the coefficients must not be negative
+
+    @classmethod
+    def on(cls, x: Floats, size: int, shape: Floats) -> "PoissonSpline":
+        """`size` basis functions with knots at quantiles of `x`, held to `shape @ curve >= 0`."""
+        breaks = np.quantile(x, np.linspace(0, 1, size - 2))
+        functions = BSpline(np.pad(breaks, 3, mode="edge"), np.eye(size), 3)
+        # Two Gauss points a piece integrate the square of a linear second derivative exactly.
+        half = np.diff(breaks) / 2
+        points = breaks[:-1] + half + np.outer([-1, 1], half) / np.sqrt(3)
+        curvature = functions(points.ravel(), nu=2) * np.sqrt(np.tile(half, 2))[:, None]
+        basis = functions(x)
+        return cls(basis, curvature.T @ curvature, shape @ basis)
+
+    def fit(self, events: Floats, exposure: Floats) -> Floats:
+        """Rates that maximise the penalised likelihood, by reweighted least squares.
+
+        An age with no events is an observation. An age with no exposure gets no weight.
+        """
+        seen = exposure > 0
+        basis, events, exposure = self.basis[seen], events[seen], exposure[seen]
+        log_rates = np.log((events + 0.5) / exposure)
+        penalty = 0.0
+        for round_ in range(_MAX_ROUNDS):
+            weights = exposure * np.exp(log_rates)
+            working = log_rates + (events - weights) / weights
+            information = basis.T @ (weights[:, None] * basis)
+            target = basis.T @ (weights * working)
+            if round_ < _TUNING_ROUNDS:  # a penalty chosen for ever can cycle
+                penalty = self._best_penalty(basis, information, target, working, weights)
+            coefficients = self._solve(information + penalty * self.roughness, target)
+            step = basis @ coefficients - log_rates
+            # Where no event holds a rate up it would sink for ever; a floor ends that.
+            moved = np.maximum(log_rates + step.clip(-2, 2), np.log(1e-8 / exposure))
+            change, log_rates = np.abs(moved - log_rates).max(), moved
+            if round_ >= _TUNING_ROUNDS and change < 1e-7:
+                break
+        return np.exp((self.basis @ coefficients).clip(-30, 5))
+
+    def _best_penalty(
+        self, basis: Floats, information: Floats, target: Floats, working: Floats, weights: Floats
+    ) -> float:
+        """The penalty with the least generalised cross-validation error (GCV)."""
+        scale = np.trace(information) / np.trace(self.roughness)
+        # In this basis both matrices are diagonal, so every penalty is tried at once.
+        share, rotation = eigh(information, information + scale * self.roughness)
+        share = share.clip(0, 1)[:, None]
+        shrink = 1 / (share + _PENALTIES * (1 - share))
+        fitted = basis @ rotation @ (shrink * (rotation.T @ target)[:, None])
+        errors = weights @ (working[:, None] - fitted) ** 2
+        spare = working.size - (share * shrink).sum(axis=0)
+        gcv = np.where(spare > working.size / 3, errors / np.maximum(spare, 1e-9) ** 2, np.inf)
+        return float(scale * _PENALTIES[-1 - np.argmin(gcv[::-1])])
+
+    def _solve(self, hessian: Floats, target: Floats) -> Floats:
+        """The constrained minimum, through its dual, which is non-negative least squares."""
+        root = cholesky(hessian, lower=True, check_finite=False)
+        free = solve_triangular(root, target, lower=True, check_finite=False)
+        if len(self.constraints):
+            rows = solve_triangular(root, self.constraints.T, lower=True, check_finite=False)
+            if (free @ rows).min() < 0:
+                rows /= np.linalg.norm(rows, axis=0)
+                free = free + rows @ nnls(rows, -free, maxiter=100 * rows.shape[1])[0]
+        return solve_triangular(root.T, free, check_finite=False)

@@ -1,0 +1,88 @@
+"""Scales on which curves are modelled."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from lib.demography.arrays import Floats
+from lib.errors import InputError, check_number
+
+
+class Transform(ABC):
+    """An increasing function, which therefore carries quantiles over to quantiles."""
+
+    @abstractmethod
+    def forward(self, values: Floats) -> Floats:
+        """From the data's units to the model's scale."""
+
+    @abstractmethod
+    def inverse(self, values: Floats) -> Floats:
+        """From the model's scale to the data's units."""
+
+    @abstractmethod
+    def slope(self, values: Floats) -> Floats:
+        """The derivative of `forward`, whose square carries a variance to the model's scale."""
+
+
+@dataclass(frozen=True)
+class Identity(Transform):
+    """No transform, for quantities that can be negative."""
+
+    def forward(self, values: Floats) -> Floats:
+        return values
+
+    def inverse(self, values: Floats) -> Floats:
+        return values
+
+    def slope(self, values: Floats) -> Floats:
+        return np.ones_like(values)
+
+
+@dataclass(frozen=True)
+class BoxCox(Transform):
+    """(y ** parameter - 1) / parameter, which is the logarithm when the parameter is 0.
+
+    >>> BoxCox(0.5).forward(np.array([1.0, 4.0]))
+    array([0., 2.])
+    """
+
+    parameter: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("The Box-Cox parameter", self.parameter, 0, 1)
+
+    def forward(self, values: Floats) -> Floats:
+        if np.any(values < 0):
+            raise InputError("The Box-Cox transform needs values of zero or more; use Identity().")
+        if self.parameter == 0:
+            with np.errstate(divide="ignore"):
+                return np.log(values)
+        return (values**self.parameter - 1) / self.parameter
+
+    def inverse(self, values: Floats) -> Floats:
+        if self.parameter == 0:
+            return np.exp(values)
+        # A forecast can fall below the image of zero, where the only sensible rate is zero.
+        return np.maximum(1 + self.parameter * values, 0) ** (1 / self.parameter)
+
+    def slope(self, values: Floats) -> Floats:
+        return values ** (self.parameter - 1.0)
+
+
+@dataclass(frozen=True)
+class BestBoxCox:
+    """Box-Cox with the parameter that best forecasts the last `holdout` years from the rest.
+
+    The error is the root mean square in the data's own units, so that scales can be compared.
+    """
+
+    candidates: tuple[float, ...] = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+    holdout: int = 10
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "candidates", tuple(np.atleast_1d(self.candidates).tolist()))
+        check_number("The number of candidates", len(self.candidates), 1)
+        check_number("holdout", self.holdout, 1, whole=True)
+        for parameter in self.candidates:
+            BoxCox(parameter)
