@@ -10,6 +10,7 @@ from lib.demography.life_tables import life_expectancy, life_table
 from lib.demography.migration import net_migration
 from lib.demography.summaries import summarise
 from lib.errors import InputError
+from lib.projection.presets import population_model
 
 __version__ = "0.1.0"
 
@@ -22,6 +23,7 @@ __all__ = [
     "load_country",
     "median_age",
     "net_migration",
+    "population_model",
     "summarise",
     "total_fertility_rate",
 ]

@@ -31,7 +31,8 @@ def check_number(
 ) -> None:
     """Refuse anything but a finite number from `low` to `high`, both included."""
     kind, wanted = (Integral, "a whole number") if whole else (Real, "a number")
-    if isinstance(value, bool) or not isinstance(value, kind) or not abs(value) < math.inf:
+    right_kind = isinstance(value, kind) and not isinstance(value, bool)
+    if not right_kind or not abs(value) < math.inf:
         raise InputError(f"{name} must be {wanted}, not {value!r}.")
     nearest = min(max(value, low), high)
     if nearest != value:

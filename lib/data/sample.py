@@ -89,7 +89,7 @@ def _live(
     for t in range(YEARS.size):
         people = population[-1]
         died = rng.binomial(people, before_birthday[t])
-        aged = age_one_year(people - died, 0)
+        aged = age_one_year(people - died, 0).astype(int)
         migrants[t] = np.maximum(migrants[t], -aged)
         aged += migrants[t]
         died_later = rng.binomial(aged, after_birthday[t])

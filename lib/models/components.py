@@ -6,7 +6,7 @@ from lib.demography.arrays import Floats
 
 
 def principal_components(curves: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-    """The mean (age), basis (component by age) and scores (year by component) of year-by-age curves.
+    """The mean, basis (component by age) and scores (year by component) of year-by-age curves.
 
     Basis functions have unit length and a positive sum. Components that explain nothing are left
     out, so there may be fewer than `count`.

@@ -62,7 +62,10 @@ class PoissonSpline:
     def _best_penalty(
         self, basis: Floats, information: Floats, target: Floats, working: Floats, weights: Floats
     ) -> float:
-        """The penalty with the least generalised cross-validation error (GCV)."""
+        """The penalty with the least generalised cross-validation error (GCV).
+
+        Where Mallows' criterion asks for a smoother curve, it has its way.
+        """
         scale = np.trace(information) / np.trace(self.roughness)
         # In this basis both matrices are diagonal, so every penalty is tried at once.
         share, rotation = eigh(information, information + scale * self.roughness)
@@ -72,7 +75,11 @@ class PoissonSpline:
         errors = weights @ (working[:, None] - fitted) ** 2
         spare = working.size - (share * shrink).sum(axis=0)
         gcv = np.where(spare > working.size / 3, errors / np.maximum(spare, 1e-9) ** 2, np.inf)
-        return float(scale * _PENALTIES[-1 - np.argmin(gcv[::-1])])
+        # Runs of empty cells look free of noise, which tempts GCV to follow every stray event.
+        # Mallows' criterion knows that counts are at least as noisy as Poisson ones.
+        mallows = errors - 2 * spare
+        smoothest = max(gcv.size - 1 - np.argmin(score[::-1]) for score in (gcv, mallows))
+        return float(scale * _PENALTIES[smoothest])
 
     def _solve(self, hessian: Floats, target: Floats) -> Floats:
         """The constrained minimum, through its dual, which is non-negative least squares."""

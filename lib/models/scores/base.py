@@ -117,4 +117,5 @@ def corrected_aic(deviance: float, observations: int, parameters: int) -> float:
 
 def normal_deviance(errors: Floats) -> float:
     """-2 log likelihood of independent normal errors, at their own variance."""
-    return float(errors.size * (np.log(2 * np.pi * max(np.mean(errors**2), 1e-300)) + 1))
+    variance = max(float(np.mean(errors**2)), 1e-300)
+    return float(errors.size * (np.log(2 * np.pi * variance) + 1))

@@ -1,0 +1,94 @@
+"""One year of the stochastic cohort-component model (Hyndman and Booth 2008, appendix).
+
+Arrays are path by sex by age and hold whole people. A cohort is indexed by its age at the end of
+the year, so index 0 is the newborn and the last is all who end the year in the open group.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lib.demography.arrays import SEXES, Floats
+from lib.demography.life_tables import infant_years, survivorship_ratios
+from lib.demography.migration import age_one_year
+
+
+class Year(NamedTuple):
+    """What happened in a year. Deaths and migrants are by cohort, and births by sex."""
+
+    population: Floats
+    births: Floats
+    deaths: Floats
+    net_migration: Floats
+
+
+def advance(
+    population: Floats,
+    mortality: Floats,
+    fertility: Floats,
+    migration: Floats,
+    mothers: slice,
+    boys_per_girl: float,
+    rng: np.random.Generator,
+) -> Year:
+    """Carry the population of one 1 January to the next.
+
+    `fertility` is path by the ages in `mothers`, which start at 2 or later. Nobody can die or
+    leave who is not there, and the result records only the events that happened.
+    """
+    migration = np.rint(migration)
+    start, early = _first_half_of_migrants(population, migration)  # the paper's R
+    cohorts = age_one_year(start, 0)
+
+    # Deaths need the mid-year population, which needs deaths. Expected survivors break the circle.
+    surviving = survivorship_ratios(mortality, infant_years(mortality[..., 0], SEXES))
+    exposure = (start + surviving * cohorts) / 2
+    deaths_by_age = np.zeros_like(start)
+    deaths_by_age[..., 1:] = rng.poisson(mortality[..., 1:] * exposure[..., 1:])
+    deaths = _deaths_by_cohort(deaths_by_age, rng)
+
+    women_at_end = np.maximum(cohorts[:, 0, mothers] - deaths[:, 0, mothers], 0)
+    born = rng.poisson(fertility * (start[:, 0, mothers] + women_at_end) / 2).sum(axis=-1)
+    boys = rng.binomial(born, boys_per_girl / (1 + boys_per_girl))
+    births = np.stack([born - boys, boys], axis=-1).astype(float)
+    early[..., 0] = np.maximum(np.rint(migration[..., 0] / 2), -births)
+    cohorts[..., 0] = births + early[..., 0]
+    deaths[..., :2] += _infant_deaths(
+        start[..., 0], cohorts[..., 0], mortality[..., 0], surviving[..., 0], rng
+    )
+
+    deaths = np.minimum(deaths, cohorts)
+    survivors = cohorts - deaths
+    late = np.maximum(migration - early, -survivors)
+    return Year(survivors + late, births, deaths, early + late)
+
+
+def _first_half_of_migrants(population: Floats, migration: Floats) -> tuple[Floats, Floats]:
+    """The population once they have moved, by age, and the moves by cohort."""
+    moves = np.empty_like(population)
+    moves[..., :-2] = migration[..., 1:-1] / 2
+    moves[..., -2:] = migration[..., -1:] / 4  # two ages feed the open group, in equal parts
+    moves = np.maximum(np.rint(moves), -population)
+    return population + moves, age_one_year(moves, 0)
+
+
+def _deaths_by_cohort(deaths_by_age: Floats, rng: np.random.Generator) -> Floats:
+    """Half of those who die at an age had reached it this year; the rest were a cohort older."""
+    younger = _whole(deaths_by_age / 2, rng)
+    return younger + age_one_year(deaths_by_age - younger, 0)
+
+
+def _infant_deaths(
+    infants: Floats, newborn: Floats, rate: Floats, surviving: Floats, rng: np.random.Generator
+) -> Floats:
+    """Deaths under age one, split between those born this year and those born last year."""
+    expected = rate * (infants + surviving * newborn) / 2
+    deaths = rng.poisson(expected)
+    separation = np.minimum((1 - surviving) * newborn / np.maximum(expected, 1e-300), 1)
+    this_year = _whole(separation * deaths, rng)
+    return np.stack([this_year, deaths - this_year], axis=-1)
+
+
+def _whole(people: Floats, rng: np.random.Generator) -> Floats:
+    """Round up or down at random, so that small cells keep their expected value."""
+    return np.floor(people + rng.random(people.shape))

@@ -1,0 +1,98 @@
+"""What drives a simulation: each component as a fitted model, a fixed schedule, or nothing."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lib.demography.arrays import (
+    SEXES,
+    Floats,
+    check_consecutive,
+    check_counts,
+    labelled,
+    refuse_cells,
+    span,
+)
+from lib.demography.indicators import per_woman
+from lib.errors import InputError, check_type
+from lib.models.functional_fit import FunctionalFit
+
+Component = FunctionalFit | xr.DataArray | None
+
+
+class Driver(NamedTuple):
+    """The ages that a component covers, and how to draw it for a number of paths."""
+
+    ages: np.ndarray
+    draw: Callable[[int, np.random.Generator], Floats]  # gives year by path by sex by age
+
+
+def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray) -> Driver:
+    """Check "mortality", "fertility" or "migration" against the years and ages to be simulated.
+
+    Fertility has one sex and may cover only some ages.
+    """
+    check_type(name, component, Component, "a fitted model, a DataArray by age, or None")
+    if component is None:
+        component = xr.DataArray(np.zeros(ages.size), {"age": ages})
+        component = component[-1:] if name == "fertility" else component
+    if isinstance(component, FunctionalFit):
+        return _from_fit(name, component, years, ages)
+    schedule = _checked_schedule(name, component, years)
+    _check_cells(name, schedule, ages)
+    values = schedule.values.reshape(years.size, 1, -1, schedule.age.size)
+    return Driver(
+        schedule.age.values,
+        lambda paths, _: np.broadcast_to(values, (years.size, paths, *values.shape[2:])),
+    )
+
+
+def _from_fit(name: str, fit: FunctionalFit, years: np.ndarray, ages: np.ndarray) -> Driver:
+    _check_cells(name, fit.observed, ages)
+    if fit.observed.year[-1] + 1 != years[0]:
+        raise InputError(
+            f"{name} was fitted to {span(fit.observed, 'year')}, but the simulation starts in "
+            f"{years[0]}. Fit it to data that end in {years[0] - 1}."
+        )
+
+    def draw(paths: int, rng: np.random.Generator) -> Floats:
+        # Rates get their observational noise from the Poisson draws; migrants need it added.
+        if name == "migration":
+            return fit._draw(years.size, paths, rng, noise=True)
+        rates = fit._draw(years.size, paths, rng, noise=False)
+        return np.maximum(rates, 0, out=rates)  # a model with no transform can stray below zero
+
+    return Driver(fit.observed.age.values, draw)
+
+
+def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> xr.DataArray:
+    """A schedule by year, sex and age. One with no year or sex holds for all of them."""
+    schedule = labelled(schedule, name, "age").reset_coords(drop=True).astype(float)
+    if "year" not in schedule.dims:
+        schedule = schedule.expand_dims(year=years)
+    if absent := np.setdiff1d(years, schedule.year).tolist():
+        raise InputError(f"{name} lacks the year {absent[0]}, which the simulation needs.")
+    schedule = schedule.sel(year=years)
+    if name == "fertility":
+        return per_woman(schedule).transpose("year", ..., "age")
+    if name == "mortality":
+        check_counts(schedule, name)
+    refuse_cells(
+        schedule.copy(data=~np.isfinite(schedule.values)), f"{name} is missing or infinite"
+    )
+    if "sex" not in schedule.dims:
+        schedule = schedule.expand_dims(sex=list(SEXES))
+    return schedule.transpose("year", ..., "age")
+
+
+def _check_cells(name: str, curves: xr.DataArray, ages: np.ndarray) -> None:
+    check_consecutive(curves, "age", name)
+    if name == "fertility":
+        if curves.dims != ("year", "age") or curves.age[0] < 2 or curves.age[-1] > ages[-1]:
+            raise InputError(f"fertility must be by year and age alone, within ages 2–{ages[-1]}.")
+    elif curves.dims != ("year", "sex", "age") or curves.sex.size != len(SEXES):
+        raise InputError(f"{name} must be by year, both sexes and age, not {dict(curves.sizes)}.")
+    elif not np.array_equal(curves.age, ages):
+        raise InputError(f"{name} has ages {span(curves, 'age')}; the population has 0–{ages[-1]}.")

@@ -1,0 +1,129 @@
+"""A model of a whole population: one model for each component, and the engine that joins them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from lib.demography.country import Country
+from lib.demography.migration import BOYS_PER_GIRL, check_boys_per_girl, net_migration
+from lib.demography.summaries import LEVELS, intervals
+from lib.display import Described
+from lib.errors import InputError, check_type
+from lib.models.functional import CurveModel
+from lib.models.functional_fit import FunctionalFit
+from lib.projection.drivers import Component
+from lib.projection.simulation import Simulation
+from lib.projection.stochastic import simulate_population
+
+COMPONENTS = ("mortality", "fertility", "migration")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class PopulationModel(Described):
+    """The settings of a population forecast. `population_model` gives ready-made ones."""
+
+    mortality: CurveModel
+    fertility: CurveModel
+    migration: CurveModel
+    boys_per_girl: float = BOYS_PER_GIRL
+
+    def __post_init__(self) -> None:
+        for name in COMPONENTS:
+            check_type(name, getattr(self, name), CurveModel, "a model, such as FunctionalModel()")
+        check_boys_per_girl(self.boys_per_girl)
+
+    def fit(self, country: Country) -> "PopulationFit":
+        """Fit to all of a country's years. `country.until(year)` gives an earlier base year."""
+        migrants = net_migration(country, self.boys_per_girl)
+        with _fitting("mortality", country):
+            mortality = self.mortality.fit(country.mortality, country.exposure)
+        with _fitting("fertility", country):
+            fertility = self.fertility.fit(country.fertility, country.fertility_exposure)
+        with _fitting("migration", country):
+            migration = self.migration.fit(migrants)
+        return PopulationFit(self, country, mortality, fertility, migration)
+
+    def describe(self) -> pd.DataFrame:
+        """Every setting of each component's model."""
+        models = {name: getattr(self, name) for name in COMPONENTS}
+        columns = {
+            name: {"model": type(model).__name__} | {k: str(v) for k, v in vars(model).items()}
+            for name, model in models.items()
+        }
+        return pd.DataFrame(columns).fillna("").reset_index(names="setting")
+
+    def _title(self) -> str:
+        return f"A population model with {self.boys_per_girl:g} boys born per girl"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PopulationFit(Described):
+    """A `PopulationModel` fitted to a country, with the fit of each component."""
+
+    model: PopulationModel
+    country: Country
+    mortality: FunctionalFit
+    fertility: FunctionalFit
+    migration: FunctionalFit
+
+    def simulate(
+        self,
+        horizon: int,
+        paths: int = 1000,
+        seed: int = 1,
+        workers: int | None = None,
+        *,
+        mortality: Component = None,
+        fertility: Component = None,
+        migration: Component = None,
+        by_age: Sequence[str] = (),
+    ) -> Simulation:
+        """Futures of the population from its last 1 January.
+
+        The arguments are those of `lib.projection.simulate_population`, but a component that is
+        not given comes from this fit. Give a schedule to ask what if that future were certain;
+        for one seed, the other components' futures stay the same.
+        """
+        return simulate_population(
+            self.country.population,
+            horizon,
+            paths,
+            seed,
+            workers,
+            mortality=self.mortality if mortality is None else mortality,
+            fertility=self.fertility if fertility is None else fertility,
+            migration=self.migration if migration is None else migration,
+            boys_per_girl=self.model.boys_per_girl,
+            by_age=by_age,
+        )
+
+    def forecast(
+        self, horizon: int, levels: Sequence[float] = LEVELS, *, paths: int = 1000, seed: int = 1
+    ) -> xr.Dataset:
+        """The `mean`, `median` and bounds of the population by year, sex and age.
+
+        Bounds do not add up. For a total, add within the paths of `simulate`, then summarise.
+        """
+        return intervals(self.simulate(horizon, paths, seed).population, levels)
+
+    def describe(self) -> pd.DataFrame:
+        """The first principal component of each part of the model."""
+        tables = [getattr(self, name).describe().assign(model=name) for name in COMPONENTS]
+        first = pd.concat(tables).query("component == 1").reset_index(drop=True)
+        shown = first[["model", "part", "share (%)", "score model"]]
+        return shown.rename(columns={"share (%)": "first component's share (%)"})
+
+    def _title(self) -> str:
+        base_year = self.country.population.year.values[-1]
+        return f"Fitted to {self.country.name}, up to 1 January {base_year}"
+
+
+@contextmanager
+def _fitting(component: str, country: Country) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"The {component} of {country.name} cannot be fitted: {error}") from error

@@ -1,0 +1,38 @@
+"""The result of a simulation."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from lib.demography.arrays import span
+from lib.display import Described
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Described):
+    """Possible futures of a population, in whole people.
+
+    Attributes:
+        population: At 1 January by path, year, sex and age, from the base year on.
+        births, deaths, net_migration: By path, sex and the calendar year in which they happen.
+        by_age: Whatever else was asked for, by name. "deaths" and "net_migration" are by age at
+            the end of the year; "mortality" and "fertility" are the rates that drove each path.
+    """
+
+    population: xr.DataArray
+    births: xr.DataArray
+    deaths: xr.DataArray
+    net_migration: xr.DataArray
+    by_age: dict[str, xr.DataArray]
+
+    def describe(self) -> pd.DataFrame:
+        """The dimensions and years of each array."""
+        names = ("population", "births", "deaths", "net_migration")
+        arrays = {name: getattr(self, name) for name in names}
+        arrays |= {f"by_age[{name!r}]": array for name, array in self.by_age.items()}
+        rows = [(name, ", ".join(a.dims), span(a, "year")) for name, a in arrays.items()]
+        return pd.DataFrame(rows, columns=["array", "dimensions", "years"])
+
+    def _title(self) -> str:
+        return f"{self.population.path.size:,} simulated paths"
