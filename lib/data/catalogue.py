@@ -1,13 +1,14 @@
 """The catalogue of real data files, and how each is found, downloaded and verified."""
 
+import hashlib
 import os
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import pooch
 import requests
+from platformdirs import user_cache_dir
 
 from lib.errors import InputError, check_choice
 from lib.resources import ROOT
@@ -46,7 +47,7 @@ def catalogue() -> dict[str, Source]:
 
 def cache_folder() -> Path:
     """Where downloads are kept."""
-    return Path(os.environ.get("POPBOOK_CACHE") or pooch.os_cache("popbook")).expanduser()
+    return Path(os.environ.get("POPBOOK_CACHE") or user_cache_dir("popbook")).expanduser()
 
 
 def is_offline() -> bool:
@@ -83,7 +84,7 @@ def fetch(name: str, *, offline: bool = False) -> Path:
 
 def _verify(path: Path, source: Source) -> None:
     try:
-        found = pooch.file_hash(str(path))
+        found = hashlib.sha256(path.read_bytes()).hexdigest()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
     if found != source.sha256:
@@ -94,6 +95,8 @@ def _verify(path: Path, source: Source) -> None:
 
 
 def _download(source: Source) -> Path:
+    import pooch  # in a notebook it warns about progress bars as it loads, so only when needed
+
     target = cache_folder() / source.name
     target.parent.mkdir(parents=True, exist_ok=True)
     pooch.get_logger().setLevel("WARNING")

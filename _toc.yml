@@ -1,0 +1,12 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Forecasting a population
+    numbered: 1
+    chapters:
+      - file: book/data
+      - file: book/component_models
+      - file: book/simulation
+  - caption: Back matter
+    chapters:
+      - file: book/references

@@ -1,0 +1,540 @@
+# %% [markdown]
+# # Forecasting births, deaths and migration
+#
+# It is 1 January {glue:text}`base_year`. How long will people in {glue:text}`name` live in
+# {glue:text}`final_year`, and how many children will they have?
+#
+# The data up to that day point to a life expectancy of {glue:text}`e0_female` years for women (80%
+# interval {glue:text}`e0_female_interval`) and {glue:text}`e0_male` for men
+# ({glue:text}`e0_male_interval`). Total fertility comes out at {glue:text}`tfr` children per woman,
+# with an interval of {glue:text}`tfr_interval`.
+#
+# **You will learn**
+#
+# - to reduce a hundred age-specific rates to a few time series, and to forecast those;
+# - where a forecast's uncertainty comes from, and how to check the model behind it;
+# - why the Lee-Carter model is a special case;
+# - why separate forecasts for men and women drift apart, and how to hold them together.
+#
+# The method is the *functional data model* of {cite:t}`hyndman2008`. These are the chapter's
+# parameters; `popbook run component_models -p NAME VALUE` runs it with others.
+
+# %% tags=["parameters"]
+country = "australia"  # australia, norway, sample, or a folder of HMD and HFD files
+base_year = 2004  # The models see nothing after this 1 January (1985 to 2200)
+horizon = 20  # Years to forecast (1 to 100)
+components = 6  # Principal components in each model (1 to 12)
+fertility_box_cox = 0.2  # The scale for fertility: 0 is logarithms, 1 the rates themselves (0 to 1)
+paths = 2000  # Simulated futures behind the intervals of summary measures (10 to 20,000)
+seed = 1  # The same seed gives the same futures (0 to 4,294,967,295)
+
+# %%
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from statsmodels.stats.diagnostic import acorr_ljungbox
+
+import lib
+from lib import plots
+from lib.models import BestBoxCox, BoxCox, ConcaveSpline, LeeCarter, MonotoneSpline, RandomWalk
+from lib.publish import page
+
+record = lib.load_country(country)
+known = record.until(base_year)
+last_year, final_year = base_year - 1, base_year + horizon - 1
+
+# %% [markdown]
+# ## Step 1: smooth each year's curve
+#
+# [The last chapter](data.ipynb) drew one curve of rates for each year. Each is ragged, because
+# deaths and births are partly a matter of chance. We treat the observed value $y_t(x)$, at age $x$
+# in year $t$, as a smooth curve $\tilde y_t(x)$ plus noise:
+#
+# $$ y_t(x) = \tilde y_t(x) + \sigma_t(x)\,\varepsilon_t(x). $$ (models-smooth)
+#
+# The noise has its own size $\sigma_t(x)$ at each age. A rate based on $D$ deaths is uncertain by
+# about $1/\sqrt{D}$ of itself: 10% with a hundred deaths, and 1% with ten thousand. So the smoother
+# follows the data closely where deaths are many, and loosely where they are few.
+
+# %%
+rates, exposure = known.mortality.sel(year=last_year), known.exposure.sel(year=last_year)
+smooth = MonotoneSpline().smooth(rates, exposure)
+plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history=rates, log=True)
+
+# %% [markdown] figure="models-smoothing"
+# Death rates in {glue:text}`last_year`, observed and smoothed.
+# <!-- Alt: For each sex, points of death rates by age with a smooth line through them. The points
+# scatter most in childhood, where deaths are rare. -->
+
+# %% [markdown]
+# The smoother in {numref}`models-smoothing` is a penalised spline that may not fall after age 65.
+# Each component gets a smoother that knows something about it, and a scale that suits it.
+#
+# | Component | Smoother | Scale |
+# |---|---|---|
+# | Mortality | A spline that rises from age 65 | Logarithm |
+# | Fertility | A spline whose logarithm only bends downwards | Box-Cox |
+# | Net migration | A parabola through the nearest fifth of ages | None: it can be negative |
+#
+# The *Box-Cox* scale has one parameter, $\lambda$:
+#
+# $$ z = \frac{\tilde y^{\lambda} - 1}{\lambda}, \qquad \text{or } z = \log \tilde y \text{ when } \lambda = 0. $$ (models-box-cox)
+#
+# On the logarithmic scale a forecast can never be negative, but its upper bound can run away. With
+# $\lambda = 1$ the opposite holds. For fertility we take $\lambda$ = {glue:text}`box_cox`, and
+# exercise 2 lets the data choose.
+#
+# ## Step 2: find the few ways in which the curves move
+#
+# Rates at neighbouring ages move together, so there is no need to forecast each alone. *Principal
+# components* write every year's curve as the mean curve plus a few fixed shapes, in amounts that
+# change from year to year:
+#
+# $$ z_t(x) = \mu(x) + \sum_{k=1}^{K} \beta_{t,k}\,\phi_k(x) + e_t(x). $$ (models-decomposition)
+#
+# The *basis function* $\phi_k(x)$ says which ages move. The *score* $\beta_{t,k}$ says how far they
+# had moved in year $t$. The residual $e_t(x)$ is what the $K$ components miss. The first component
+# is the shape that explains the most, the second explains the most of what is left, and so on.
+#
+# One call smooths, decomposes and fits for all three components. As in the paper, mortality starts
+# in 1950 and migration in 1972, or where the data do.
+
+# %%
+model = lib.population_model(
+    "hyndman-booth", components=components, fertility_transform=BoxCox(fertility_box_cox)
+)
+fit = model.fit(known)
+women = fit.mortality.parts["female"]
+plots.components({"female mortality": women}, count=3, horizon=horizon, mean=True)
+
+# %% [markdown] figure="models-female-mortality"
+# Women's log death rates as a mean and the leading components, with forecasts of the scores.
+# Compare figure 3 of {cite:t}`hyndman2008`.
+# <!-- Alt: The mean curve of log death rates by age, then a row for each component: its basis
+# function by age on the left, and its scores by year on the right, continued by a forecast fan. -->
+
+# %% [markdown]
+# Read each row of {numref}`models-female-mortality` as a product. Where the basis function is
+# positive, a falling score means falling death rates, and the higher the basis function, the faster
+# they fall. The first component accounts for {glue:text}`share_female` of the variation in women's
+# mortality. The later ones let some ages pull ahead or lag behind for a time.
+#
+# There are five such models in all.
+
+# %%
+parts = {f"{sex} mortality": part for sex, part in fit.mortality.parts.items()}
+parts["fertility"] = fit.fertility.parts["all"]
+parts |= {f"{sex} migration": part for sex, part in fit.migration.parts.items()}
+plots.components(parts, horizon=horizon)
+
+# %% [markdown] figure="models-first-components"
+# The first component of each of the five models. Compare figure 2 of {cite:t}`hyndman2008`.
+# <!-- Alt: Five rows, for female and male mortality, fertility, and female and male migration. Each
+# has a basis function by age, and scores by year that continue as a forecast fan. -->
+
+# %% [markdown]
+# The first component carries {glue:text}`share_fertility` of the variation in fertility, and
+# {glue:text}`share_migration` in women's migration. The smaller that share, the more the later
+# components matter. We use {glue:text}`components`; exercise 1 tries other numbers.
+#
+# ## Step 3: forecast the scores
+#
+# All that changes with time is now in the scores, and the scores of different components are
+# uncorrelated. So each gets a time-series model of its own, and these drew the fans in
+# {numref}`models-first-components`.
+#
+# The paper uses *exponential smoothing* (ETS). It keeps a running level $l_t$ and trend $b_t$, and
+# corrects both by a share of each year's forecast error $u_t$:
+#
+# $$
+# \begin{aligned}
+# \beta_t &= l_{t-1} + \delta\, b_{t-1} + u_t, \\
+# l_t &= l_{t-1} + \delta\, b_{t-1} + \alpha\, u_t, \\
+# b_t &= \delta\, b_{t-1} + \gamma\, u_t.
+# \end{aligned}
+# $$ (models-ets)
+#
+# There are three forms: no trend, written ETS(A,N,N); a lasting trend, ETS(A,A,N), with
+# $\delta = 1$; and a *damped* trend, ETS(A,Ad,N), which fades because $\delta < 1$. The parameters
+# are those that would have forecast best from one to eight years ahead. The form is chosen by AICc,
+# which weighs fit against the number of parameters.
+
+# %%
+fit
+
+# %% [markdown]
+# ## Step 4: put the curves back together
+#
+# The forecast of the curve $h$ years after the last year $n$ is {eq}`models-decomposition` with
+# forecast scores in it. Its variance adds up three independent sources of error:
+#
+# $$ V_h(x) = \underbrace{v_\mu(x)}_{\text{mean}} + \underbrace{\sum_k v_{h,k}\,\phi_k(x)^2}_{\text{scores}} + \underbrace{v_e(x)}_{\text{residuals}}. $$ (models-variance)
+#
+# Only the scores' variances $v_{h,k}$ grow with the horizon. To forecast what will be *observed*,
+# and not the smooth curve, add the noise of {eq}`models-smooth` as a fourth.
+#
+# The sources are not quite independent, so the formula is calibrated: at each age it is multiplied
+# by the factor that makes $V_1(x)$ equal to the mean squared error of past one-year forecasts. For
+# women's mortality that factor runs from {glue:text}`adjustment`.
+
+# %%
+ends = sorted({base_year, final_year})
+mortality = fit.mortality.forecast(horizon, levels=[80])
+latest = {f"Observed in {last_year}": rates}
+plots.fan(mortality.sel(year=ends), "Deaths per person per year", history=latest, log=True)
+
+# %% [markdown] figure="models-mortality"
+# Forecast death rates for the first and last years of the forecast. Compare figure 4 of
+# {cite:t}`hyndman2008`.
+# <!-- Alt: Panels by year and sex. Each has a forecast curve of death rates by age in a narrow
+# band, and the last observed rates as points. -->
+
+# %%
+fertility = fit.fertility.forecast(horizon, levels=[80])
+latest = {f"Observed in {last_year}": known.fertility.sel(year=last_year)}
+plots.fan(fertility.sel(year=ends), "Births per woman per year", history=latest)
+
+# %% [markdown] figure="models-fertility"
+# Forecast fertility rates for the same years. Compare figure 5 of {cite:t}`hyndman2008`.
+# <!-- Alt: A panel for each year, with a forecast curve of fertility by age, its band, and the last
+# observed rates as points. -->
+
+# %%
+migration = fit.migration.forecast(horizon, levels=[80], noise=True)
+latest = {f"Observed in {last_year}": fit.migration.observed.sel(year=last_year)}
+plots.fan(migration.sel(year=final_year), "Net migrants per year", history=latest)
+
+# %% [markdown] figure="models-migration"
+# Forecast net migration in {glue:text}`final_year`, noise included. Compare figure 6 of
+# {cite:t}`hyndman2008`.
+# <!-- Alt: For each sex, a forecast curve of net migration by age in a wide band, and the last
+# observed values as points. -->
+
+# %% [markdown]
+# Compare the widths of the bands. In {glue:text}`final_year`, the upper bound is
+# {glue:text}`mortality_width` times the lower for the death rate of women aged 70
+# ({numref}`models-mortality`), and {glue:text}`fertility_width` times for fertility at 30
+# ({numref}`models-fertility`). For migration ({numref}`models-migration`) the band includes zero at
+# {glue:text}`ages_with_zero` of ages: there the model cannot say whether more will come than go.
+#
+# ## Life expectancy and total fertility
+#
+# Life expectancy depends on all ages at once, so its interval cannot be read from the bands above.
+# Their lower edge would have every age at its extreme in the same year. Instead we *simulate*: draw
+# a future for each score, rebuild the curves, and work out life expectancy on each path. The rule
+# is to **summarise last**.
+
+# %%
+e0 = lib.life_expectancy(fit.mortality.simulate(horizon, paths, seed))
+e0_observed = lib.life_expectancy(record.mortality).sel(year=slice(last_year - 50, final_year))
+past, since = e0_observed.sel(year=slice(last_year)), e0_observed.sel(year=slice(base_year, None))
+plots.fan(e0, "Years of life", history=past, compare={"What happened": since})
+
+# %% [markdown] figure="models-life-expectancy"
+# Life expectancy at birth, observed and forecast. Compare figure 7 of {cite:t}`hyndman2008`.
+# <!-- Alt: For each sex, a dark line of past life expectancy that continues as a widening fan. A
+# dashed line shows any years observed since the forecast. -->
+
+# %%
+tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, paths, seed))
+tfr_observed = lib.total_fertility_rate(record.fertility).sel(year=slice(final_year))
+past, since = tfr_observed.sel(year=slice(last_year)), tfr_observed.sel(year=slice(base_year, None))
+plots.fan(tfr, "Children per woman", history=past, compare={"What happened": since})
+
+# %% [markdown] figure="models-tfr"
+# The total fertility rate, observed and forecast. Compare figure 8 of {cite:t}`hyndman2008`.
+# <!-- Alt: A dark line of past total fertility that continues as a widening fan. A dashed line
+# shows any years observed since the forecast. -->
+
+# %% [markdown] tags=["if-outcome"]
+# We have {glue:text}`years_since` of the forecast's years to check it against. The 80% interval
+# held women's life expectancy in {glue:text}`held_female` of them, men's in {glue:text}`held_male`,
+# and total fertility in {glue:text}`held_tfr`. Do not make too much of these counts. One year's
+# error is much like the next's, so each fan is closer to one trial than to {glue:text}`years_since`.
+
+# %% [markdown]
+# ## Check the residuals
+#
+# The intervals assume that the residuals $e_t(x)$ are noise, with no memory from year to year. A
+# heat map shows whether they are.
+
+# %%
+plots.heat_map(women.residuals, "Residual of the log rate", centred=True)
+
+# %% [markdown] figure="models-residuals"
+# What the components leave unexplained in women's smoothed log death rates.
+# <!-- Alt: A heat map with years across and ages up, red where rates were higher than the model
+# says and blue where they were lower. -->
+
+# %% [markdown]
+# In {numref}`models-residuals`, short upright streaks are harmless, since smoothing ties
+# neighbouring ages together. A level streak would be a trend that the components missed. A diagonal
+# one would be a cohort that is unusual all its life, which this model cannot carry forward.
+#
+# The score models make a like assumption about their errors $u_t$. The Ljung-Box test asks whether
+# those are correlated over five years; a small p-value says that they are.
+
+# %%
+p_values = {
+    name: acorr_ljungbox(part.score_fits[0].residuals, lags=[5]).lb_pvalue.item()
+    for name, part in parts.items()
+}
+page.table(pd.DataFrame(p_values.items(), columns=["first score of", "p-value"]), 2)
+
+# %% [markdown]
+# Here {glue:text}`failed_tests` of the five p-values are below 0.05. Parameters that are tuned for
+# eight years ahead need not leave clean errors one year ahead. Where they do not, take that fan's
+# width as a rough guide.
+#
+# ## Lee-Carter is the special case
+#
+# Take logarithms, skip the smoothing, keep one component, and let its score follow a random walk
+# with drift. That is the model of {cite:t}`lee1992`, the usual benchmark for mortality:
+#
+# $$ \log m_t(x) = a(x) + b(x)\,k_t, \qquad k_t = k_{t-1} + c + u_t. $$ (models-lee-carter)
+#
+# Lee and Carter scale $b$ to sum to one, and then move each $k_t$ until the model gives that year's
+# total deaths. With that last step turned off, the two models make the same forecast.
+
+# %%
+lee_carter = LeeCarter(first_year=model.mortality.first_year)
+cut_down = replace(model.mortality, smoother=None, components=1, scores=RandomWalk())
+first, second = (
+    each.fit(known.mortality).forecast(horizon)["median"]
+    for each in (cut_down, replace(lee_carter, match_deaths=False))
+)
+print("The forecasts agree:", np.allclose(first, second))
+
+# %% [markdown] tags=["if-outcome"]
+# Do the smoothing and the extra components earn their keep? We score both models, and the simplest
+# forecast of all, on the years since {glue:text}`base_year`.
+
+# %% tags=["if-outcome"]
+actual = record.mortality.sel(year=slice(base_year, final_year))
+
+
+def error(forecast):
+    """The mean distance from the rates that followed, in log points: roughly, per cent."""
+    distance = abs(np.log(forecast / actual.where(actual > 0)))
+    return 100 * distance.to_series().mean()
+
+
+forecasts = {
+    "no change": smooth.smoothed.drop_vars("year"),
+    "Lee-Carter": lee_carter.fit(known.mortality, known.exposure).forecast(horizon)["median"],
+    "functional model": mortality["median"],
+}
+errors = pd.Series({name: error(forecast) for name, forecast in forecasts.items()})
+page.table(errors.rename_axis("forecast").to_frame("mean error (%)"), 1)
+
+# %% [markdown] tags=["if-outcome"]
+# The smallest error belongs to "{glue:text}`best_forecast`". Part of every error is the noise in
+# the observed rates, which nothing can forecast. And this is one country and one starting year.
+
+# %% [markdown]
+# ## Why the sexes drift apart
+#
+# So far men and women have had separate models, and nothing ties one to the other. Any difference
+# between their trends goes on for ever, and their errors pile up independently. Yet they share
+# hospitals, roads and habits, and the ratio of their death rates cannot wander without limit.
+#
+# A *coherent* model {cite:p}`hyndman2013` changes what is forecast. It takes the average of the two
+# sexes' log rates, and half the difference between them:
+#
+# $$ c_t(x) = \frac{z_t^{M}(x) + z_t^{F}(x)}{2}, \qquad d_t(x) = \frac{z_t^{M}(x) - z_t^{F}(x)}{2}. $$ (models-coherent)
+#
+# Each gets a functional model. The common part $c$ may trend as it likes, with ARIMA scores. The
+# scores of the difference $d$ must be *stationary*: they return to their mean, though slowly, in a
+# long-memory model called ARFIMA. This is the mortality model of {cite:t}`hyndman2021`, and the
+# same idea serves for their migration. To see what it does, we look a long way ahead.
+
+# %%
+coherent = lib.population_model("coherent", components=components).mortality
+fits = {"separate": fit.mortality, "coherent": coherent.fit(known.mortality, known.exposure)}
+
+
+def sex_ratio(rates):
+    at_65 = rates.sel(age=65, drop=True)
+    return at_65.sel(sex="male", drop=True) / at_65.sel(sex="female", drop=True)
+
+
+ratios = {name: sex_ratio(each.simulate(80, min(paths, 1000), seed)) for name, each in fits.items()}
+ratios = xr.Dataset(ratios).to_dataarray("model")
+plots.fan(ratios, "Men's rate over women's", history=sex_ratio(fit.mortality.smoothed), log=True)
+
+# %% [markdown] figure="models-coherence"
+# The ratio of men's to women's death rates at age 65 over eighty years, from separate models and
+# from a coherent one. The history is smoothed over age.
+# <!-- Alt: Two panels with the same history. On the left the fan keeps widening. On the right it
+# settles to a band of steady width. -->
+
+# %% [markdown]
+# In the data the ratio stayed between {glue:text}`ratio_history`. After eighty years the separate
+# models' 80% interval in {numref}`models-coherence` runs from {glue:text}`ratio_separate`, and the
+# coherent model's from {glue:text}`ratio_coherent`. Coherence is an assumption and not a finding:
+# it pulls the ratio back towards its past average, even if the gap has closed for good.
+
+# %% [markdown] tags=["if-paper"]
+# ## Ours beside the paper's
+#
+# {cite:t}`hyndman2008` made this forecast from the data as they stood in 2006. Ours have been
+# revised since, and our smoothers and optimiser are our own, so we allow a tolerance. The central
+# figures are means over the paths.
+
+# %% tags=["if-paper", "remove-input"]
+as_in_paper = (country, base_year, components, fertility_box_cox) == ("australia", 2004, 6, 0.2)
+as_in_paper = as_in_paper and horizon >= 20
+comparison = None
+if as_in_paper:
+    figures = {
+        "hb_share_mortality_female": 100 * women.variance_shares[0],
+        "hb_share_fertility": 100 * parts["fertility"].variance_shares[0],
+    }
+    measures = {"e0_female": e0.sel(sex="female"), "e0_male": e0.sel(sex="male"), "tfr": tfr}
+    for name, measure in measures.items():
+        row = lib.summarise(measure.sel(year=2023)).iloc[0]
+        for suffix, column in (("", "mean"), ("_lower", "lower80"), ("_upper", "upper80")):
+            figures[f"hb_{name}_2023{suffix}"] = row[column]
+    comparison = page.reproduction(**figures)
+comparison
+
+# %% [markdown] tags=["if-paper", "if-narrower_than_paper"]
+# The clearest difference is that our interval for women's life expectancy is narrower than the
+# paper's. Its width hangs on how fast the first score's trend is allowed to change, which 54 years
+# of data settle only loosely: quite different parameters forecast the past almost equally well.
+
+# %% [markdown]
+# ## What the method cannot tell you
+#
+# - **That the future will be like the past.** The model knows of no causes. A cure, a pandemic or
+#   a new migration policy is in the intervals only as far as its like was in the data.
+# - **How wrong the model itself is.** The intervals take the form, the parameters and the basis
+#   functions as known. That makes them too narrow, most of all far ahead.
+# - **What a cohort will do.** Women who put off births at 25 may have them at 35, but the model
+#   sees only years and ages.
+#
+# ## Summary
+#
+# - Smooth each year's curve, split the curves into a few components, forecast the scores, and put
+#   the curves back together. The same four steps serve mortality, fertility and migration.
+# - Intervals for life expectancy or total fertility come from simulated paths, summarised last.
+# - Lee-Carter is the one-component case without smoothing.
+# - Groups that are forecast separately drift apart. A coherent model keeps their differences
+#   stationary.
+#
+# ## Exercises
+#
+# **1.** How much does the number of components matter? Forecast total fertility in
+# {glue:text}`final_year` with one, two, three and six.
+
+# %% tags=["solution"]
+# With one component the curve can only swell or shrink in one fixed pattern. Each further
+# component explains less of the past, and so has less room to change the forecast.
+by_count = {}
+for count in (1, 2, 3, 6):
+    refit = replace(model.fertility, components=count).fit(
+        known.fertility, known.fertility_exposure
+    )
+    by_count[count] = lib.total_fertility_rate(refit.forecast(horizon)["median"])[-1].item()
+page.table(pd.DataFrame(by_count.items(), columns=["components", "total fertility"]), 2)
+
+# %% [markdown]
+# **2.** Let the data choose the Box-Cox parameter for fertility: hold back the last ten years,
+# forecast them on each scale, and compare the errors. Would you trust the winner?
+
+# %% tags=["solution"]
+# The winner did best in one decade, which is a single trial. Try another base_year.
+choosing = replace(model.fertility, transform=BestBoxCox(holdout=10))
+chosen = choosing.fit(known.fertility, known.fertility_exposure)
+page.table(chosen.box_cox_errors, 3, parameter=1)
+
+# %% [markdown]
+# **3.** Break the rule. Add up the 80% bounds of fertility at each age, and compare the result with
+# the true 80% interval of total fertility.
+
+# %% tags=["solution"]
+# Adding bounds supposes that every age is at its extreme together. On most paths some ages are
+# high while others are low, and part of the error cancels.
+added = fertility.sel(year=final_year).sum("age")
+right = lib.summarise(tfr.sel(year=final_year)).iloc[0]
+print(f"Bounds added up: {added.lower80:.2f} to {added.upper80:.2f}")
+print(f"Summarised last: {right.lower80:.2f} to {right.upper80:.2f}")
+
+# %% [markdown]
+# **4.** A town has a thousandth of the country's women. Draw its births for
+# {glue:text}`last_year` at random, and see how much closer to the true rates smoothing brings you.
+
+# %% tags=["solution"]
+# Each age borrows strength from its neighbours.
+truth = known.fertility.sel(year=last_year)
+town = (known.fertility_exposure.sel(year=last_year) / 1000).clip(min=20)
+raw = np.random.default_rng(seed).poisson(truth * town) / town
+for name, estimate in {"Raw": raw, "Smoothed": ConcaveSpline().smooth(raw, town).smoothed}.items():
+    print(f"{name} rates miss by {1000 * abs(estimate - truth).mean():.0f} births per 1,000 women.")
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`hyndman2007` introduced the functional model, and {cite:t}`hyndman2008` extended it to
+# all three components. {cite:t}`hyndman2002` describe the exponential smoothing models, and
+# {cite:t}`khandakar2008` the automatic choice of an ARIMA model. [The next
+# chapter](simulation.ipynb) turns these rates into people.
+
+# %% tags=["remove-cell"]
+summaries = {
+    "female": lib.summarise(e0.sel(sex="female")).set_index("year"),
+    "male": lib.summarise(e0.sel(sex="male")).set_index("year"),
+    "tfr": lib.summarise(tfr).set_index("year"),
+}
+observed = {sex: e0_observed.sel(sex=sex) for sex in ("female", "male")} | {"tfr": tfr_observed}
+for name, summary in summaries.items():
+    key, places = ("tfr", 2) if name == "tfr" else (f"e0_{name}", 1)
+    end, outcome = summary.iloc[-1], observed[name].to_series().reindex(summary.index)
+    texts = {
+        key: f"{end['median']:.{places}f}",
+        f"{key}_interval": f"{end.lower80:.{places}f} to {end.upper80:.{places}f}",
+        f"held_{name}": outcome.between(summary.lower80, summary.upper80).sum(),
+    }
+    page.glue(**texts)
+
+far = lib.summarise(ratios.isel(year=-1)).set_index("model")
+ratio_history = sex_ratio(fit.mortality.smoothed)
+old_women = mortality.sel(year=final_year, sex="female", age=70)
+mothers = fertility.sel(year=final_year, age=30)
+movers = migration.sel(year=final_year)
+page.glue(
+    name=record.name,
+    base_year=base_year,
+    last_year=last_year,
+    final_year=final_year,
+    components=components,
+    box_cox=f"{fertility_box_cox:g}",
+    share_female=f"{women.variance_shares[0]:.0%}",
+    share_fertility=f"{parts['fertility'].variance_shares[0]:.0%}",
+    share_migration=f"{parts['female migration'].variance_shares[0]:.0%}",
+    adjustment=f"{women.adjustment.min():.1f} to {women.adjustment.max():.1f}",
+    mortality_width=f"{old_women.upper80 / old_women.lower80:.1f}",
+    fertility_width=f"{mothers.upper80 / mothers.lower80:.1f}",
+    ages_with_zero=f"{((movers.lower80 < 0) & (movers.upper80 > 0)).mean():.0%}",
+    years_since=actual.year.size,
+    failed_tests=sum(p < 0.05 for p in p_values.values()),
+    best_forecast=errors.idxmin() if actual.size else "",
+    ratio_history=f"{ratio_history.min():.1f} and {ratio_history.max():.1f}",
+    **{f"ratio_{k}": f"{row.lower80:.1f} to {row.upper80:.1f}" for k, row in far.iterrows()},
+)
+page.conditions(outcome=actual.size, paper=as_in_paper)
+if as_in_paper:
+    ours = figures["hb_e0_female_2023_upper"] - figures["hb_e0_female_2023_lower"]
+    theirs = page.published("hb_e0_female_2023_upper") - page.published("hb_e0_female_2023_lower")
+    page.conditions(narrower_than_paper=ours < 0.7 * theirs)
+
+page.save("life_expectancy", lib.summarise(e0), "the forecast by year and sex")
+page.save("total_fertility", lib.summarise(tfr), "the forecast by year")
+for name, forecast in {
+    "mortality": mortality,
+    "fertility": fertility,
+    "migration": migration,
+}.items():
+    page.save(name, forecast.to_dataframe().reset_index(), "the median and 80% bounds by age")

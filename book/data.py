@@ -1,0 +1,452 @@
+# ---
+# jupyter:
+#   popbook:
+#     files:
+#       australia: [australia/310101.xlsx]
+# ---
+
+# %% [markdown]
+# # What the data say
+#
+# How did {glue:text}`name` get from {glue:text}`first_total` people in {glue:text}`first_year` to
+# {glue:text}`last_total` in {glue:text}`last_year`?
+#
+# Births minus deaths came to {glue:text}`natural_increase`, and net migration to
+# {glue:text}`all_migrants`. The second figure is the less certain, because we do not count it but
+# infer it, and single years range from {glue:text}`fewest_migrants` to {glue:text}`most_migrants`.
+#
+# **You will learn**
+#
+# - what the four tables behind a population forecast measure, and how they fit together;
+# - to read a century of death and birth rates in one picture;
+# - to turn death rates into a life expectancy;
+# - to work out migration by age when nobody has counted it.
+#
+# These are the chapter's parameters. `popbook run data -p NAME VALUE` runs it with others.
+
+# %% tags=["parameters"]
+country = "australia"  # australia, norway, sample, or a folder of HMD and HFD files
+base_year = 2004  # The examples use the year that ends on this 1 January
+migration_from = 1972  # The first year in the figure of migration by age (1700 to 2200)
+
+# %%
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import lib
+from lib import plots
+from lib.data import fetch, read_abs
+from lib.demography import survivorship
+from lib.publish import page
+
+record = lib.load_country(country)
+year = base_year - 1
+record
+
+# %% [markdown]
+# ## A population is a shape
+#
+# A total hides most of what a forecast needs to know. Ten million people of whom half are children
+# have a different future from ten million of whom a third are retired. So we count people by sex
+# and single year of age, and draw them as a *pyramid*.
+
+# %%
+first_year, last_year = record.population.year.values[[0, -1]]
+snapshots = [first_year, (first_year + last_year) // 2, last_year]
+plots.pyramid(record.population.sel(year=snapshots))
+
+# %% [markdown] figure="data-pyramids"
+# The population of {glue:text}`name` on three 1 Januaries, by sex and age.
+# <!-- Alt: Three population pyramids side by side, for the first, middle and last year of the
+# data, with men on the left, women on the right and age running upwards. -->
+
+# %% [markdown]
+# Everyone born in the same year forms a *cohort*. A cohort climbs the pyramid one step a year, so
+# a bulge or a notch in {numref}`data-pyramids` stays with it for life. This is what makes
+# populations easier to forecast than prices or weather: most of the people who will be alive in
+# twenty years have already been counted.
+#
+# Two numbers sum up the shape. The *median age* splits the population in half. The *old-age
+# dependency ratio* is the number of people aged 65 and over for each person aged 15 to 64.
+
+# %%
+shape = xr.merge([lib.median_age(record.population), lib.dependency_ratio(record.population)])
+page.table(shape.sel(year=snapshots).to_dataframe(), 2, median_age=1)
+
+# %% [markdown]
+# ## Four tables
+#
+# We write $t$ for the calendar year and $x$ for age at the last birthday.
+#
+# | Table | Symbol | What it measures |
+# |---|---|---|
+# | Population | $P_t(x)$ | People aged $x$ on 1 January. The last age is *open*: it holds all older people too. |
+# | Deaths | $D_t(x)$ | People who died during the year, aged $x$ when they died. |
+# | Exposure | $E_t(x)$ | Person-years lived at age $x$ during the year. It is close to the population at mid-year. |
+# | Fertility | $f_t(x)$ | Births during the year to mothers aged $x$, per year lived by women of that age. |
+
+# %% [markdown] tags=["if-australia"]
+# Australia's populations, deaths and exposures come from the Human Mortality Database
+# {cite:p}`hmd`, which puts the figures of national statistical offices on a common footing.
+# Fertility comes from the Australian Bureau of Statistics (ABS) and, for the early years, the
+# Australian Demographic Data Bank. Registration of births and deaths is close to complete. The
+# populations are estimates: the ABS carries each census forward, and revises when the next arrives.
+
+# %% [markdown] tags=["unless-australia", "unless-synthetic"]
+# These tables were read from files in the formats of the Human Mortality Database {cite:p}`hmd`
+# and the Human Fertility Database. Births and deaths are registered; populations are estimates, and
+# are revised from time to time.
+
+# %% [markdown] tags=["if-synthetic"]
+# For a real country, births and deaths come from registration and populations from censuses, often
+# by way of the Human Mortality Database {cite:p}`hmd`. The tables on this page were generated.
+
+# %% [markdown]
+# Loading a country leaves a note of all that was trimmed, pooled or derived on the way.
+
+# %%
+print(*record.notes, sep="\n")
+
+# %% [markdown]
+# The tables do not slice time in the same way, and the *Lexis diagram* shows how they differ. Time
+# runs across and age runs up, so a life is a line that rises at 45 degrees.
+
+# %%
+plots.lexis(year, age=30)
+
+# %% [markdown] figure="data-lexis"
+# A Lexis diagram. Events are recorded in squares, but people move through parallelograms.
+# <!-- Alt: A grid of years and ages. A square covers one age in one year. A hatched parallelogram
+# follows one cohort from its count on one 1 January to its count on the next, and overlaps half of
+# the square. A dashed diagonal line is one life. -->
+
+# %% [markdown]
+# Those aged 30 on 1 January spend about half of the year aged 30 and half aged 31. Their
+# parallelogram in {numref}`data-lexis` takes a triangle from each of two squares. Whenever this
+# book averages two neighbouring ages, that is the reason.
+#
+# ## A century of rates
+#
+# More deaths may only mean more people. To compare years we divide by the time at risk, and get
+# the *death rate*:
+#
+# $$ m_t(x) = \frac{D_t(x)}{E_t(x)}. $$ (data-rate)
+#
+# Each year gives a curve over age. A *rainbow plot* draws them all, coloured by year. The scale is
+# logarithmic, because a centenarian's rate is thousands of times a child's.
+
+# %%
+plots.rainbow(record.mortality, "Deaths per person per year", log=True)
+
+# %% [markdown] figure="data-mortality"
+# Death rates by age, one curve for each year, on a logarithmic scale.
+# <!-- Alt: For each sex, many curves that fall from birth to about age ten, rise quickly in the
+# teens and then climb almost in a straight line to age 100. Colour shows the year. -->
+
+# %% [markdown]
+# Look for three features in {numref}`data-mortality`: the fall after the first year of life, the
+# *accident hump* of young adults, and the straight climb from middle age, where a straight line
+# means that risk grows by a fixed percentage with each birthday. The curves are ragged where deaths
+# are few. That is chance, and [the next chapter](component_models.ipynb) smooths it away.
+#
+# A heat map is better at showing *when* things changed. Here each rate is divided by the average
+# for its age, so that the colour shows change and not the climb with age.
+
+# %%
+log_rates = np.log(record.mortality.where(record.mortality > 0))
+relative = np.exp(log_rates - log_rates.mean("year"))
+plots.heat_map(relative.clip(0.1, 10), "Rate relative to its age's average", log=True)
+
+# %% [markdown] figure="data-mortality-map"
+# Death rates relative to the geometric mean for the same age and sex, capped at a factor of ten.
+# <!-- Alt: Two heat maps with years across and ages up. Light cells have high death rates for
+# their age and dark cells low ones. -->
+
+# %% [markdown]
+# An upright stripe in {numref}`data-mortality-map` is something that happened to all ages in one
+# year. A diagonal one follows a cohort. From the first ten years to the last ten, the death rate of
+# infants changed by {glue:text}`infant_change` and that of people aged 80 by
+# {glue:text}`old_change`. No single rate of progress fits all ages.
+#
+# Fertility gets the same two pictures.
+
+# %%
+plots.rainbow(record.fertility, "Births per woman per year")
+
+# %% [markdown] figure="data-fertility"
+# Fertility rates by age of mother, one curve for each year.
+# <!-- Alt: Many hump-shaped curves over the ages of childbearing. Their height and the position
+# of their peak vary with the year, which colour shows. -->
+
+# %%
+plots.heat_map(record.fertility, "Births per woman per year")
+
+# %% [markdown] figure="data-fertility-map"
+# The same fertility rates by year and age.
+# <!-- Alt: A heat map with years across and mother's age up. A light ridge marks the ages at
+# which most children are born. -->
+
+# %% [markdown]
+# Adding one year's rates over all ages gives the *total fertility rate*: the number of children
+# that a woman would have if she met those rates all her life.
+#
+# $$ \text{TFR}_t = \sum_x f_t(x). $$ (data-tfr)
+#
+# It was highest in {glue:text}`tfr_peak_year`, at {glue:text}`tfr_peak`, and was
+# {glue:text}`tfr_last` in the last year. The busiest age for motherhood has been as low as
+# {glue:text}`youngest_peak` and as high as {glue:text}`oldest_peak`. So both the size of the curve
+# and its shape move, and a model will need at least one moving part for each.
+#
+# ## From rates to a life expectancy
+#
+# A *life table* follows an imaginary cohort that meets one year's death rates at every age. We
+# build the one for women in {glue:text}`year` in three steps.
+#
+# **1. From a rate to a probability.** The rate $m(x)$ is per year lived, and those who die do not
+# live the whole year. If they live a share $a(x)$ of it, the probability that someone who reaches
+# age $x$ dies before $x + 1$ is
+#
+# $$ q(x) = \frac{m(x)}{1 + (1 - a(x))\, m(x)}. $$ (data-probability)
+#
+# We take $a(x) = 1/2$, except for infants, who mostly die in their first weeks: for them we use
+# Coale and Demeny's rule {cite:p}`preston2001`. In the open age group everyone dies, so $q = 1$.
+
+# %%
+mx = record.mortality.sel(year=year, sex="female").values
+ax = np.full(mx.size, 0.5)
+ax[0] = 0.053 + 2.8 * mx[0] if mx[0] < 0.107 else 0.35
+qx = mx / (1 + (1 - ax) * mx)
+qx[-1] = 1
+
+# %% [markdown]
+# **2. Survivors and the years that they live.** Start with one newborn. The share who reach age
+# $x$ is $\ell(x)$, and the years lived at that age are $L(x)$:
+#
+# $$ \ell(x+1) = \ell(x)\,(1 - q(x)), \qquad L(x) = \ell(x)\,\bigl(1 - (1 - a(x))\,q(x)\bigr). $$ (data-survivors)
+#
+# In the open group, people die at the constant rate $m$ and so last $1/m$ years on average.
+
+# %%
+lx = np.append(1, np.cumprod(1 - qx[:-1]))
+Lx = lx * (1 - (1 - ax) * qx)
+Lx[-1] = lx[-1] / mx[-1]
+
+# %% [markdown]
+# **3. Years still to come.** *Life expectancy* at age $x$ is all the years lived from then on,
+# shared among those who get there:
+#
+# $$ e(x) = \frac{1}{\ell(x)} \sum_{y \ge x} L(y). $$ (data-expectancy)
+
+# %%
+print(f"Life expectancy at birth: {Lx.sum() / lx[0]:.2f} years")
+
+# %% [markdown]
+# `lib.life_table` takes the same steps for every year and sex at once, and for simulated rates too.
+# Its `ex` at age 0 is the number that we just found.
+
+# %%
+tables = lib.life_table(record.mortality)
+women = tables.sel(year=year, sex="female", drop=True).to_dataframe()
+page.table(women.iloc[[0, 1, 20, 40, 60, -21, -1]], 5, ex=2)
+
+# %%
+e0 = lib.life_expectancy(record.mortality)
+plots.lines({sex.capitalize(): e0.sel(sex=sex) for sex in ("female", "male")}, "Years of life")
+
+# %% [markdown] figure="data-life-expectancy"
+# Life expectancy at birth, from each year's death rates.
+# <!-- Alt: Two lines over the years of the data: life expectancy of women, solid, and of men,
+# dashed. -->
+
+# %% [markdown]
+# Women's life expectancy in {numref}`data-life-expectancy` went from {glue:text}`e0_first` to
+# {glue:text}`e0_last` years. This is a *period* measure: it describes one year's death rates, and
+# not the life of any real baby, who will meet the rates of the coming hundred years.
+#
+# ## Migration is what is left over
+#
+# Few countries have long records of arrivals and departures by age. But a cohort can change in only
+# two ways. If we know its size on two 1 Januaries, and how many should have died in between, the
+# rest must have moved. The share of a cohort that survives the year, its *survivorship*, comes
+# from the life table: $s_t(x) = L_t(x) / L_t(x-1)$ for those who end the year aged $x$. Then their
+# *net migration*, arrivals minus departures, is
+#
+# $$ G_t(x) = P_{t+1}(x) - s_t(x)\, P_t(x-1). $$ (data-growth-balance)
+#
+# This is the *growth-balance equation*. Here it is for the women of the Lexis diagram.
+
+# %%
+start = record.population.sel(year=year, sex="female", age=30).item()
+end = record.population.sel(year=year + 1, sex="female", age=31).item()
+surviving = survivorship(record.mortality.fillna(0)).sel(year=year, sex="female", age=31).item()
+print(f"{end:,.0f} - {surviving:.5f} × {start:,.0f} = {end - surviving * start:,.0f} net migrants")
+
+# %% [markdown]
+# `lib.net_migration` does this for every cohort. For those born during the year, births take the
+# place of $P_t(x-1)$. The open group is fed by its own members and by the age below.
+
+# %%
+migrants = lib.net_migration(record)
+window = migrants.sel(year=slice(min(migration_from, year), year))
+plots.fan(window.rename(year="path"), "Net migrants per year", centre="mean")
+
+# %% [markdown] figure="data-migration"
+# Net migration by age at the end of the year, {glue:text}`window`. The bands hold the middle 80%
+# and 95% of those years. Compare figure 1 of {cite:t}`hyndman2008`.
+# <!-- Alt: For each sex, a jagged line of mean net migration by age inside two wide bands, which
+# narrow towards the oldest ages. -->
+
+# %% [markdown]
+# Over these years, net migration averaged {glue:text}`female_migrants` women and
+# {glue:text}`male_migrants` men a year, and the largest net flow was at age
+# {glue:text}`migration_peak`. The bands in {numref}`data-migration` show how much one year differs
+# from the next. Not all of that is migration. Every error in either count lands in
+# {eq}`data-growth-balance` too, which makes it jagged from age to age.
+
+# %% [markdown] tags=["if-australia"]
+# Australia does count people at its border, so we can check. The ABS's own series starts in 1981.
+
+# %% tags=["if-australia"]
+yearly = {"Left over": migrants.sum(["sex", "age"])}
+if country == "australia":
+    counted = read_abs(fetch("australia/310101.xlsx"))
+    counted = counted[counted.series.str.startswith("Net Overseas Migration")]
+    by_year = counted.groupby(counted.date.dt.year.rename("year")).value
+    yearly["Counted by the ABS"] = by_year.sum(min_count=4).dropna().to_xarray()
+plots.lines(yearly, "Net migrants per year")
+
+# %% [markdown] tags=["if-australia"] figure="data-migration-check"
+# Net migration from the growth-balance equation, and as counted at the border.
+# <!-- Alt: Two lines of yearly net migration that lie close together from 1982 on. Both jump to a
+# higher level in the late 2000s, and plunge in 2020. -->
+
+# %% [markdown] tags=["if-australia"]
+# Where they overlap, the two lines of {numref}`data-migration-check` have a correlation of
+# {glue:text}`correlation`, and their averages differ by {glue:text}`average_gap` people a year. The
+# residual is a fair measure of migration. Note the step up after 2005, and the plunge when the
+# border closed in 2020. The step will matter in [the forecast](simulation.ipynb).
+
+# %% [markdown]
+# ## What the data cannot tell you
+#
+# - **Who arrived and who left.** Net migration of zero may be no movement, or a million each way.
+# - **What was known at the time.** These are today's revised series. A forecaster in
+#   {glue:text}`base_year` had rougher figures for the last few years than we give our models.
+# - **Much about the very old.** There are few of them, and a small error in a reported age is a
+#   large error in a rate.
+#
+# ## Summary
+#
+# - A forecast needs the population, deaths, exposure and fertility, by year and single age.
+# - Rates are events over person-years. Each year's rates form a curve over age, and the curves
+#   change in level and in shape.
+# - A life table turns death rates into survivorship and life expectancy.
+# - Net migration is a cohort's change less its deaths, and includes the errors in the counts.
+#
+# ## Exercises
+#
+# **1.** Suppose that the death rate were 0.02 at every age. What would life expectancy be at birth,
+# and at 80? Guess first.
+
+# %% tags=["solution"]
+# With no ageing, the years ahead do not depend on the years behind: 1 / 0.02 = 50 at every age.
+flat = lib.life_table([0.02] * 101)
+page.table(flat.ex.sel(age=[0, 40, 80]).to_dataframe(), 1)
+
+# %% [markdown]
+# **2.** Which would add more to women's life expectancy in {glue:text}`year`: ending all deaths
+# before age 20, or cutting death rates from 65 on by a fifth? And in the first year of the data?
+
+# %% tags=["solution"]
+# Saving a child adds many years, but only where many children die is there much to gain.
+rates = record.mortality.sel(sex="female", year=[first_year, year], drop=True)
+changed = {
+    "no deaths before 20": rates.where(rates.age >= 20, 0),
+    "a fifth fewer from 65": rates.where(rates.age < 65, 0.8 * rates),
+}
+gains = {k: lib.life_expectancy(m) - lib.life_expectancy(rates) for k, m in changed.items()}
+page.table(pd.DataFrame({name: gain.to_series() for name, gain in gains.items()}), 1)
+
+# %% [markdown]
+# **3.** The total fertility rate belongs to no real woman. Follow the women who were 15 in the
+# first year of the data along their diagonal, and add up the rates that they met. Compare that with
+# the lowest and highest total fertility rates of the same years.
+
+# %% tags=["solution"]
+# A cohort lives through good years and bad, and makes up later for births that it put off.
+met = np.diagonal(record.fertility.values)
+periods = lib.total_fertility_rate(record.fertility)[: met.size]
+print(f"The cohort had {met.sum():.2f} children each.")
+print(f"Period rates ran from {periods.min():.2f} to {periods.max():.2f}.")
+
+# %% [markdown]
+# **4.** A census finds 1% more people at every age than had been estimated, and the earlier years
+# are not revised. What does that do to the year's net migration?
+
+# %% tags=["solution"]
+# All of the correction is taken for migration, in that one year.
+found = 0.01 * record.population.sel(year=base_year).sum()
+before = migrants.sel(year=year).sum()
+print(f"Net migration seems to be {page.people(before + found)}, and not {page.people(before)}.")
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`preston2001` is the standard text on rates, the Lexis diagram and life tables. Section 2
+# of {cite:t}`hyndman2008` sets out the growth-balance equation as we use it.
+
+# %% tags=["remove-cell"]
+totals = record.population.sum(["sex", "age"])
+migration_totals = migrants.sum(["sex", "age"])
+tfr = lib.total_fertility_rate(record.fertility)
+peak_ages = record.fertility.idxmax("age")
+
+
+def change_at(age):
+    deaths, exposure = (table.sel(age=age).sum("sex") for table in (record.deaths, record.exposure))
+    early, late = (deaths[part].sum() / exposure[part].sum() for part in np.s_[:10, -10:])
+    return f"{late / early - 1:+.0%}".replace("-", "−")
+
+
+page.conditions(australia=country == "australia", synthetic=record.synthetic)
+page.glue(
+    name=record.name,
+    year=year,
+    base_year=base_year,
+    first_year=first_year,
+    last_year=last_year,
+    first_total=page.people(totals[0]),
+    last_total=page.people(totals[-1]),
+    natural_increase=page.people(record.births.sum() - record.deaths.sum()),
+    all_migrants=page.people(migration_totals.sum()),
+    fewest_migrants=page.people(migration_totals.min()),
+    most_migrants=page.people(migration_totals.max()),
+    infant_change=change_at(0),
+    old_change=change_at(80),
+    tfr_peak=f"{tfr.max():.2f}",
+    tfr_peak_year=f"{tfr.idxmax():.0f}",
+    tfr_last=f"{tfr[-1]:.2f}",
+    youngest_peak=f"{peak_ages.min():.0f}",
+    oldest_peak=f"{peak_ages.max():.0f}",
+    e0_first=f"{e0.sel(sex='female')[0]:.1f}",
+    e0_last=f"{e0.sel(sex='female')[-1]:.1f}",
+    window=f"{window.year.values[0]}–{year}",
+    female_migrants=page.people(window.sel(sex="female").sum("age").mean()),
+    male_migrants=page.people(window.sel(sex="male").sum("age").mean()),
+    migration_peak=f"{abs(window.sum(['year', 'sex'])).idxmax():.0f}",
+)
+if country == "australia":
+    both = pd.DataFrame({name: series.to_series() for name, series in yearly.items()}).dropna()
+    page.glue(
+        correlation=f"{both.corr().iloc[0, 1]:.2f}",
+        average_gap=page.people(abs(both.mean().diff().iloc[-1])),
+    )
+
+indicators = shape.assign(
+    population=totals, total_fertility_rate=tfr, net_migration=migration_totals
+)
+page.save("indicators", indicators.to_dataframe().reset_index(), "the main figures for each year")
+page.save("life_expectancy", e0.to_dataframe().reset_index(), "at birth, by year and sex")
+page.save("life_table", tables.sel(year=[year]).to_dataframe().reset_index(), f"for {year}, by sex")
+page.save("net_migration", migrants.to_dataframe().reset_index(), "by year, sex and age")

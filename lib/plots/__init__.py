@@ -1,0 +1,13 @@
+"""The book's charts. Each takes labelled arrays and returns a matplotlib figure.
+
+A chart runs along `age` if the array has it, and otherwise along `year`. Any other dimensions,
+such as `sex`, become panels.
+"""
+
+from lib.plots.decomposition import components
+from lib.plots.diagrams import lexis
+from lib.plots.pyramids import pyramid
+from lib.plots.series import fan, lines
+from lib.plots.surfaces import heat_map, rainbow
+
+__all__ = ["components", "fan", "heat_map", "lexis", "lines", "pyramid", "rainbow"]

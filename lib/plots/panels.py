@@ -1,0 +1,119 @@
+"""What the charts share: their grid of panels, their axes and their legend."""
+
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from lib.demography.summaries import intervals
+from lib.errors import InputError, check_type
+from lib.plots.theme import Chart
+
+Named = xr.DataArray | Mapping[str, xr.DataArray] | None
+
+
+class Panel(NamedTuple):
+    """One set of axes, and the labels of the cells that it shows."""
+
+    axes: Axes
+    labels: dict[str, Any]
+
+    def of(self, array: Any) -> Any:
+        """This panel's part of an array or Dataset, which need not have all of its dimensions."""
+        return array.sel({dim: label for dim, label in self.labels.items() if dim in array.dims})
+
+
+def grid(
+    like: xr.DataArray, within: Iterable[str], height: float = 3.6
+) -> tuple[Chart, list[Panel]]:
+    """A panel for each cell of the dimensions that are not drawn `within` one."""
+    check_type("What is plotted", like, xr.DataArray, "an xarray DataArray")
+    within = list(within)
+    if absent := [dim for dim in within if dim not in like.dims]:
+        raise InputError(f"This chart needs the dimension {absent[0]!r}, not just {like.dims}.")
+    dims = [str(dim) for dim in like.dims if dim not in within]
+    cells = list(product(*(like[dim].values.tolist() for dim in dims)))
+    if len(cells) > 12:
+        raise InputError(f"{' and '.join(dims)} would make {len(cells)} panels. Select up to 12.")
+    columns = 3 if len(cells) == 3 else min(len(cells), 2)
+    rows = -(-len(cells) // columns)
+    chart = Chart(height * (0.3 + 0.7 * rows))
+    axes = chart.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for spare in axes[len(cells) :]:
+        spare.remove()
+    panels = []
+    for each, labels in zip(axes, cells, strict=False):
+        title = ", ".join(map(str, labels))
+        each.set_title(title[:1].upper() + title[1:])
+        panels.append(Panel(each, dict(zip(dims, labels, strict=True))))
+    return chart, panels
+
+
+def along(array: xr.DataArray | xr.Dataset) -> str:
+    """The dimension for the horizontal axis."""
+    return "age" if "age" in array.dims else "year"
+
+
+def named(arrays: Named, default: str) -> dict[str, xr.DataArray]:
+    """Arrays by their labels in the legend."""
+    return {default: arrays} if isinstance(arrays, xr.DataArray) else dict(arrays or {})
+
+
+def as_intervals(forecast: xr.DataArray | xr.Dataset) -> xr.Dataset:
+    """The centre and bounds of a forecast, which may be given as paths."""
+    return forecast if isinstance(forecast, xr.Dataset) else intervals(forecast)
+
+
+def bands(summary: xr.Dataset) -> list[tuple[str, xr.DataArray, xr.DataArray, float]]:
+    """Each interval's level, bounds and opacity, from the widest to the narrowest."""
+    levels = [str(name)[5:] for name in summary if str(name).startswith("lower")]
+    return [
+        (level, summary[f"lower{level}"], summary[f"upper{level}"], 0.17 + 0.15 * rank)
+        for rank, level in enumerate(sorted(levels, key=float, reverse=True))
+    ]
+
+
+def number(value: float, _position: object = None) -> str:
+    """A tick label with thousands separators and a true minus sign."""
+    return f"{round(value, 9) + 0:,.9f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def label_axis(axis: Axis, dim: str, *, titled: bool = True) -> None:
+    """Whole years or ages."""
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+    if titled:
+        axis.set_label_text("Age (years)" if dim == "age" else "Year")
+
+
+def finish(chart: Chart, dim: str, ylabel: str, log: bool = False) -> None:
+    """Label the outer axes, and put one legend under all the panels."""
+    for axes in chart.axes:
+        place = axes.get_subplotspec()
+        label_axis(axes.xaxis, dim, titled=place is None or place.is_last_row())
+        if log:
+            axes.set_yscale("log", nonpositive="mask")
+            low, high = axes.get_ylim()
+            axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+            axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_formatter(FuncFormatter(number))
+    if len(chart.axes) > 3:
+        chart.supylabel(ylabel)
+    else:
+        chart.axes[0].set_ylabel(ylabel)
+    legend(chart)
+
+
+def legend(chart: Chart) -> None:
+    """One entry for each label, where there are at least two."""
+    entries: dict[str, Any] = {}
+    for axes in chart.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if len(entries) > 1:
+        columns = min(len(entries), 4, max(76 // (max(map(len, entries)) + 7), 1))
+        chart.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)

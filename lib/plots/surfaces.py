@@ -1,0 +1,48 @@
+"""A whole surface of years and ages at once."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import CenteredNorm, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from lib.plots.panels import finish, grid, label_axis, number
+from lib.plots.theme import themed
+
+
+@themed
+def rainbow(curves: xr.DataArray, ylabel: str, *, log: bool = False) -> Figure:
+    """One curve over age for each year, from dark for the first to light for the last."""
+    chart, panels = grid(curves, ["year", "age"])
+    years = curves.year.values
+    scale = ScalarMappable(Normalize(years.min(), years.max()), "viridis")
+    for panel in panels:
+        panel.axes.set_prop_cycle(color=scale.to_rgba(years).tolist())
+        panel.axes.plot(curves.age, panel.of(curves).transpose("age", "year"), linewidth=0.7)
+    finish(chart, "age", ylabel, log)
+    label_axis(chart.colorbar(scale, ax=chart.axes).ax.yaxis, "year")
+    return chart
+
+
+@themed
+def heat_map(
+    values: xr.DataArray, label: str, *, log: bool = False, centred: bool = False
+) -> Figure:
+    """Values as colours, with years across and ages up, so that a cohort runs along a diagonal.
+
+    With `centred`, zero is white, and the most extreme 2% of cells share the strongest colours.
+    """
+    chart, panels = grid(values, ["year", "age"])
+    values = values.where(np.isfinite(values) & ((values > 0) | (not log)))
+    scale: Normalize = (LogNorm if log else Normalize)(float(values.min()), float(values.max()))
+    if centred:
+        scale = CenteredNorm(halfrange=float(abs(values).quantile(0.98)))
+    colours = "RdBu_r" if centred else "viridis"
+    for panel in panels:
+        cells = panel.of(values).transpose("age", "year")
+        mesh = panel.axes.pcolormesh(values.year, values.age, cells, norm=scale, cmap=colours)
+    finish(chart, "year", "Age (years)")
+    bar = chart.colorbar(mesh, ax=chart.axes, label=label, extend="both" if centred else "neither")
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(number))
+    return chart

@@ -1,0 +1,63 @@
+"""One look for every chart, applied without touching matplotlib's global settings."""
+
+import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+import matplotlib
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+DARK, BLUE, RED = "#222222", "#0072B2", "#D55E00"
+COLOURS = (BLUE, RED, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
+WIDTH = 7.0  # inches; narrow enough for the text to be read on a phone
+
+_SETTINGS: Any = {
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "axes.titleweight": "bold",
+    "figure.labelsize": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "lines.linewidth": 1.7,
+    "legend.frameon": False,
+    "legend.handlelength": 2.4,
+    "legend.columnspacing": 1.2,
+    "figure.facecolor": "white",  # an opaque chart is legible on a dark page too
+    "savefig.dpi": 160,
+    "text.parse_math": False,  # a label with dollar signs stays text
+}
+
+Arguments = ParamSpec("Arguments")
+
+
+class Chart(Figure):
+    """A figure that a notebook shows once, at the end of a cell, with no need for pyplot."""
+
+    def __init__(self, height: float) -> None:
+        super().__init__(figsize=(WIDTH, height), layout="constrained")
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with matplotlib.rc_context(_SETTINGS):  # ticks are made only as they are drawn
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def themed(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Make a chart in the book's theme."""
+
+    @wraps(draw)
+    def in_theme(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
+        with matplotlib.rc_context(_SETTINGS):
+            return draw(*args, **kwargs)
+
+    return in_theme

@@ -1,0 +1,98 @@
+"""The book's sources: its table of contents, and each chapter as a notebook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import yaml
+from nbformat import NotebookNode
+
+from lib.errors import InputError, check_choice
+from lib.publish.parameters import Parameter, Value, read_cell
+from lib.resources import ROOT
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A py:percent file with one cell tagged `parameters`."""
+
+    path: Path
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def notebook(self) -> NotebookNode:
+        """The chapter's cells, not yet executed."""
+        notebook = jupytext.read(self.path, fmt="py:percent")
+        notebook.metadata.pop("jupytext", None)  # a copy must not pair itself with the source
+        notebook.metadata["kernelspec"] = NotebookNode(
+            name="python3", display_name="Python 3", language="python"
+        )
+        return notebook
+
+    def parameters(self) -> dict[str, Parameter]:
+        cells = [cell for cell in self.notebook().cells if "parameters" in tags(cell)]
+        if len(cells) != 1:
+            raise InputError(f"{self.path} needs one cell tagged parameters; it has {len(cells)}.")
+        return read_cell(cells[0].source, self.name)
+
+    def parse(self, given: dict[str, str]) -> dict[str, Value]:
+        """The values of the parameters that a user gave as text."""
+        parameters = self.parameters()
+        for name in given:
+            check_choice(f"parameter of {self.name}:", name, parameters)
+        return {name: parameters[name].parse(text) for name, text in given.items()}
+
+    def extra_files(self, country: str) -> list[str]:
+        """The catalogue's files that the chapter's header lists for a country."""
+        return list(self.notebook().metadata.get("popbook", {}).get("files", {}).get(country, []))
+
+
+@dataclass(frozen=True)
+class Book:
+    """A folder with `_config.yml`, `_toc.yml` and `book/`."""
+
+    root: Path = ROOT
+
+    @property
+    def folder(self) -> Path:
+        return self.root / "book"
+
+    def config(self) -> dict[str, Any]:
+        return dict(yaml.safe_load((self.root / "_config.yml").read_text(encoding="utf-8")))
+
+    def contents(self) -> dict[str, Any]:
+        """The table of contents, with pages named as if `book/` were the top folder."""
+        text = (self.root / "_toc.yml").read_text(encoding="utf-8")
+        return dict(yaml.safe_load(text.replace(": book/", ": ")))
+
+    def chapters(self) -> dict[str, Chapter]:
+        """The executable pages by name, in the order of the table of contents."""
+        paths = (self.folder / f"{name}.py" for name in _pages(self.contents()))
+        return {path.stem: Chapter(path) for path in paths if path.is_file()}
+
+    def chapter(self, name: str) -> Chapter:
+        chapters = self.chapters()
+        check_choice("chapter", name, chapters)
+        return chapters[name]
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """A cell's tags."""
+    return list(cell.metadata.get("tags", []))
+
+
+def outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
+    """The outputs of all the cells."""
+    for cell in notebook.cells:
+        yield from cell.get("outputs", [])
+
+
+def _pages(entry: dict[str, Any]) -> Iterator[str]:
+    yield from (entry[key] for key in ("root", "file") if key in entry)
+    for key in ("parts", "chapters", "sections"):
+        for child in entry.get(key, []):
+            yield from _pages(child)

@@ -1,0 +1,133 @@
+"""The `popbook` command."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from typer.core import TyperCommand
+
+from lib.data.catalogue import DataUnavailableError, catalogue, fetch
+from lib.errors import InputError
+from lib.publish import workflow
+from lib.publish.chapters import Book
+from lib.publish.execution import BuildError
+from lib.publish.jobs import Planner
+from lib.publish.parameters import read_file
+
+app = typer.Typer(
+    help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the output.")]
+Data = Annotated[
+    str,
+    typer.Option(
+        metavar="auto|real|sample", help="With auto, the sample stands in for absent real data."
+    ),
+]
+Offline = Annotated[bool, typer.Option("--offline", help="Download nothing.")]
+
+
+class _RepeatedPairs(TyperCommand):
+    """Typer has no annotation for an option that takes two values and may be repeated."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Rewrite each `-p NAME VALUE` as `-p NAME -p VALUE`."""
+        spelt_out, rest = [], list(args)
+        while rest:
+            word = rest.pop(0)
+            spelt_out.append(word)
+            if word in ("-p", "--parameter") and len(rest) >= 2 and rest[1][:2] not in ("-p", "--"):
+                spelt_out += [rest.pop(0), word, rest.pop(0)]
+            elif word.startswith(("-p", "--parameter")):
+                ctx.fail("-p takes a name and then a value, as in: -p horizon 30")
+        return super().parse_args(ctx, spelt_out)
+
+
+@app.command()
+def build(out: Out = Path("_build"), data: Data = "auto", offline: Offline = False) -> None:
+    """Execute every chapter and build the book's HTML."""
+    with _reporting() as console:
+        front_page = workflow.build(Book(), Planner(data, offline), out, console)
+        console.print(f"The book is at {front_page.absolute()}")
+
+
+@app.command(cls=_RepeatedPairs)
+def run(
+    chapter: Annotated[str, typer.Argument(help="A name that `popbook params` lists.")],
+    pairs: Annotated[
+        list[str] | None,
+        typer.Option("--parameter", "-p", metavar="NAME VALUE", help="Set one; may be repeated."),
+    ] = None,
+    file: Annotated[
+        Path | None,
+        typer.Option("--file", "-f", metavar="FILE.yml", help="Parameters, which -p overrides."),
+    ] = None,
+    out: Out = Path("_runs"),
+    data: Data = "auto",
+    offline: Offline = False,
+) -> None:
+    """Run one chapter with new parameters, and write its page, notebook and tables."""
+    with _reporting() as console:
+        words = pairs or []
+        given = (read_file(file) if file else {}) | dict(zip(words[::2], words[1::2], strict=True))
+        page = workflow.run(Book(), chapter, given, Planner(data, offline), out, console)
+        console.print(f"The tables are in {out.absolute() / 'results' / chapter}")
+        console.print(f"The page is at {page.absolute()}")
+
+
+@app.command()
+def params(chapter: Annotated[str | None, typer.Argument(help="By default, all.")] = None) -> None:
+    """List each parameter with its default and meaning."""
+    with _reporting() as console:
+        for each in Book().chapters().values() if chapter is None else [Book().chapter(chapter)]:
+            table = Table("Parameter", "Default", "Meaning", box=None)
+            table.columns[0].no_wrap = table.columns[1].no_wrap = True
+            for parameter in each.parameters().values():
+                table.add_row(parameter.name, str(parameter.default), parameter.meaning)
+            console.print(each.name, style="bold")
+            console.print(table, "", soft_wrap=False)
+
+
+@app.command()
+def data(offline: Offline = False) -> None:
+    """Fetch and verify the real data, and list each file with its source and state."""
+    with _reporting() as console:
+        problems = []
+        for name, source in catalogue().items():
+            try:
+                with console.status(name):
+                    fetch(name, offline=offline)
+                state = "verified"
+            except InputError as error:
+                absent = isinstance(error, DataUnavailableError)
+                offline = offline or absent  # do not wait for a dead network once for each file
+                state = "missing" if absent else "corrupt"
+                problems.append(str(error))
+            console.print(f"{state:<10}{name:<44}{source.publisher}")
+        if problems:
+            count = f"{len(problems)} of {len(catalogue())} files cannot be used."
+            raise InputError("\n".join([count, *problems]))
+
+
+@contextmanager
+def _reporting() -> Iterator[Console]:
+    """Turn a failure into a few lines and an exit status. Users' text is never read as markup."""
+    plain: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "soft_wrap": True}
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield Console(**plain)
+    except (InputError, BuildError) as error:
+        Console(stderr=True, **plain).print(f"Error: {error}", style="red")
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+    except KeyboardInterrupt as error:
+        Console(stderr=True, **plain).print("Interrupted. Any earlier output is as it was.")
+        raise typer.Exit(130) from error

@@ -1,0 +1,88 @@
+"""Running a chapter with papermill, in a kernel of this same Python."""
+
+import logging
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+
+from lib.publish.chapters import outputs
+from lib.publish.jobs import Job
+from lib.publish.page import RESULTS
+
+_EXCERPT_LINES = 4
+
+
+class BuildError(RuntimeError):
+    """A chapter or a page failed. The message says where and why, in a few lines."""
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Whatever "python3" means on this computer, it may not have the library installed."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        return KernelSpec(
+            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+            # The data were fetched when the job was planned.
+            env={RESULTS: "results", "POPBOOK_OFFLINE": "1", **_absolute_folders()},
+            language="python",
+        )
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # What cells print is in the notebook. The kernel's own chatter would bury our messages.
+        await super().start_kernel(**options | {"stderr": subprocess.DEVNULL})
+
+
+def execute(job: Job, folder: Path) -> NotebookNode:
+    """The executed notebook. It runs in `folder`, and leaves its tables in `results` there."""
+    (folder / "results").mkdir(parents=True)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    source = job.chapter.notebook()
+    try:
+        notebook = papermill.execute_notebook(
+            source,
+            None,
+            job.values,
+            progress_bar=False,
+            kernel_manager_class=_OwnKernel,
+            resources={"metadata": {"path": str(folder)}},
+        )
+    except papermill.PapermillExecutionError as error:
+        lines = error.source.splitlines()
+        excerpt = lines[:_EXCERPT_LINES] + ["..."] * (len(lines) > _EXCERPT_LINES)
+        place = f"The chapter {job.chapter.name} failed in code cell {error.exec_count}:"
+        message = [place, *(f"    {line}" for line in excerpt), f"{error.ename}: {error.evalue}"]
+        raise BuildError("\n".join(message)) from error
+    except DeadKernelError as error:
+        raise BuildError(
+            f"Python stopped while it ran the chapter {job.chapter.name}. "
+            "If memory ran out, try fewer paths or a shorter horizon."
+        ) from error
+    # papermill takes an interrupt for the end of the notebook.
+    if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
+        raise KeyboardInterrupt
+    notebook.metadata.papermill.pop("input_path", None)  # a second copy of every cell
+    return notebook
+
+
+def warnings_in(notebook: NotebookNode) -> list[str]:
+    """What the cells wrote to standard error."""
+    return [output.text.strip() for output in outputs(notebook) if output.get("name") == "stderr"]
+
+
+def _absolute_folders() -> dict[str, str]:
+    """The data folders that the environment names, made to hold in another working directory."""
+    named = {name: os.environ.get(name) for name in ("POPBOOK_DATA", "POPBOOK_CACHE")}
+    return {
+        name: str(Path(folder).expanduser().resolve()).replace("$", "$$")  # Jupyter expands $
+        for name, folder in named.items()
+        if folder
+    }

@@ -1,0 +1,125 @@
+"""From an executed notebook to the notebook that Sphinx turns into a page.
+
+`docs/chapters.md` describes the tags and the captions from an author's side.
+"""
+
+import ast
+import base64
+import copy
+import re
+from collections.abc import Collection
+from itertools import pairwise
+from typing import Any
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from lib.publish.chapters import outputs, tags
+from lib.publish.execution import BuildError
+from lib.publish.jobs import Job
+from lib.publish.page import RECORD
+from lib.publish.parameters import write_cell
+
+_CAPTION = re.compile(r"(?P<caption>.+?)\s*<!--\s*Alt:(?P<alt>.+?)-->\s*", re.DOTALL)
+_CHAPTER_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.ipynb(?:#[\w-]+)?\)")
+_SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+
+
+def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> NotebookNode:
+    """The page's notebook. Links to chapters that are not `present` become plain text."""
+    page = copy.deepcopy(executed)
+    facts = recorded(executed, "conditions")
+    page.cells = [
+        cell
+        for cell in page.cells
+        if "injected-parameters" not in tags(cell) and _applies(cell, facts, job)
+    ]
+    _attach_captions(page, job)
+    for cell in page.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _CHAPTER_LINK.sub(lambda m: m[0 if m[2] in present else 1], cell.source)
+            continue
+        cell.outputs = [output for output in cell.outputs if _is_shown(output)]
+        if "parameters" in tags(cell) and job.values:
+            cell.source = write_cell(job.chapter.parameters(), job.values)
+        if "solution" in tags(cell):
+            cell.metadata.tags.append("hide-cell")
+            cell.metadata.setdefault("mystnb", {}).update(_SOLUTION)
+    page.cells.append(_downloads(job.chapter.name, recorded(executed, "downloads")))
+    return page
+
+
+def figures(page: NotebookNode) -> dict[str, bytes]:
+    """The PNG of each captioned figure on a page, by the figure's name."""
+    return {
+        cell.metadata.mystnb["figure"]["name"]: base64.b64decode(_images(cell)[0])
+        for cell in page.cells
+        if "figure" in cell.metadata.get("mystnb", {})
+    }
+
+
+def glued(notebook: NotebookNode) -> dict[str, str]:
+    """The texts that the cells glued, by name."""
+    texts = {}
+    for output in outputs(notebook):
+        if scrap := output.get("metadata", {}).get("scrapbook"):
+            texts[scrap.name] = ast.literal_eval(output.data[f"{scrap.mime_prefix}text/plain"])
+    return texts
+
+
+def recorded(notebook: NotebookNode, kind: str) -> dict[str, Any]:
+    """All the "conditions" or "downloads" that the cells handed over through `page`."""
+    found: dict[str, Any] = {}
+    for output in outputs(notebook):
+        found |= output.get("data", {}).get(RECORD, {}).get(kind, {})
+    return found
+
+
+def _applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
+    """Whether all of a cell's `if-` and `unless-` tags are met. They are tried in order."""
+    for tag in tags(cell):
+        kind, _, name = tag.partition("-")
+        if kind in ("if", "unless"):
+            if name not in facts:
+                raise BuildError(f"{job.chapter.name} has a tag {tag}, but no condition {name}.")
+            if facts[name] != (kind == "if"):
+                return False
+    return True
+
+
+def _attach_captions(page: NotebookNode, job: Job) -> None:
+    """Move each caption cell into the figure above it. Every figure must have one."""
+    for cell, following in pairwise([*page.cells, new_markdown_cell()]):
+        images, name = _images(cell), following.metadata.get("figure")
+        if not images:
+            continue
+        text = _CAPTION.fullmatch(following.source) if name else None
+        if len(images) > 1 or text is None:
+            raise BuildError(
+                f"In {job.chapter.name}, code cell {cell.execution_count} must draw one figure, "
+                "and the next cell must give its caption and alt text."
+            )
+        cell.metadata["mystnb"] = {
+            "figure": {"name": name, "caption": text["caption"]},
+            "image": {"alt": " ".join(text["alt"].split())},
+        }
+    page.cells = [cell for cell in page.cells if "figure" not in cell.metadata]
+
+
+def _images(cell: NotebookNode) -> list[str]:
+    bundles = (output.get("data", {}) for output in cell.get("outputs", []))
+    return [bundle["image/png"] for bundle in bundles if "image/png" in bundle]
+
+
+def _is_shown(output: NotebookNode) -> bool:
+    return output.get("name") != "stderr" and RECORD not in output.get("data", {})
+
+
+def _downloads(chapter: str, tables: dict[str, str]) -> NotebookNode:
+    files = {f"results/{chapter}/{name}": description for name, description in tables.items()}
+    files[f"notebooks/{chapter}.ipynb"] = "this chapter as an executed notebook"
+    items = [
+        f"- {{download}}`{path.rpartition('/')[2]} <{path}>`: {description}."
+        for path, description in files.items()
+    ]
+    return new_markdown_cell("\n".join(["## Downloads", "", *items]))

@@ -1,0 +1,132 @@
+"""What a chapter hands to its page: numbers for the prose, conditions, and tables."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lib.display import html_table
+from lib.errors import check_choice
+from lib.resources import ROOT
+
+__all__ = ["conditions", "glue", "people", "published", "reproduction", "save", "table"]
+
+RECORD = "application/vnd.popbook+json"  # outputs of this type are read when the page is laid out
+RESULTS = "POPBOOK_RESULTS"
+
+
+def glue(**texts: object) -> None:
+    """Keep values as plain text, for the prose to quote with {glue:text}`name`."""
+    from myst_nb import glue as keep
+
+    for name, text in texts.items():
+        keep(name, str(text), display=False)
+
+
+def people(count: Any) -> str:
+    """A number of people to three figures, as prose would give it.
+
+    >>> people(25_671_819), people(-54_321), people(999_800)
+    ('25.7 million', '−54,300', '1.00 million')
+    """
+    rounded = float(f"{float(count):.3g}")
+    if abs(rounded) < 1e6:
+        return _text(rounded, 0)
+    decimals = 2 if abs(rounded) < 1e7 else 1 if abs(rounded) < 1e8 else 0
+    return f"{_text(rounded / 1e6, decimals)} million"
+
+
+def conditions(**facts: object) -> None:
+    """Say what holds of the results.
+
+    A cell tagged `if-NAME` is on the page only where NAME holds, and `unless-NAME` only where not.
+    """
+    _record(conditions={name: bool(fact) for name, fact in facts.items()})
+
+
+def save(name: str, frame: pd.DataFrame, description: str) -> None:
+    """Offer a tidy table for download as `name`.csv. Outside `popbook`, nothing is written."""
+    if folder := os.environ.get(RESULTS):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        safe = frame.map(_not_a_formula).rename(columns=_not_a_formula)
+        safe.to_csv(Path(folder) / f"{name}.csv", index=False, float_format="%.10g")
+    _record(downloads={f"{name}.csv": description})
+
+
+class Table:
+    """Text in rows and columns, which a notebook shows as a table."""
+
+    def __init__(self, cells: pd.DataFrame) -> None:
+        self._cells = cells
+
+    def __repr__(self) -> str:
+        return str(self._cells.to_string(index=False))
+
+    def _repr_html_(self) -> str:
+        return html_table(self._cells)
+
+
+def table(frame: pd.DataFrame, decimals: int = 0, **by_column: int) -> Table:
+    """A frame for reading: rounded, with thousands separators, and with any named index shown.
+
+    >>> table(pd.DataFrame({"year": [2020], "people": [25412.6], "rate": [0.125]}), rate=3)
+    year people  rate
+    2020 25,413 0.125
+    """
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    cells = {
+        name: [_text(value, by_column.get(str(name), decimals), name) for value in column]
+        for name, column in frame.items()
+    }
+    return Table(pd.DataFrame(cells))
+
+
+def published(name: str) -> float:
+    """A paper's figure, by its id in `data/published.toml`."""
+    return float(_entry(name)["value"])
+
+
+def reproduction(**figures: Any) -> Table:
+    """Our figures beside a paper's, by their ids in `data/published.toml`.
+
+    They are saved as `reproduction.csv`.
+    """
+    rows, shown = [], []
+    for name, figure in figures.items():
+        entry, ours = _entry(name), float(figure)
+        within = abs(ours - entry["value"]) <= entry["tolerance"]
+        rows.append((name, entry["quantity"], entry["value"], ours, entry["tolerance"], within))
+        numbers = [_text(x, entry["decimals"]) for x in (entry["value"], ours, entry["tolerance"])]
+        shown.append((entry["quantity"], *numbers, "yes" if within else "no"))
+    columns = ["id", "quantity", "published", "reproduced", "tolerance", "within_tolerance"]
+    save("reproduction", pd.DataFrame(rows, columns=columns), "the paper's figures beside ours")
+    return Table(pd.DataFrame(shown, columns=["Quantity", "Paper", "Ours", "Tolerance", "Within?"]))
+
+
+def _entry(name: str) -> dict[str, Any]:
+    entries = tomllib.loads((ROOT / "data" / "published.toml").read_text(encoding="utf-8"))
+    check_choice("published figure", name, entries)
+    return dict(entries[name])
+
+
+def _text(value: Any, decimals: int, column: object = None) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, str | bool) or column in ("year", "age"):
+        return str(value)
+    places = decimals if isinstance(value, float) else 0
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def _not_a_formula(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
+def _record(**content: dict[str, Any]) -> None:
+    from IPython.display import display
+
+    display({RECORD: content}, raw=True)

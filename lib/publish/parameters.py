@@ -1,0 +1,131 @@
+"""A chapter's parameters: reading them from its cell, and checking the values that users give.
+
+Each line of the cell is `name = default  # Meaning`. The default fixes the type, and the meaning
+may end with a range, `(1 to 100)`, or with choices, `(this | that)`.
+"""
+
+import ast
+import io
+import math
+import re
+import tokenize
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+from lib.data.tables import read_text
+from lib.errors import InputError, check_choice, check_number
+
+Value = bool | int | float | str
+
+_RANGE = re.compile(r"\((-?[\d.,]+) to (-?[\d.,]+)\)$")
+_CHOICES = re.compile(r"\(([^()]+ \| [^()]+)\)$")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, .']\d{3})+")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One line of a parameters cell."""
+
+    name: str
+    default: Value
+    meaning: str
+
+    def parse(self, text: str) -> Value:
+        """The value that `text` stands for, or an error that names the nearest valid one."""
+        if isinstance(self.default, bool):
+            check_choice(self.name, text.lower(), ("true", "false"))
+            return text.lower() == "true"
+        if isinstance(self.default, str):
+            if choices := _CHOICES.search(self.meaning):
+                check_choice(self.name, text, choices[1].split(" | "))
+            if not text.strip():
+                raise InputError(f"{self.name} is empty. Its default is {self.default!r}.")
+            return text
+        return self._number(text.strip(), whole=isinstance(self.default, int))
+
+    def _number(self, text: str, whole: bool) -> int | float:
+        kind = int if whole else float
+        limits = _RANGE.search(self.meaning)
+        low, high = (
+            (kind(x.replace(",", "")) for x in limits.groups()) if limits else (-math.inf, math.inf)
+        )
+        try:
+            value = kind(text)
+        except ValueError:
+            guess = _guess(text, whole)
+            hint = (
+                f"Its default is {self.default}."
+                if guess is None
+                else f"The nearest valid value is {min(max(guess, low), high)}."
+            )
+            wanted = "a whole number" if whole else "a number"
+            raise InputError(f"{self.name} must be {wanted}, not {text!r}. {hint}") from None
+        check_number(self.name, value, low, high, whole=whole)
+        return value
+
+
+def read_cell(source: str, where: str) -> dict[str, Parameter]:
+    """The parameters in the source of a cell, by name."""
+    tokens = tokenize.generate_tokens(io.StringIO(source).readline)
+    comments = {t.start[0]: t.string.lstrip("# ") for t in tokens if t.type == tokenize.COMMENT}
+    parameters = {}
+    for statement in ast.parse(source).body:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) if statement.lineno in comments:
+                default = ast.literal_eval(value)
+                parameters[name] = Parameter(name, default, comments[statement.lineno])
+            case _:
+                raise InputError(
+                    f"In the parameters of {where}, {ast.unparse(statement)!r} is not of the form "
+                    "name = default  # Meaning."
+                )
+    return parameters
+
+
+def write_cell(parameters: dict[str, Parameter], values: dict[str, Value]) -> str:
+    """The source of a parameters cell with `values` in place of the defaults."""
+    return "\n".join(
+        f"{name} = {values.get(name, parameter.default)!r}  # {parameter.meaning}"
+        for name, parameter in parameters.items()
+    )
+
+
+def read_file(path: Path) -> dict[str, str]:
+    """The `name: value` pairs of a YAML file.
+
+    Values stay text, to be read as they would be on the command line. YAML's own guesses would
+    make `no` false and `010` eight.
+    """
+    try:
+        document = yaml.compose(read_text(path), yaml.BaseLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        line = f", line {mark.line + 1}," if mark else ""
+        cause = getattr(error, "problem", None) or "it is not text"
+        raise InputError(f"{path}{line} is not valid YAML: {cause}.") from error
+    if document is None:
+        return {}
+    if not isinstance(document, yaml.MappingNode):
+        raise InputError(f"{path} must have one `name: value` on each line, such as `seed: 2`.")
+    given = {}
+    for key, value in document.value:
+        place = f"{path}, line {key.start_mark.line + 1},"
+        if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
+            raise InputError(f"{place} must give one name a single value, not a list or a table.")
+        if key.value in given:
+            raise InputError(f"{place} sets {key.value} a second time.")
+        given[key.value] = value.value
+    return given
+
+
+def _guess(text: str, whole: bool) -> int | float | None:
+    """The number that was probably meant by 10,000, 0,2 or 2.5."""
+    if whole and _THOUSANDS.fullmatch(text):
+        return int(re.sub(r"\D", "", text))
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return None if not math.isfinite(value) else round(value) if whole else value
