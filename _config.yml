@@ -10,11 +10,24 @@ execute:
 bibtex_bibfiles: [references.bib]
 
 sphinx:
-  extra_extensions:
-    - sphinx-mathjax-offline  # equations render from file://, with nothing loaded from outside
-    - lib.publish.banner
   config:
+    # Jupyter Book's own list, less Thebe, which would load scripts from another host.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments  # it stays off, but Jupyter Book configures it
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
+      - sphinx_multitoc_numbering
+      - sphinx-mathjax-offline  # equations render from file://
+      - lib.publish.banner
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: []  # the sidebar has the search box
     bibtex_reference_style: author_year
     bibtex_default_style: plain
-    math_numfig: true
     nb_merge_streams: true

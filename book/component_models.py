@@ -21,12 +21,12 @@
 
 # %% tags=["parameters"]
 country = "australia"  # australia, norway, sample, or a folder of HMD and HFD files
-base_year = 2004  # The models see nothing after this 1 January (1985 to 2200)
+base_year = 2004  # The models see nothing after this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 components = 6  # Principal components in each model (1 to 12)
 fertility_box_cox = 0.2  # The scale for fertility: 0 is logarithms, 1 the rates themselves (0 to 1)
 paths = 2000  # Simulated futures behind the intervals of summary measures (10 to 20,000)
-seed = 1  # The same seed gives the same futures (0 to 4,294,967,295)
+seed = 1  # The same seed gives the same futures (0 or more)
 
 # %%
 from dataclasses import replace
@@ -70,9 +70,9 @@ plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history
 
 # %% [markdown]
 # The smoother in {numref}`models-smoothing` is a penalised spline that may not fall after age 65.
-# Each component gets a smoother that knows something about it, and a scale that suits it.
+# Each process gets a smoother that knows something about it, and a scale that suits it.
 #
-# | Component | Smoother | Scale |
+# | Process | Smoother | Scale |
 # |---|---|---|
 # | Mortality | A spline that rises from age 65 | Logarithm |
 # | Fertility | A spline whose logarithm only bends downwards | Box-Cox |
@@ -98,7 +98,7 @@ plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history
 # had moved in year $t$. The residual $e_t(x)$ is what the $K$ components miss. The first component
 # is the shape that explains the most, the second explains the most of what is left, and so on.
 #
-# One call smooths, decomposes and fits for all three components. As in the paper, mortality starts
+# One call smooths, decomposes and fits for all three processes. As in the paper, mortality starts
 # in 1950 and migration in 1972, or where the data do.
 
 # %%
@@ -228,9 +228,8 @@ plots.fan(migration.sel(year=final_year), "Net migrants per year", history=lates
 
 # %%
 e0 = lib.life_expectancy(fit.mortality.simulate(horizon, paths, seed))
-e0_observed = lib.life_expectancy(record.mortality).sel(year=slice(last_year - 50, final_year))
-past, since = e0_observed.sel(year=slice(last_year)), e0_observed.sel(year=slice(base_year, None))
-plots.fan(e0, "Years of life", history=past, compare={"What happened": since})
+e0_observed = lib.life_expectancy(record.mortality).sel(year=slice(last_year - 50, None))
+plots.fan(e0, "Years of life", history=e0_observed)
 
 # %% [markdown] figure="models-life-expectancy"
 # Life expectancy at birth, observed and forecast. Compare figure 7 of {cite:t}`hyndman2008`.
@@ -239,9 +238,8 @@ plots.fan(e0, "Years of life", history=past, compare={"What happened": since})
 
 # %%
 tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, paths, seed))
-tfr_observed = lib.total_fertility_rate(record.fertility).sel(year=slice(final_year))
-past, since = tfr_observed.sel(year=slice(last_year)), tfr_observed.sel(year=slice(base_year, None))
-plots.fan(tfr, "Children per woman", history=past, compare={"What happened": since})
+tfr_observed = lib.total_fertility_rate(record.fertility)
+plots.fan(tfr, "Children per woman", history=tfr_observed)
 
 # %% [markdown] figure="models-tfr"
 # The total fertility rate, observed and forecast. Compare figure 8 of {cite:t}`hyndman2008`.
@@ -284,9 +282,9 @@ p_values = {
 page.table(pd.DataFrame(p_values.items(), columns=["first score of", "p-value"]), 2)
 
 # %% [markdown]
-# Here {glue:text}`failed_tests` of the five p-values are below 0.05. Parameters that are tuned for
-# eight years ahead need not leave clean errors one year ahead. Where they do not, take that fan's
-# width as a rough guide.
+# Of the five p-values, the number below 0.05 is {glue:text}`failed_tests`. Parameters that are
+# tuned for eight years ahead need not leave clean errors one year ahead. Where they do not, good and
+# bad years come in runs that the model does not know of, and it will be too sure of any sum over years.
 #
 # ## Lee-Carter is the special case
 #
@@ -402,8 +400,8 @@ comparison
 
 # %% [markdown] tags=["if-paper", "if-narrower_than_paper"]
 # The clearest difference is that our interval for women's life expectancy is narrower than the
-# paper's. Its width hangs on how fast the first score's trend is allowed to change, which 54 years
-# of data settle only loosely: quite different parameters forecast the past almost equally well.
+# paper's. Its width comes mostly from the first score, and there today's R software, given today's
+# data, agrees closely with us. So the difference probably lies in the data or the software of 2006.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -448,7 +446,7 @@ page.table(pd.DataFrame(by_count.items(), columns=["components", "total fertilit
 # The winner did best in one decade, which is a single trial. Try another base_year.
 choosing = replace(model.fertility, transform=BestBoxCox(holdout=10))
 chosen = choosing.fit(known.fertility, known.fertility_exposure)
-page.table(chosen.box_cox_errors, 3, parameter=1)
+page.table(chosen.box_cox_errors, 4, parameter=1)
 
 # %% [markdown]
 # **3.** Break the rule. Add up the 80% bounds of fertility at each age, and compare the result with
@@ -478,7 +476,7 @@ for name, estimate in {"Raw": raw, "Smoothed": ConcaveSpline().smooth(raw, town)
 # ## Further reading
 #
 # {cite:t}`hyndman2007` introduced the functional model, and {cite:t}`hyndman2008` extended it to
-# all three components. {cite:t}`hyndman2002` describe the exponential smoothing models, and
+# all three processes. {cite:t}`hyndman2002` describe the exponential smoothing models, and
 # {cite:t}`khandakar2008` the automatic choice of an ARIMA model. [The next
 # chapter](simulation.ipynb) turns these rates into people.
 

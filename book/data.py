@@ -27,7 +27,7 @@
 # %% tags=["parameters"]
 country = "australia"  # australia, norway, sample, or a folder of HMD and HFD files
 base_year = 2004  # The examples use the year that ends on this 1 January
-migration_from = 1972  # The first year in the figure of migration by age (1700 to 2200)
+migration_from = 1972  # The first year in the figure of migration by age (1700 or later)
 
 # %%
 import numpy as np
@@ -53,7 +53,7 @@ record
 
 # %%
 first_year, last_year = record.population.year.values[[0, -1]]
-snapshots = [first_year, (first_year + last_year) // 2, last_year]
+snapshots = sorted({first_year, (first_year + last_year) // 2, last_year})
 plots.pyramid(record.population.sel(year=snapshots))
 
 # %% [markdown] figure="data-pyramids"
@@ -302,7 +302,8 @@ plots.fan(window.rename(year="path"), "Net migrants per year", centre="mean")
 # {glue:text}`male_migrants` men a year, and the largest net flow was at age
 # {glue:text}`migration_peak`. The bands in {numref}`data-migration` show how much one year differs
 # from the next. Not all of that is migration. Every error in either count lands in
-# {eq}`data-growth-balance` too, which makes it jagged from age to age.
+# {eq}`data-growth-balance` too, which makes it jagged from age to age. Distrust a spike at one age:
+# it usually marks a seam in the way that the populations were estimated.
 
 # %% [markdown] tags=["if-australia"]
 # Australia does count people at its border, so we can check. The ABS's own series starts in 1981.
@@ -326,6 +327,10 @@ plots.lines(yearly, "Net migrants per year")
 # {glue:text}`correlation`, and their averages differ by {glue:text}`average_gap` people a year. The
 # residual is a fair measure of migration. Note the step up after 2005, and the plunge when the
 # border closed in 2020. The step will matter in [the forecast](simulation.ipynb).
+#
+# The spike around 1970 is a warning. Australia's population has been estimated by usual residence
+# only since 1971, and a change in the counts looks just like migration. {cite:t}`hyndman2008` judge
+# the earlier counts less reliable, and start their migration series in 1972.
 
 # %% [markdown]
 # ## What the data cannot tell you
@@ -360,7 +365,7 @@ page.table(flat.ex.sel(age=[0, 40, 80]).to_dataframe(), 1)
 
 # %% tags=["solution"]
 # Saving a child adds many years, but only where many children die is there much to gain.
-rates = record.mortality.sel(sex="female", year=[first_year, year], drop=True)
+rates = record.mortality.sel(sex="female", year=sorted({first_year, year}), drop=True)
 changed = {
     "no deaths before 20": rates.where(rates.age >= 20, 0),
     "a fifth fewer from 65": rates.where(rates.age < 65, 0.8 * rates),

@@ -21,16 +21,16 @@
 # - to find which of mortality, fertility and migration causes the uncertainty;
 # - to take a forecast's error apart after the event.
 #
-# The method is that of {cite:t}`hyndman2008`. These are the chapter's parameters;
+# The engine is that of {cite:t}`hyndman2008`. These are the chapter's parameters;
 # `popbook run simulation -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
 country = "australia"  # australia, norway, sample, or a folder of HMD and HFD files
-base_year = 2004  # The forecast starts on this 1 January and sees nothing later (1985 to 2200)
+base_year = 2004  # The forecast starts on this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 model = "hyndman-booth"  # The models of the three components (hyndman-booth | coherent)
 paths = 10_000  # Simulated futures (10 to 50,000)
-seed = 1  # The same seed gives the same futures (0 to 4,294,967,295)
+seed = 1  # The same seed gives the same futures (0 or more)
 
 # %%
 import pandas as pd
@@ -66,7 +66,9 @@ plots.pyramid(jump_off)
 # %% [markdown]
 # ## One year by hand
 #
-# The *cohort-component method* is bookkeeping. Next year's population is this year's, plus births,
+# Demographers call births, deaths and migration the *components* of change, in a sense that has
+# nothing to do with principal components. The *cohort-component method* is their bookkeeping.
+# Next year's population is this year's, plus births,
 # minus deaths, plus net migration:
 #
 # $$ P_{t+1} = P_t + B_t - D_t + G_t. $$ (simulation-balance)
@@ -86,8 +88,8 @@ surviving = survivorship(last_rates["mortality"]).sel(sex="female", age=31).item
 
 # %% [markdown]
 # Migrants come and go all year, so on average they are here for half of it. We get that effect by
-# moving half of them on the first day and half on the last. Only the first half can die or give
-# birth here. With the survivorship $s$ and the net migrants $G$ of [the first chapter](data.ipynb),
+# moving half of them on the first day and half on the last. Only the first half can die here.
+# With the survivorship $s$ and the net migrants $G$ of [the first chapter](data.ipynb),
 # both labelled by age at the end of the year,
 #
 # $$ P_{t+1}(x) = s_t(x) \left[ P_t(x-1) + \tfrac12 G_t(x) \right] + \tfrac12 G_t(x). $$ (simulation-cohort)
@@ -124,8 +126,9 @@ print(f"Expected births: {page.people(births)}")
 #
 # - deaths at each age and births to each age of mother are Poisson counts;
 # - each baby is a boy with a fixed probability, so the number of boys is binomial;
-# - deaths at each age are shared equally between the two cohorts that pass through it. Infant
-#   deaths are not: most fall to the year's own newborn, in a share called the *separation factor*;
+# - deaths at each age are shared between the two cohorts that pass through it, by their size. (The
+#   paper gives each a half, which wears away a small cohort that has a large neighbour.)
+# - most infant deaths fall to the year's own newborn, in a share called the *separation factor*;
 # - the open age group keeps its survivors, and gains those of the age below.
 #
 # Nobody can die or leave who is not there. Counts are whole people, so {eq}`simulation-balance`
@@ -141,13 +144,14 @@ rows = pd.concat({name: lib.summarise(each, [95]) for name, each in results.item
 page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown]
-# The means are close to our sums by hand, and the intervals show how little pure chance matters in
-# a whole country. The real uncertainty is in the rates.
+# The means are close to our sums by hand, and the intervals show all that pure chance can do. In a
+# whole country, the real uncertainty is in the rates.
 #
 # ## Many futures
 #
 # So each path gets rates of its own. We fit the models of [the last
-# chapter](component_models.ipynb), draw a future of mortality, fertility and migration from them,
+# chapter](component_models.ipynb), here the preset "{glue:text}`model`", draw a future of mortality,
+# fertility and migration from them,
 # and run the accounts year after year. Then we do it {glue:text}`paths` times.
 
 # %%
@@ -175,8 +179,7 @@ plots.pyramid(future.population.sel(year=end_year), history=before)
 # %%
 by_sex = future.population.sum("age") / 1e6
 counted = record.population.sum("age").sel(year=slice(base_year - 30, end_year)) / 1e6
-past, since = counted.sel(year=slice(base_year)), counted.sel(year=slice(base_year + 1, None))
-plots.fan(by_sex, "Millions of people", history=past, compare={"What happened": since})
+plots.fan(by_sex, "Millions of people", history=counted)
 
 # %% [markdown] figure="simulation-by-sex"
 # The population of each sex. Compare figure 10 of {cite:t}`hyndman2008`, which shows the official
@@ -238,18 +241,18 @@ page.table(shares.to_frame("share of the total's variance (%)"))
 # %%
 total = by_sex.sum("sex")
 unchanged = fit.simulate(horizon, 100, seed, **last_rates).population.sum(["sex", "age"]) / 1e6
-others = {"What happened": since.sum("sex"), "Rates held fixed": unchanged.mean("path")}
-plots.fan(total, "Millions of people", history=past.sum("sex"), compare=others)
+benchmark = {"Rates held fixed": unchanged.mean("path")}
+plots.fan(total, "Millions of people", history=counted.sum("sex"), compare=benchmark)
 
 # %% [markdown] figure="simulation-total"
 # The population of {glue:text}`name`, forecast from 1 January {glue:text}`base_year`.
 # <!-- Alt: A dark line of past population that continues as a fan with 80% and 95% bands. A dashed
-# line shows any years observed since, and a dash-dotted line the benchmark with fixed rates. -->
+# line shows any years observed since, and another broken line the benchmark with fixed rates. -->
 
 # %% [markdown] tags=["if-outcome"]
 # For 1 January {glue:text}`check_year` the forecast in {numref}`simulation-total` was
 # {glue:text}`check_median`, and the benchmark {glue:text}`check_benchmark`. The count was
-# {glue:text}`check_count`, higher than {glue:text}`paths_below` of the paths.
+# {glue:text}`check_count`. Of the {glue:text}`paths` paths, {glue:text}`paths_above` came out higher.
 #
 # Where did the difference come from? We can run the forecast again with hindsight, giving it the
 # true course of one component at a time.
@@ -283,8 +286,7 @@ page.table(hindsight.rename_axis("known in advance"), 2)
 # %%
 arrivals = future.net_migration.sum("sex")
 moved = actual["migration"].sum(["sex", "age"]).sel(year=slice(base_year - 32, end_year - 1))
-earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base_year, None))
-plots.fan(arrivals, "Net migrants per year", history=earlier, compare={"What happened": later})
+plots.fan(arrivals, "Net migrants per year", history=moved)
 
 # %% [markdown] figure="simulation-migration"
 # Net migration, both sexes together, observed and forecast.
@@ -303,9 +305,11 @@ plots.fan(arrivals, "Net migrants per year", history=earlier, compare={"What hap
 # followed, net migration was higher than in any year that the model had seen.
 #
 # No extrapolation could have foreseen a change of policy. But the intervals should have allowed for
-# one, and they did not. They describe a world in which the level of migration is about as steady as
-# it had been for three decades. Nor did the gap close later: by mid-{glue:text}`abs_year` the ABS
-# put the population at {glue:text}`abs_total`.
+# one, and they did not. The model takes the level of migration as known, and lets each year and
+# each sex stray from it almost independently, so that the errors cancel. That is why it gave
+# migration only {glue:text}`migration_share` of the variance, when migration was most of the error.
+# Nor did the gap close later: by mid-{glue:text}`abs_year` the ABS put the population at
+# {glue:text}`abs_total`.
 
 # %% [markdown] tags=["if-paper"]
 # ## Ours beside the paper's
@@ -323,11 +327,11 @@ comparison
 
 # %% [markdown] tags=["if-paper", "if-trend_for_women"]
 # Our two figures add up to {glue:text}`both_sexes`, against the paper's {glue:text}`paper_both`,
-# but they are split differently. The cause is one close decision. In the paper, every migration
-# score got a model with no trend. On today's revised data, AICc narrowly prefers a rising line for
-# the women's first score (see the fourth row of its figure in [the last
-# chapter](component_models.ipynb)). We leave that choice as the method makes it. Ruling trends out
-# gives the figures below.
+# but they are split differently. In the paper, every migration score got a model with no trend. Our
+# fit gives the women's first score a rising line, which beats a flat one by only
+# {glue:text}`aicc_margin` points of AICc. So small a margin turns on details of the optimiser: R's,
+# on the same data, picks the flat line. We also find a trend in a minor component for men. We leave
+# these choices as the method makes them. Ruling trends out gives the figures below.
 
 # %% tags=["if-paper", "if-trend_for_women"]
 no_trend = lib.population_model(model, migration_scores=Ets(form="level")).migration
@@ -367,9 +371,7 @@ last = future.population.sel(year=end_year)
 ratio = lib.dependency_ratio(last)
 for name, values in {"Ratio (%)": 100 * ratio, "Median age": lib.median_age(last)}.items():
     row = lib.summarise(values).iloc[0]
-    print(
-        f"{name}: {row['median']:.0f}, with an 80% interval of {row.lower80:.0f} to {row.upper80:.0f}"
-    )
+    print(f"{name}: {row['median']:.0f}, 80% interval {row.lower80:.0f} to {row.upper80:.0f}")
 print(f"Chance of a higher ratio: {(ratio > lib.dependency_ratio(jump_off)).mean():.0%}")
 
 # %% [markdown]
@@ -416,6 +418,7 @@ page.table(lib.summarise(villagers.sum(["sex", "age"]), [80]).round(-1))
 # %% tags=["remove-cell"]
 totals = lib.summarise(future.population.sum(["sex", "age"]))
 end = totals.iloc[-1]
+earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base_year, None))
 by_age = lib.summarise(last.sum("sex")).set_index("age")
 half_width = (by_age.upper80 - by_age.lower80) / 2 / by_age["median"]
 largest = pd.DataFrame({name: alone[name].std("path").to_series() for name in names}).idxmax(axis=1)
@@ -433,13 +436,14 @@ if check_year > base_year:
         f"For {check_year} it said {page.people(then['median'])}; "
         f"the count was {page.people(count)}, {where}."
     )
+    above = (1e6 * total.sel(year=check_year) > count).sum().item()
     culprit = hindsight["change"][list(names)].abs().idxmax()
     page.glue(
         check_year=check_year,
         check_median=page.people(then["median"]),
         check_benchmark=page.people(1e6 * unchanged.sel(year=check_year).mean()),
         check_count=page.people(count),
-        paths_below=f"{(1e6 * total.sel(year=check_year) < count).mean():.1%}",
+        paths_above=f"{above:,}" if above else "none",
         all_three=page.people(1e6 * means["all three"]),
         culprit=culprit,
         expected_migrants=page.people(arrivals.sel(year=later.year).mean()),
@@ -452,6 +456,7 @@ page.glue(
     last_year=base_year - 1,
     end_year=end_year,
     horizon=horizon,
+    model=model,
     paths=f"{paths:,}",
     base_total=page.people(jump_off.sum()),
     median_total=page.people(end["median"]),
@@ -463,14 +468,18 @@ page.glue(
 if as_in_paper:
     latest = read_abs_population(fetch("australia/3101059.xlsx")).isel(year=-1)
     forms = {sex: part.score_fits[0].form for sex, part in fit.migration.parts.items()}
+    first = fit.migration.parts["female"].score_fits[0]
+    margin = Ets(form="level").fit(first.series).aicc - first.aicc
     page.conditions(
         migration_boom=culprit == "migration" and count > then.upper95,
         trend_for_women=forms == {"female": "ETS(A,A,N)", "male": "ETS(A,N,N)"},
     )
     page.glue(
+        migration_share=f"{shares['migration']:.0f}%",
         abs_year=latest.year.item(),
         abs_total=page.people(latest.sum()),
         record_years=(later > earlier.max()).sum().item(),
+        aicc_margin=f"{margin:.1f}",
         both_sexes=page.people(yearly.sum()),
         paper_both=page.people(sum(page.published(f"hb_migration_{sex}") for sex in forms)),
         trend_effect=page.people(yearly["female"] - level.sel(sex="female")),

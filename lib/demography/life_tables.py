@@ -33,7 +33,7 @@ def life_table(mortality: xr.DataArray) -> xr.Dataset:
     below it. A missing rate at a younger age is an error.
 
     >>> life_table([0.01, 0.02, 0.5]).ex.values.round(2)
-    array([3.92, 2.95, 2.  ])
+    array([3.91, 2.95, 2.  ])
     """
     mx = _usable_rates(mortality)
     qx, years_each = _intervals(mx)

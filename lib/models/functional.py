@@ -101,6 +101,8 @@ class FunctionalModel(CurveModel):
         if self.smoother is not None and not rates:
             noise = transform.forward(by_group(smooth["observed"])) - curves
             past_noise = _centred(noise)
+        # The noise in a rate depends on the numbers at risk, and the latest are the best guide.
+        noise_variance = variance[-1] if past_noise is None else past_noise.var(axis=0)
         # Smoothing can only steady the mean, so that of the raw values is a safe upper bound.
         mean_variance = variance.mean(axis=0) / len(curves)
         names, unmixing, mixing = self._layout(group_names(smooth["observed"]))
@@ -117,8 +119,7 @@ class FunctionalModel(CurveModel):
             parts=parts,
             _mixing=mixing,
             _errors=self.errors,
-            # The noise in a rate depends on the numbers at risk, and the latest are the best guide.
-            _noise_variance=variance[-1] if rates else variance.mean(axis=0),
+            _noise_variance=noise_variance,
             _past_noise=past_noise,
         )
 

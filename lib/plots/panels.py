@@ -69,11 +69,11 @@ def as_intervals(forecast: xr.DataArray | xr.Dataset) -> xr.Dataset:
 
 
 def bands(summary: xr.Dataset) -> list[tuple[str, xr.DataArray, xr.DataArray, float]]:
-    """Each interval's level, bounds and opacity, from the widest to the narrowest."""
+    """Each interval's level, bounds and opacity, from the narrowest to the widest."""
     levels = [str(name)[5:] for name in summary if str(name).startswith("lower")]
     return [
-        (level, summary[f"lower{level}"], summary[f"upper{level}"], 0.17 + 0.15 * rank)
-        for rank, level in enumerate(sorted(levels, key=float, reverse=True))
+        (level, summary[f"lower{level}"], summary[f"upper{level}"], 0.34 / 2**rank)
+        for rank, level in enumerate(sorted(levels, key=float))
     ]
 
 
@@ -90,6 +90,13 @@ def label_axis(axis: Axis, dim: str, *, titled: bool = True) -> None:
         axis.set_label_text("Age (years)" if dim == "age" else "Year")
 
 
+def log_ticks(axis: Axis) -> None:
+    """Powers of ten, with the twos and fives between them where there is room."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 500 * low else (1, 2, 5)))
+    axis.set_minor_formatter(NullFormatter())
+
+
 def finish(chart: Chart, dim: str, ylabel: str, log: bool = False) -> None:
     """Label the outer axes, and put one legend under all the panels."""
     for axes in chart.axes:
@@ -97,9 +104,7 @@ def finish(chart: Chart, dim: str, ylabel: str, log: bool = False) -> None:
         label_axis(axes.xaxis, dim, titled=place is None or place.is_last_row())
         if log:
             axes.set_yscale("log", nonpositive="mask")
-            low, high = axes.get_ylim()
-            axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
-            axes.yaxis.set_minor_formatter(NullFormatter())
+            log_ticks(axes.yaxis)
         axes.yaxis.set_major_formatter(FuncFormatter(number))
     if len(chart.axes) > 3:
         chart.supylabel(ylabel)
@@ -115,5 +120,6 @@ def legend(chart: Chart) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if len(entries) > 1:
-        columns = min(len(entries), 4, max(76 // (max(map(len, entries)) + 7), 1))
+        rows = -(-sum(len(label) + 8 for label in entries) // 84)  # characters in a row
+        columns = -(-len(entries) // rows)
         chart.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)

@@ -43,15 +43,20 @@ def fan(
     """A forecast's `centre` and intervals, with `history` dark and lines to `compare` it with.
 
     `forecast` is either paths, or a Dataset of the centre and of bounds such as `lower80`.
+    Where `history` runs on into the forecast's years, it is drawn over the fan as what happened.
     """
     summary = as_intervals(forecast)
     check_choice("centre", centre, [name for name in ("median", "mean") if name in summary])
     dim = along(summary)
     chart, panels = grid(summary[centre], [dim])
+    compare = named(compare, "Comparison")
+    if dim == "year" and isinstance(history, xr.DataArray):
+        history, outcome = _split(history, summary)
+        compare = ({"What happened": outcome} if outcome.year.size > 1 else {}) | compare
     for panel in panels:
         _draw_history(panel, history, dim)
         draw_fan(panel.axes, panel.of(summary), dim, centre)
-        _draw_lines(panel, named(compare, "Comparison"), dim, skip=1)
+        _draw_lines(panel, compare, dim, skip=1)
     finish(chart, dim, ylabel, log)
     return chart
 
@@ -63,6 +68,15 @@ def draw_fan(axes: Axes, summary: xr.Dataset, dim: str, centre: str = "median") 
     for level, lower, upper, opacity in bands(summary):
         band = axes.fill_between(summary[dim], lower, upper, label=f"{level}% interval")
         band.set(color=BLUE, alpha=opacity, linewidth=6 if marker else 0)
+
+
+def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    """The years before and during a forecast. They share one, so that the two lines join."""
+    first, last = summary.year.values[[0, -1]]
+    jump_off = summary.sel(year=first)
+    certain = all((lower == upper).all() for _, lower, upper, _ in bands(jump_off))
+    known = first if certain else first - 1
+    return observed.sel(year=slice(known)), observed.sel(year=slice(known, last))
 
 
 def _draw_history(panel: Panel, history: Named, dim: str) -> None:

@@ -7,7 +7,7 @@ from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from lib.plots.panels import finish, grid, label_axis, number
+from lib.plots.panels import finish, grid, label_axis, log_ticks, number
 from lib.plots.theme import themed
 
 
@@ -44,5 +44,7 @@ def heat_map(
         mesh = panel.axes.pcolormesh(values.year, values.age, cells, norm=scale, cmap=colours)
     finish(chart, "year", "Age (years)")
     bar = chart.colorbar(mesh, ax=chart.axes, label=label, extend="both" if centred else "neither")
+    if log:
+        log_ticks(bar.ax.yaxis)
     bar.ax.yaxis.set_major_formatter(FuncFormatter(number))
     return chart

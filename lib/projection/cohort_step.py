@@ -42,10 +42,11 @@ def advance(
 
     # Deaths need the mid-year population, which needs deaths. Expected survivors break the circle.
     surviving = survivorship_ratios(mortality, infant_years(mortality[..., 0], SEXES))
-    exposure = (start + surviving * cohorts) / 2
+    expected_end = surviving * cohorts
+    exposure = (start + expected_end) / 2
     deaths_by_age = np.zeros_like(start)
     deaths_by_age[..., 1:] = rng.poisson(mortality[..., 1:] * exposure[..., 1:])
-    deaths = _deaths_by_cohort(deaths_by_age, rng)
+    deaths = _deaths_by_cohort(deaths_by_age, start, expected_end, rng)
 
     women_at_end = np.maximum(cohorts[:, 0, mothers] - deaths[:, 0, mothers], 0)
     born = rng.poisson(fertility * (start[:, 0, mothers] + women_at_end) / 2).sum(axis=-1)
@@ -72,9 +73,15 @@ def _first_half_of_migrants(population: Floats, migration: Floats) -> tuple[Floa
     return population + moves, age_one_year(moves, 0)
 
 
-def _deaths_by_cohort(deaths_by_age: Floats, rng: np.random.Generator) -> Floats:
-    """Half of those who die at an age had reached it this year; the rest were a cohort older."""
-    younger = _whole(deaths_by_age / 2, rng)
+def _deaths_by_cohort(
+    deaths_by_age: Floats, start: Floats, end: Floats, rng: np.random.Generator
+) -> Floats:
+    """Share each age's deaths between the cohort that starts the year there and the next one.
+
+    They share by their numbers at that age. The paper gives each a half, which is the same for
+    cohorts of equal size, but otherwise kills too many of the smaller one, year after year.
+    """
+    younger = _whole(deaths_by_age * end / np.maximum(start + end, 1e-300), rng)
     return younger + age_one_year(deaths_by_age - younger, 0)
 
 

@@ -1,7 +1,7 @@
 """A chapter's parameters: reading them from its cell, and checking the values that users give.
 
 Each line of the cell is `name = default  # Meaning`. The default fixes the type, and the meaning
-may end with a range, `(1 to 100)`, or with choices, `(this | that)`.
+may end with a range, `(1 to 100)` or `(0 or more)`, or with choices, `(this | that)`.
 """
 
 import ast
@@ -19,7 +19,7 @@ from lib.errors import InputError, check_choice, check_number
 
 Value = bool | int | float | str
 
-_RANGE = re.compile(r"\((-?[\d.,]+) to (-?[\d.,]+)\)$")
+_RANGE = re.compile(r"\((-?[\d.]+) (?:to (-?[\d.]+)|or more|or later)\)$")
 _CHOICES = re.compile(r"\(([^()]+ \| [^()]+)\)$")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([, .']\d{3})+")
 
@@ -47,10 +47,9 @@ class Parameter:
 
     def _number(self, text: str, whole: bool) -> int | float:
         kind = int if whole else float
-        limits = _RANGE.search(self.meaning)
-        low, high = (
-            (kind(x.replace(",", "")) for x in limits.groups()) if limits else (-math.inf, math.inf)
-        )
+        low, high = -math.inf, math.inf
+        if limits := _RANGE.search(self.meaning.replace(",", "")):
+            low, high = kind(limits[1]), kind(limits[2]) if limits[2] else high
         try:
             value = kind(text)
         except ValueError:
