@@ -1,0 +1,42 @@
+# Every target makes .venv, and installs into it, when that is needed.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: book test benchmark baselines figure requirements
+
+book: $(INSTALLED)
+	$(BIN)/popbook build
+
+test: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest
+	$(BIN)/pytest --nbval --nbval-current-env tests/baselines
+
+benchmark: $(INSTALLED)
+	$(BIN)/python benchmarks/run.py
+
+baselines: $(INSTALLED)
+	$(BIN)/python -m lib.publish.baselines tests/baselines
+
+# The README's figure.
+figure: $(INSTALLED)
+	$(BIN)/popbook build --data real
+	cp _build/html/_images/simulation-total.png docs/forecast.png
+
+# Pin the newest versions that pyproject.toml allows. Refresh the baselines afterwards.
+requirements:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	echo "# The versions that the baselines were made with. Written by: make requirements" > requirements.txt
+	$(BIN)/pip freeze --exclude-editable >> requirements.txt
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	touch $@

@@ -1,0 +1,54 @@
+"""What all tests share. None reaches the network or the user's cache."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+import lib
+from lib.data import make_sample
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+def pytest_runtest_setup(item):
+    unset = [name for name in ("POPBOOK_DATA", "POPBOOK_REFERENCE") if not os.environ.get(name)]
+    if item.get_closest_marker("real_data") and unset:
+        pytest.skip(f"needs the real data and reference values: set {' and '.join(unset)}")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _offline(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POPBOOK_OFFLINE", "1")
+        patch.setenv("POPBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def no_real_data(monkeypatch):
+    monkeypatch.delenv("POPBOOK_DATA", raising=False)
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return make_sample()
+
+
+@pytest.fixture(scope="session")
+def sample_fit(sample):
+    return lib.population_model("hyndman-booth").fit(sample.country)
+
+
+@pytest.fixture(scope="session")
+def australia():
+    return lib.load_country("australia")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Reads a table of reference values by name."""
+    return lambda name: pd.read_csv(Path(os.environ["POPBOOK_REFERENCE"]) / f"{name}.csv")

@@ -1,0 +1,56 @@
+from datetime import datetime
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import lib
+from lib.data import fetch, read_abs, read_abs_population
+
+
+@pytest.fixture
+def write_workbook(tmp_path):
+    def write(names, unit, rows):
+        book = openpyxl.Workbook()
+        sheet = book.create_sheet("Data1")
+        headings = [[None, *names], ["Unit", *[unit] * len(names)], ["Series ID", *names]]
+        for row in (*headings, *rows):
+            sheet.append(row)
+        book.save(tmp_path / "abs.xlsx")
+        return tmp_path / "abs.xlsx"
+
+    return write
+
+
+def test_thousands_are_multiplied_out_and_periods_end_on_their_last_day(write_workbook):
+    table = read_abs(
+        write_workbook(["Births ;  Australia ;"], "000", [[datetime(2020, 6, 1), 1.5]])
+    )
+    assert table.values.tolist() == [["Births ; Australia", pd.Timestamp("2020-06-30"), 1500]]
+
+
+def test_population_by_sex_and_age_leaves_out_the_totals(write_workbook):
+    sexes, ages = ("Male", "Female", "Persons"), ("99", "100 and over")
+    names = [f"Estimated Resident Population ;  {s} ;  {x} ;" for s in sexes for x in ages]
+    people = read_abs_population(
+        write_workbook(names, "Persons", [[datetime(2020, 6, 1), 1, 2, 3, 4, 4, 6]])
+    )
+    assert people.sel(year=2020).transpose("sex", "age").values.tolist() == [[3, 4], [1, 2]]
+    assert people.date == "mid-year"
+
+
+def test_text_among_the_numbers_is_located(write_workbook):
+    with pytest.raises(lib.InputError, match=r"abs\.xlsx, Data1, row 4, has 'np'"):
+        read_abs(write_workbook(["Births"], "000", [[datetime(2020, 6, 1), "np"]]))
+
+
+def test_a_page_saved_as_a_workbook_is_named(tmp_path):
+    (tmp_path / "abs.xlsx").write_text("<html>")
+    with pytest.raises(lib.InputError, match=r"abs\.xlsx is not an Excel workbook"):
+        read_abs(tmp_path / "abs.xlsx")
+
+
+@pytest.mark.real_data
+def test_the_published_total_for_2021():
+    people = read_abs_population(fetch("australia/3101059.xlsx"))
+    assert people.sel(year=2021).sum() == 25_685_412

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from lib.models import LeeCarter
+
+
+def test_recovers_a_planted_surface_and_carries_it_on():
+    a, b, k = np.array([-5, -3]), np.array([0.5, 0.5]), np.array([2, 1, 0, -1, -2])
+    rates = xr.DataArray(np.exp(a + np.outer(k, b)), {"year": range(2000, 2005), "age": [0, 1]})
+    fit = LeeCarter().fit(rates)
+    part = fit.parts["all"]
+    assert_allclose(part.mean, a)
+    assert_allclose(part.basis[0], b)
+    assert_allclose(part.scores[:, 0], k, atol=1e-12)
+    assert_allclose(fit.forecast(1)["median"].sel(year=2005), np.exp(a - 3 * b))
+
+
+def test_the_adjusted_index_gives_each_years_deaths(sample):
+    country = sample.country
+    part = LeeCarter().fit(country.mortality, country.exposure).parts["male"]
+    rates = np.exp(part.mean + xr.dot(part.scores, part.basis, dim="component"))
+    deaths = (rates * country.exposure.sel(sex="male")).sum("age")
+    assert_allclose(deaths, country.deaths.sel(sex="male").sum("age"), rtol=1e-8)
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_agrees_with_r(australia, reference, sex):
+    known = australia.until(2004)
+    part = LeeCarter(first_year=1950).fit(known.mortality, known.exposure).parts[sex]
+    theirs = reference("lee_carter").query("sex == @sex").groupby("term").value
+    assert_allclose(part.mean, theirs.get_group("a"), atol=1e-6, rtol=0)
+    assert_allclose(part.basis[0], theirs.get_group("b"), atol=1e-6, rtol=0)
+    assert_allclose(part.scores[:, 0], theirs.get_group("k"), atol=0.01, rtol=0)

@@ -1,0 +1,76 @@
+import io
+
+import matplotlib
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import lib
+from lib import plots
+
+SEXES = {"sex": ["female", "male"]}
+BY_SEX = xr.DataArray([0, 1000], SEXES)
+PATHS = xr.DataArray(np.arange(101), dims="path") + xr.DataArray([0, 0], {"year": [2001, 2002]})
+
+
+def drawn(axes):
+    return {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+
+
+def test_a_fan_draws_each_sexs_own_median_and_bands():
+    for axes, shift in zip(plots.fan(PATHS + BY_SEX, "People").axes, (0, 1000), strict=True):
+        assert axes.get_title() == ("Male" if shift else "Female")
+        assert drawn(axes)["Median"] == [[2001, 50 + shift], [2002, 50 + shift]]
+        edges = {
+            c.get_label(): np.unique(c.get_paths()[0].vertices[:, 1]) for c in axes.collections
+        }
+        assert_allclose(edges["80% interval"] - shift, [10, 90])
+        assert_allclose(edges["95% interval"] - shift, [2.5, 97.5])
+
+
+def test_history_that_runs_into_the_fan_is_what_happened():
+    history = xr.DataArray([1, 2, 3, 4, 5], {"year": range(1999, 2004)})
+    lines = drawn(plots.fan(PATHS, "People", history=history).axes[0])
+    assert lines["Observed"] == [[1999, 1], [2000, 2]]
+    assert lines["What happened"] == [[2000, 2], [2001, 3], [2002, 4]]
+    assert "What happened" not in drawn(plots.fan(PATHS, "People", history=history[:2]).axes[0])
+
+
+def test_lines_differ_in_style_as_well_as_colour():
+    lines = plots.lines(dict.fromkeys("abcd", PATHS[0]), "People").axes[0].lines
+    assert len({line.get_color() for line in lines}) == len({line.get_ls() for line in lines}) == 4
+
+
+def test_a_pyramid_has_men_on_the_left_in_thousands():
+    people = xr.DataArray([[3000, 1000], [2000, 500]], SEXES | {"age": [0, 1]})
+    lines = plots.pyramid(people.expand_dims(path=2)).axes[0].lines
+    medians = [line.get_xdata().tolist() for line in lines if line.get_label() == "Median"]
+    assert medians == [[-2, -0.5], [3, 1]]
+
+
+def test_surfaces_put_each_value_at_its_year_and_age():
+    surface = xr.DataArray([[1, 2, 3], [4, 5, 6]], {"year": [2000, 2001], "age": [0, 1, 2]})
+    assert plots.heat_map(surface, "Rate").axes[0].collections[0].get_array()[2, 0] == 3
+    assert plots.rainbow(surface.T, "Rate").axes[0].lines[1].get_ydata().tolist() == [4, 5, 6]
+
+
+def test_components_shows_the_basis_beside_its_scores(sample_fit):
+    part = sample_fit.fertility.parts["all"]
+    axes = plots.components({"fertility": part}, count=2).axes
+    assert_allclose(axes[2].lines[-1].get_ydata(), part.basis.sel(component=2))
+    assert_allclose(axes[3].lines[0].get_ydata(), part.scores.sel(component=2))
+
+
+def test_labels_stay_text_and_ticks_have_separators():
+    before = dict(matplotlib.rcParams)
+    chart = plots.lines(xr.DataArray([0, 2e6], {"year": [2000, 2001]}), r"$\nonsense$")
+    chart.savefig(io.BytesIO())
+    assert "2,000,000" in [label.get_text() for label in chart.axes[0].get_yticklabels()]
+    assert "2000" in [label.get_text() for label in chart.axes[0].get_xticklabels()]
+    assert dict(matplotlib.rcParams) == before
+
+
+def test_too_many_panels_are_refused(sample):
+    with pytest.raises(lib.InputError, match="year would make 101 panels"):
+        plots.pyramid(sample.country.population)

@@ -1,0 +1,69 @@
+"""What the command refuses, lists and reports, short of running a chapter."""
+
+import pytest
+from typer.testing import CliRunner
+
+from lib.publish import workflow
+from lib.publish.cli import app
+
+pytestmark = pytest.mark.usefixtures("no_real_data")
+
+
+@pytest.fixture
+def popbook(tmp_path, monkeypatch):
+    """Runs the command in an empty folder. A chapter that starts fails the test."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(workflow, "execute", lambda *_: pytest.fail("A chapter was started."))
+    return lambda words: CliRunner().invoke(app, words, catch_exceptions=False)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("run simulaton", "Did you mean 'simulation'"),
+        ("params component-models", "Did you mean 'component_models'"),
+        ("run simulation -p horizn 5", "Did you mean 'horizon'"),
+        ("run simulation -p horizon soon", "horizon must be a whole number"),
+        ("run simulation -p seed 2 -p horizon -5", "nearest valid value is 1"),
+        ("run simulation -p model coherant", "Did you mean 'coherent'"),
+        ("run simulation -p country australa", "Did you mean 'australia'"),
+        ("run simulation -p base_year 2030", "nearest valid value is 2021"),
+        ("run simulation -p horizon", "takes a name and then a value"),
+        ("run simulation -p horizon -p seed 2", "takes a name and then a value"),
+        ("run simulation -f absent.yml", "absent.yml cannot be read"),
+        ("run simulation -p country norway --data sample", "contradicts"),
+        ("run simulation -p country sample --data real", "contradicts"),
+        ("build --data rael", "Did you mean 'real'"),
+        ("build --data real", "Population.txt is not on this computer"),
+    ],
+)
+def test_refused_before_anything_runs(popbook, tmp_path, words, message):
+    result = popbook(words)
+    assert result.exit_code == 2
+    assert message in result.output
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_corrupt_file_is_not_replaced_by_the_sample(popbook, tmp_path, monkeypatch):
+    (tmp_path / "australia" / "hmd-2022").mkdir(parents=True)
+    (tmp_path / "australia" / "hmd-2022" / "Population.txt").write_text("<html>")
+    monkeypatch.setenv("POPBOOK_DATA", str(tmp_path))
+    built, listed = popbook("build"), popbook("data")
+    assert built.exit_code == listed.exit_code == 2
+    assert "Population.txt has the wrong checksum" in built.output
+    lines = [line.split()[:3] for line in listed.output.splitlines()]
+    assert ["corrupt", "australia/hmd-2022/Population.txt", "Human"] in lines
+    assert ["missing", "norway/Births.txt", "Human"] in lines
+
+
+def test_params_gives_name_default_and_meaning(popbook):
+    lines = [" ".join(line.split()) for line in popbook("params simulation").output.splitlines()]
+    assert "horizon 20 Years to forecast (1 to 100)" in lines
+
+
+def test_p_overrides_the_file(popbook, tmp_path, monkeypatch):
+    seen = []
+    monkeypatch.setattr(workflow, "run", lambda _, __, given, *rest: seen.append(given) or tmp_path)
+    (tmp_path / "mine.yml").write_text("seed: 2\npaths: 30")
+    popbook("run -p seed 3 simulation -f mine.yml --parameter horizon 4")
+    assert seen == [{"seed": "3", "paths": "30", "horizon": "4"}]

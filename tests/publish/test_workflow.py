@@ -1,0 +1,124 @@
+"""Whole builds and runs of a book with one tiny chapter."""
+
+import io
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from rich.console import Console
+
+from lib.publish import workflow
+from lib.publish.banner import BANNER
+from lib.publish.chapters import Book
+from lib.publish.execution import BuildError
+from lib.publish.jobs import Planner
+
+CHAPTER = """\
+# %% [markdown]
+# # Tiny
+#
+# The label is {glue:text}`label`. See [the other chapter](other.ipynb).
+
+# %% tags=["parameters"]
+country = "australia"  # Where
+label = "first"  # Any text
+size = 2  # A number (0 or more)
+
+# %%
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from lib.publish import page
+
+if size == 99:
+    Path(label).touch()
+    time.sleep(60)
+page.glue(label=label)
+page.conditions(large=size > 2)
+page.save("table", pd.DataFrame({"country": [country], "share": [6 / size]}), "a table")
+
+# %% [markdown] tags=["if-large"]
+# It is large.
+
+# %% [markdown] tags=["unless-large"]
+# It is small.
+"""
+
+
+@pytest.fixture
+def book(tmp_path, no_real_data):
+    root = tmp_path / "source"
+    (root / "book").mkdir(parents=True)
+    for name in ("_config.yml", "book/references.md", "book/references.bib"):
+        shutil.copy(Book().root / name, root / name)
+    (root / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/index\nchapters:\n- file: book/tiny"
+    )
+    (root / "book" / "index.md").write_text("# Front\n\n{doc}`nowhere`")
+    (root / "book" / "tiny.py").write_text(CHAPTER)
+    return Book(root)
+
+
+def run(book, out, **given):
+    console = Console(file=io.StringIO(), soft_wrap=True)
+    return workflow.run(book, "tiny", given, Planner(), out, console), console.file.getvalue()
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_run_follows_its_parameters_and_a_failed_one_changes_nothing(book, tmp_path):
+    out, sources = tmp_path / "my {runs} $HOME", contents(book.root)
+    page, terminal = run(book, out, size="3", label="<b>*bold*</b>")
+    html = page.read_text(encoding="utf-8")
+    assert "&lt;b&gt;*bold*&lt;/b&gt;</span>. See the other chapter." in html
+    assert "It is large." in html
+    assert "It is small." not in html
+    assert (out / "results" / "tiny" / "table.csv").read_text().split() == [
+        "country,share",
+        "sample,2",
+    ]
+    assert BANNER in html
+    assert "SAMPLE" in terminal
+    assert contents(book.root) == sources
+
+    good = contents(out)
+    with pytest.raises(
+        BuildError, match=r"(?s)tiny failed in code cell 3.*ZeroDivisionError"
+    ) as error:
+        run(book, out, size="0")
+    assert len(str(error.value).splitlines()) < 10
+    assert contents(out) == good
+
+
+def test_a_warning_from_sphinx_fails_the_build(book, tmp_path):
+    with pytest.raises(BuildError, match="unknown document: 'nowhere'"):
+        workflow.build(book, Planner(), tmp_path / "out", Console(quiet=True))
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_exits_non_zero_and_writes_nothing(book, tmp_path, interrupt):
+    started = tmp_path / "started"
+    program = (
+        "import sys, pathlib; from lib.publish import cli, chapters; "
+        "cli.Book = lambda root=pathlib.Path(sys.argv.pop()): chapters.Book(root); cli.app()"
+    )
+    words = ["run", "tiny", "-p", "size", "99", "-p", "label", started, "--out", tmp_path / "out"]
+    command = [sys.executable, "-c", program, *words, book.root]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while not started.exists() and process.poll() is None:
+            time.sleep(0.1)
+        process.send_signal(interrupt)
+        message = process.communicate(timeout=50)[1]
+    assert process.returncode == 130
+    assert message.strip() == "Interrupted. Any earlier output is as it was."
+    assert not (tmp_path / "out").exists()
