@@ -4,8 +4,8 @@
 # It is 1 January {glue:text}`base_year`. How long will people in {glue:text}`name` live in
 # {glue:text}`final_year`, and how many children will they have?
 #
-# The data up to that day point to a life expectancy of {glue:text}`e0_female` years for women (80%
-# interval {glue:text}`e0_female_interval`) and {glue:text}`e0_male` for men
+# From the data up to that day, the median forecast is a life expectancy of {glue:text}`e0_female`
+# years for women (80% interval {glue:text}`e0_female_interval`) and {glue:text}`e0_male` for men
 # ({glue:text}`e0_male_interval`). Total fertility comes out at {glue:text}`tfr` children per woman,
 # with an interval of {glue:text}`tfr_interval`.
 #
@@ -54,9 +54,10 @@ last_year, final_year = base_year - 1, base_year + horizon - 1
 #
 # $$ y_t(x) = \tilde y_t(x) + \sigma_t(x)\,\varepsilon_t(x). $$ (models-smooth)
 #
-# The noise has its own size $\sigma_t(x)$ at each age. A rate based on $D$ deaths is uncertain by
-# about $1/\sqrt{D}$ of itself: 10% with a hundred deaths, and 1% with ten thousand. So the smoother
-# follows the data closely where deaths are many, and loosely where they are few.
+# Here $\varepsilon_t(x)$ is random, with a variance of one, and $\sigma_t(x)$ is the size of the
+# noise at each age. A rate based on $D$ deaths is uncertain by about $1/\sqrt{D}$ of itself: 10%
+# with a hundred deaths, and 1% with ten thousand. So the smoother follows the data closely where
+# deaths are many, and loosely where they are few.
 
 # %%
 rates, exposure = known.mortality.sel(year=last_year), known.exposure.sel(year=last_year)
@@ -69,7 +70,8 @@ plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history
 # scatter most in childhood, where deaths are rare. -->
 
 # %% [markdown]
-# The smoother in {numref}`models-smoothing` is a penalised spline that may not fall after age 65.
+# The smoother in {numref}`models-smoothing` is a *penalised spline*: a chain of cubic pieces that
+# is fitted to the points, with a cost on bending. This one may not fall after age 65.
 # Each process gets a smoother that knows something about it, and a scale that suits it.
 #
 # | Process | Smoother | Scale |
@@ -92,10 +94,10 @@ plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history
 # components* write every year's curve as the mean curve plus a few fixed shapes, in amounts that
 # change from year to year:
 #
-# $$ z_t(x) = \mu(x) + \sum_{k=1}^{K} \beta_{t,k}\,\phi_k(x) + e_t(x). $$ (models-decomposition)
+# $$ z_t(x) = \mu(x) + \sum_{k=1}^{K} \beta_{t,k}\,\phi_k(x) + r_t(x). $$ (models-decomposition)
 #
 # The *basis function* $\phi_k(x)$ says which ages move. The *score* $\beta_{t,k}$ says how far they
-# had moved in year $t$. The residual $e_t(x)$ is what the $K$ components miss. The first component
+# had moved in year $t$. The residual $r_t(x)$ is what the $K$ components miss. The first component
 # is the shape that explains the most, the second explains the most of what is left, and so on.
 #
 # One call smooths, decomposes and fits for all three processes. As in the paper, mortality starts
@@ -160,6 +162,9 @@ plots.components(parts, horizon=horizon)
 # $\delta = 1$; and a *damped* trend, ETS(A,Ad,N), which fades because $\delta < 1$. The parameters
 # are those that would have forecast best from one to eight years ahead. The form is chosen by AICc,
 # which weighs fit against the number of parameters.
+#
+# The weight $\alpha$ says how much of a surprise lasts. Near 1, all of it does, and the fan keeps
+# widening. Near 0, every swing is taken to pass, and the fan has the same width for ever.
 
 # %%
 fit
@@ -170,14 +175,18 @@ fit
 # The forecast of the curve $h$ years after the last year $n$ is {eq}`models-decomposition` with
 # forecast scores in it. Its variance adds up three independent sources of error:
 #
-# $$ V_h(x) = \underbrace{v_\mu(x)}_{\text{mean}} + \underbrace{\sum_k v_{h,k}\,\phi_k(x)^2}_{\text{scores}} + \underbrace{v_e(x)}_{\text{residuals}}. $$ (models-variance)
+# $$ V_h(x) = \underbrace{v_\mu(x)}_{\text{mean}} + \underbrace{\sum_k v_{h,k}\,\phi_k(x)^2}_{\text{scores}} + \underbrace{v_r(x)}_{\text{residuals}}. $$ (models-variance)
 #
-# Only the scores' variances $v_{h,k}$ grow with the horizon. To forecast what will be *observed*,
-# and not the smooth curve, add the noise of {eq}`models-smooth` as a fourth.
+# Only the scores' variances $v_{h,k}$ can grow with the horizon. To forecast what will be
+# *observed*, and not the smooth curve, add the noise of {eq}`models-smooth`, converted to the scale
+# of $z$, as a fourth.
 #
 # The sources are not quite independent, so the formula is calibrated: at each age it is multiplied
-# by the factor that makes $V_1(x)$ equal to the mean squared error of past one-year forecasts. For
-# women's mortality that factor runs from {glue:text}`adjustment`.
+# by the factor that makes $V_1(x)$ equal to the mean squared error of the fitted model's one-year
+# forecasts of the past. For women's mortality that factor runs from {glue:text}`adjustment`.
+#
+# Last, take the forecast and $1.28 \sqrt{V_h(x)}$ on either side, and undo {eq}`models-box-cox`.
+# That gives the median rate, and an 80% interval that reaches further up than down.
 
 # %%
 ends = sorted({base_year, final_year})
@@ -215,9 +224,9 @@ plots.fan(migration.sel(year=final_year), "Net migrants per year", history=lates
 # %% [markdown]
 # Compare the widths of the bands. In {glue:text}`final_year`, the upper bound is
 # {glue:text}`mortality_width` times the lower for the death rate of women aged 70
-# ({numref}`models-mortality`), and {glue:text}`fertility_width` times for fertility at 30
-# ({numref}`models-fertility`). For migration ({numref}`models-migration`) the band includes zero at
-# {glue:text}`ages_with_zero` of ages: there the model cannot say whether more will come than go.
+# ({numref}`models-mortality`), and for fertility it is {glue:text}`fertility_width_20` times at age
+# 20 and {glue:text}`fertility_width_30` at age 30 ({numref}`models-fertility`). The net migration
+# of women aged 25 may be anything from {glue:text}`migration_band` ({numref}`models-migration`).
 #
 # ## Life expectancy and total fertility
 #
@@ -250,13 +259,13 @@ plots.fan(tfr, "Children per woman", history=tfr_observed)
 # We have {glue:text}`years_since` of the forecast's years to check it against. The 80% interval
 # held women's life expectancy in {glue:text}`held_female` of them, men's in {glue:text}`held_male`,
 # and total fertility in {glue:text}`held_tfr`. Do not make too much of these counts. One year's
-# error is much like the next's, so each fan is closer to one trial than to {glue:text}`years_since`.
+# error is much like the next's, so each fan is little more than one trial.
 
 # %% [markdown]
 # ## Check the residuals
 #
-# The intervals assume that the residuals $e_t(x)$ are noise, with no memory from year to year. A
-# heat map shows whether they are.
+# The intervals assume that the residuals $r_t(x)$ are noise, with no memory from year to year. A
+# heat map shows any pattern in them.
 
 # %%
 plots.heat_map(women.residuals, "Residual of the log rate", centred=True)
@@ -268,30 +277,39 @@ plots.heat_map(women.residuals, "Residual of the log rate", centred=True)
 
 # %% [markdown]
 # In {numref}`models-residuals`, short upright streaks are harmless, since smoothing ties
-# neighbouring ages together. A level streak would be a trend that the components missed. A diagonal
-# one would be a cohort that is unusual all its life, which this model cannot carry forward.
+# neighbouring ages together. A level streak is a run of years that the components missed. A
+# diagonal one is a cohort that is unusual all its life, which this model cannot carry forward. Here
+# one year's residuals have a correlation of {glue:text}`residual_memory` with the next's, where
+# pure noise would give zero. They hold only {glue:text}`residual_share` of the variation, which
+# limits the harm that any pattern can do.
 #
-# The score models make a like assumption about their errors $u_t$. The Ljung-Box test asks whether
-# those are correlated over five years; a small p-value says that they are.
+# The score models make a like assumption about their errors $u_t$. We look at the correlation
+# between one year's error and the next. The Ljung-Box test looks up to five years apart, and a
+# small p-value says that the errors are not independent. It is lenient here, because it takes no
+# account of the parameters that were fitted.
 
 # %%
-p_values = {
-    name: acorr_ljungbox(part.score_fits[0].residuals, lags=[5]).lb_pvalue.item()
-    for name, part in parts.items()
-}
-page.table(pd.DataFrame(p_values.items(), columns=["first score of", "p-value"]), 2)
+checks = pd.DataFrame(index=pd.Index(parts, name="first score of"))
+for name, part in parts.items():
+    errors = part.score_fits[0].residuals.to_series()
+    checks.loc[name, "correlation"] = errors.autocorr()
+    checks.loc[name, "p-value"] = acorr_ljungbox(errors, lags=[5]).lb_pvalue.item()
+page.table(checks, 3, correlation=2)
 
 # %% [markdown]
-# Of the five p-values, the number below 0.05 is {glue:text}`failed_tests`. Parameters that are
-# tuned for eight years ahead need not leave clean errors one year ahead. Where they do not, good and
-# bad years come in runs that the model does not know of, and it will be too sure of any sum over years.
+# Parameters that are tuned for one to eight years ahead need not leave clean errors. A positive
+# correlation with a p-value below 0.05 means that high and low years come in runs, which the model
+# does not know of. It will then be too sure of any sum over years. Here that goes for
+# {glue:text}`runs`.
 #
 # ## Lee-Carter is the special case
 #
-# Take logarithms, skip the smoothing, keep one component, and let its score follow a random walk
-# with drift. That is the model of {cite:t}`lee1992`, the usual benchmark for mortality:
+# Take logarithms, skip the smoothing, keep one component, and let its score follow a *random walk
+# with drift*: each year it moves by a fixed step plus a random one. That is the model of
+# {cite:t}`lee1992`, the usual benchmark for mortality. They write $a$, $b$ and $k$ for our $\mu$,
+# $\phi$ and $\beta$:
 #
-# $$ \log m_t(x) = a(x) + b(x)\,k_t, \qquad k_t = k_{t-1} + c + u_t. $$ (models-lee-carter)
+# $$ \log m_t(x) = a(x) + b(x)\,k_t, \qquad k_t = k_{t-1} + \text{drift} + u_t. $$ (models-lee-carter)
 #
 # Lee and Carter scale $b$ to sum to one, and then move each $k_t$ until the model gives that year's
 # total deaths. With that last step turned off, the two models make the same forecast.
@@ -306,8 +324,8 @@ first, second = (
 print("The forecasts agree:", np.allclose(first, second))
 
 # %% [markdown] tags=["if-outcome"]
-# Do the smoothing and the extra components earn their keep? We score both models, and the simplest
-# forecast of all, on the years since {glue:text}`base_year`.
+# Does the fuller model forecast better? We score both, and the simplest forecast of all, on the
+# years since {glue:text}`base_year`.
 
 # %% tags=["if-outcome"]
 actual = record.mortality.sel(year=slice(base_year, final_year))
@@ -334,8 +352,8 @@ page.table(errors.rename_axis("forecast").to_frame("mean error (%)"), 1)
 # %% [markdown]
 # ## Why the sexes drift apart
 #
-# So far men and women have had separate models, and nothing ties one to the other. Any difference
-# between their trends goes on for ever, and their errors pile up independently. Yet they share
+# So far men and women have had separate models, and nothing ties one to the other. One trend may be
+# steeper, or last while the other fades, and their errors pile up independently. Yet they share
 # hospitals, roads and habits, and the ratio of their death rates cannot wander without limit.
 #
 # A *coherent* model {cite:p}`hyndman2013` changes what is forecast. It takes the average of the two
@@ -343,10 +361,11 @@ page.table(errors.rename_axis("forecast").to_frame("mean error (%)"), 1)
 #
 # $$ c_t(x) = \frac{z_t^{M}(x) + z_t^{F}(x)}{2}, \qquad d_t(x) = \frac{z_t^{M}(x) - z_t^{F}(x)}{2}. $$ (models-coherent)
 #
-# Each gets a functional model. The common part $c$ may trend as it likes, with ARIMA scores. The
-# scores of the difference $d$ must be *stationary*: they return to their mean, though slowly, in a
-# long-memory model called ARFIMA. This is the mortality model of {cite:t}`hyndman2021`, and the
-# same idea serves for their migration. To see what it does, we look a long way ahead.
+# Each gets a functional model. The common part $c$ may trend as it likes. Its scores follow ARIMA
+# models, which forecast a series, or its yearly changes, from its own last few values and errors.
+# The scores of the difference $d$ must be *stationary*: they return to their mean, though slowly,
+# in a long-memory model called ARFIMA. This is the mortality model of {cite:t}`hyndman2021`, and
+# the same idea serves for their migration. To see what it does, we look a long way ahead.
 
 # %%
 coherent = lib.population_model("coherent", components=components).mortality
@@ -379,7 +398,9 @@ plots.fan(ratios, "Men's rate over women's", history=sex_ratio(fit.mortality.smo
 #
 # {cite:t}`hyndman2008` made this forecast from the data as they stood in 2006. Ours have been
 # revised since, and our smoothers and optimiser are our own, so we allow a tolerance. The central
-# figures are means over the paths.
+# figures here are means over the paths, and so differ a little from the medians above. The paper
+# gives its mortality share as a lower limit for both sexes, and its fertility share as both 66 and
+# 69.
 
 # %% tags=["if-paper", "remove-input"]
 as_in_paper = (country, base_year, components, fertility_box_cox) == ("australia", 2004, 6, 0.2)
@@ -398,10 +419,12 @@ if as_in_paper:
     comparison = page.reproduction(**figures)
 comparison
 
-# %% [markdown] tags=["if-paper", "if-narrower_than_paper"]
+# %% [markdown] tags=["if-paper", "if-known_differences"]
 # The clearest difference is that our interval for women's life expectancy is narrower than the
 # paper's. Its width comes mostly from the first score, and there today's R software, given today's
 # data, agrees closely with us. So the difference probably lies in the data or the software of 2006.
+# The paper's total fertility also edges up where ours edges down, which is nothing beside the
+# width of either interval.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -443,7 +466,8 @@ page.table(pd.DataFrame(by_count.items(), columns=["components", "total fertilit
 # forecast them on each scale, and compare the errors. Would you trust the winner?
 
 # %% tags=["solution"]
-# The winner did best in one decade, which is a single trial. Try another base_year.
+# The error is a root mean square, in births per woman. The winner did best in one decade, which
+# is a single trial. The paper also weighed the width of the intervals, and so chose 0.2.
 choosing = replace(model.fertility, transform=BestBoxCox(holdout=10))
 chosen = choosing.fit(known.fertility, known.fertility_exposure)
 page.table(chosen.box_cox_errors, 4, parameter=1)
@@ -497,11 +521,13 @@ for name, summary in summaries.items():
     }
     page.glue(**texts)
 
+with_runs = checks.index[(checks["p-value"] < 0.05) & (checks["correlation"] > 0)]
 far = lib.summarise(ratios.isel(year=-1)).set_index("model")
 ratio_history = sex_ratio(fit.mortality.smoothed)
 old_women = mortality.sel(year=final_year, sex="female", age=70)
-mothers = fertility.sel(year=final_year, age=30)
-movers = migration.sel(year=final_year)
+mothers = fertility.sel(year=final_year)
+spans = mothers.upper80 / mothers.lower80.where(mothers.lower80 > 0)
+movers = migration.sel(year=final_year, sex="female", age=25).round(-1)
 page.glue(
     name=record.name,
     base_year=base_year,
@@ -514,10 +540,15 @@ page.glue(
     share_migration=f"{parts['female migration'].variance_shares[0]:.0%}",
     adjustment=f"{women.adjustment.min():.1f} to {women.adjustment.max():.1f}",
     mortality_width=f"{old_women.upper80 / old_women.lower80:.1f}",
-    fertility_width=f"{mothers.upper80 / mothers.lower80:.1f}",
-    ages_with_zero=f"{((movers.lower80 < 0) & (movers.upper80 > 0)).mean():.0%}",
+    **{
+        f"fertility_width_{x}": f"{spans.sel(age=x):.1f}".replace("nan", "infinitely many")
+        for x in (20, 30)
+    },
+    migration_band=f"{page.people(movers.lower80)} to {page.people(movers.upper80)}",
+    residual_memory=f"{xr.corr(women.residuals, women.residuals.shift(year=1)):.2f}",
+    residual_share=f"{1 - women.variance_shares.sum():.1%}",
     years_since=actual.year.size,
-    failed_tests=sum(p < 0.05 for p in p_values.values()),
+    runs=" and ".join(", ".join(with_runs).rsplit(", ", 1)) or "none of the five",
     best_forecast=errors.idxmin() if actual.size else "",
     ratio_history=f"{ratio_history.min():.1f} and {ratio_history.max():.1f}",
     **{f"ratio_{k}": f"{row.lower80:.1f} to {row.upper80:.1f}" for k, row in far.iterrows()},
@@ -526,7 +557,10 @@ page.conditions(outcome=actual.size, paper=as_in_paper)
 if as_in_paper:
     ours = figures["hb_e0_female_2023_upper"] - figures["hb_e0_female_2023_lower"]
     theirs = page.published("hb_e0_female_2023_upper") - page.published("hb_e0_female_2023_lower")
-    page.conditions(narrower_than_paper=ours < 0.7 * theirs)
+    page.conditions(
+        known_differences=ours < 0.7 * theirs
+        and figures["hb_tfr_2023"] < tfr_observed.sel(year=2003)
+    )
 
 page.save("life_expectancy", lib.summarise(e0), "the forecast by year and sex")
 page.save("total_fertility", lib.summarise(tfr), "the forecast by year")

@@ -18,7 +18,7 @@
 # **You will learn**
 #
 # - what the four tables behind a population forecast measure, and how they fit together;
-# - to read a century of death and birth rates in one picture;
+# - to read decades of death and birth rates in one picture;
 # - to turn death rates into a life expectancy;
 # - to work out migration by age when nobody has counted it.
 #
@@ -45,6 +45,10 @@ year = base_year - 1
 record
 
 # %% [markdown]
+# Each table is an [xarray](https://docs.xarray.dev) array, whose dimensions have names.
+# `.sel(age=30)` picks by label, `.isel(year=-1)` picks by position, and `.sum("sex")` adds along a
+# dimension. Arithmetic lines up the labels for you.
+#
 # ## A population is a shape
 #
 # A total hides most of what a forecast needs to know. Ten million people of whom half are children
@@ -85,6 +89,9 @@ page.table(shape.sel(year=snapshots).to_dataframe(), 2, median_age=1)
 # | Deaths | $D_t(x)$ | People who died during the year, aged $x$ when they died. |
 # | Exposure | $E_t(x)$ | Person-years lived at age $x$ during the year. It is close to the population at mid-year. |
 # | Fertility | $f_t(x)$ | Births during the year to mothers aged $x$, per year lived by women of that age. |
+#
+# Births are fertility times the exposure of women. Where the fertility rates came with a count of
+# women of their own, the record keeps that too, as `women`.
 
 # %% [markdown] tags=["if-australia"]
 # Australia's populations, deaths and exposures come from the Human Mortality Database
@@ -123,10 +130,10 @@ plots.lexis(year, age=30)
 
 # %% [markdown]
 # Those aged 30 on 1 January spend about half of the year aged 30 and half aged 31. Their
-# parallelogram in {numref}`data-lexis` takes a triangle from each of two squares. Whenever this
-# book averages two neighbouring ages, that is the reason.
+# parallelogram in {numref}`data-lexis` takes a triangle from each of two squares. So a forecast,
+# which follows cohorts, has to share each square's deaths between two of them.
 #
-# ## A century of rates
+# ## Decades of rates
 #
 # More deaths may only mean more people. To compare years we divide by the time at risk, and get
 # the *death rate*:
@@ -164,11 +171,17 @@ plots.heat_map(relative.clip(0.1, 10), "Rate relative to its age's average", log
 # their age and dark cells low ones. -->
 
 # %% [markdown]
-# An upright stripe in {numref}`data-mortality-map` is something that happened to all ages in one
-# year. A diagonal one follows a cohort. From the first ten years to the last ten, the death rate of
+# An upright stripe in {numref}`data-mortality-map` is something that happened to many ages at one
+# time. A diagonal one follows a cohort. From the first ten years to the last ten, the death rate of
 # infants changed by {glue:text}`infant_change` and that of people aged 80 by
 # {glue:text}`old_change`. No single rate of progress fits all ages.
-#
+
+# %% [markdown] tags=["if-australia"]
+# Young men seem to have been *safer* in the early 1940s. They were not: Australia's statistics
+# leave out deaths abroad, and so the war dead. That is one reason to start a model of mortality in
+# 1950.
+
+# %% [markdown]
 # Fertility gets the same two pictures.
 
 # %%
@@ -283,8 +296,10 @@ surviving = survivorship(record.mortality.fillna(0)).sel(year=year, sex="female"
 print(f"{end:,.0f} - {surviving:.5f} × {start:,.0f} = {end - surviving * start:,.0f} net migrants")
 
 # %% [markdown]
-# `lib.net_migration` does this for every cohort. For those born during the year, births take the
-# place of $P_t(x-1)$. The open group is fed by its own members and by the age below.
+# `lib.net_migration` does this for every cohort. The two ends need their own rules. For those born
+# during the year, births take the place of $P_t(x-1)$, at 1.05 boys to each girl, and $s = L(0)$.
+# The open group $p$ is fed by its own members and by the age below, with
+# $s = L(p) / (L(p-1) + L(p))$.
 
 # %%
 migrants = lib.net_migration(record)
@@ -302,11 +317,14 @@ plots.fan(window.rename(year="path"), "Net migrants per year", centre="mean")
 # {glue:text}`male_migrants` men a year, and the largest net flow was at age
 # {glue:text}`migration_peak`. The bands in {numref}`data-migration` show how much one year differs
 # from the next. Not all of that is migration. Every error in either count lands in
-# {eq}`data-growth-balance` too, which makes it jagged from age to age. Distrust a spike at one age:
-# it usually marks a seam in the way that the populations were estimated.
+# {eq}`data-growth-balance` too, which makes it jagged from age to age.
 
 # %% [markdown] tags=["if-australia"]
-# Australia does count people at its border, so we can check. The ABS's own series starts in 1981.
+# {cite:t}`hyndman2008` put Australia's peak at 19 down to overseas students, and the one in the
+# late twenties to workers and their partners. They take the spikes at ages 0 and 80 for artefacts
+# of the way that the populations were estimated.
+#
+# Australia also counts people at its border. The ABS's series of that starts in 1981.
 
 # %% tags=["if-australia"]
 yearly = {"Left over": migrants.sum(["sex", "age"])}
@@ -324,9 +342,11 @@ plots.lines(yearly, "Net migrants per year")
 
 # %% [markdown] tags=["if-australia"]
 # Where they overlap, the two lines of {numref}`data-migration-check` have a correlation of
-# {glue:text}`correlation`, and their averages differ by {glue:text}`average_gap` people a year. The
-# residual is a fair measure of migration. Note the step up after 2005, and the plunge when the
-# border closed in 2020. The step will matter in [the forecast](simulation.ipynb).
+# {glue:text}`correlation`, and their averages differ by {glue:text}`average_gap` people a year.
+# That is reassuring but not independent: the ABS uses the border count to carry its populations
+# forward, so the gap is mostly the corrections that each census brings. Note the step up after
+# 2005, and the plunge when the border closed in 2020. The step will matter in [the
+# forecast](simulation.ipynb).
 #
 # The spike around 1970 is a warning. Australia's population has been estimated by usual residence
 # only since 1971, and a change in the counts looks just like migration. {cite:t}`hyndman2008` judge
@@ -336,8 +356,8 @@ plots.lines(yearly, "Net migrants per year")
 # ## What the data cannot tell you
 #
 # - **Who arrived and who left.** Net migration of zero may be no movement, or a million each way.
-# - **What was known at the time.** These are today's revised series. A forecaster in
-#   {glue:text}`base_year` had rougher figures for the last few years than we give our models.
+# - **What was known at the time.** Real series are revised for years afterwards. A forecaster in
+#   {glue:text}`base_year` would have had rougher figures for the last few years than we do.
 # - **Much about the very old.** There are few of them, and a small error in a reported age is a
 #   large error in a rate.
 #
@@ -347,7 +367,8 @@ plots.lines(yearly, "Net migrants per year")
 # - Rates are events over person-years. Each year's rates form a curve over age, and the curves
 #   change in level and in shape.
 # - A life table turns death rates into survivorship and life expectancy.
-# - Net migration is a cohort's change less its deaths, and includes the errors in the counts.
+# - Net migration is a cohort's change with its deaths added back. It includes the errors in the
+#   counts.
 #
 # ## Exercises
 #

@@ -19,7 +19,7 @@
 # - to carry a population forward one year by hand;
 # - to turn uncertain rates into thousands of possible populations, and to read the result;
 # - to find which of mortality, fertility and migration causes the uncertainty;
-# - to take a forecast's error apart after the event.
+# - to take a forecast's error apart, where the outcome is known.
 #
 # The engine is that of {cite:t}`hyndman2008`. These are the chapter's parameters;
 # `popbook run simulation -p NAME VALUE` runs it with others.
@@ -40,7 +40,6 @@ import lib
 from lib import plots
 from lib.data import fetch, read_abs_population
 from lib.demography import survivorship
-from lib.models import Ets
 from lib.projection import simulate_population
 from lib.publish import page
 
@@ -67,9 +66,8 @@ plots.pyramid(jump_off)
 # ## One year by hand
 #
 # Demographers call births, deaths and migration the *components* of change, in a sense that has
-# nothing to do with principal components. The *cohort-component method* is their bookkeeping.
-# Next year's population is this year's, plus births,
-# minus deaths, plus net migration:
+# nothing to do with principal components. The *cohort-component method* is their bookkeeping. Next
+# year's population is this year's, plus births, minus deaths, plus net migration:
 #
 # $$ P_{t+1} = P_t + B_t - D_t + G_t. $$ (simulation-balance)
 #
@@ -107,7 +105,7 @@ page.table(pd.DataFrame(account.items(), columns=["women", "number"]))
 
 # %% [markdown]
 # Births are each age's fertility rate times the years lived by women of that age, which we take as
-# the mean of their numbers at the start and the end of the year:
+# the mean of their numbers $P^F$ at the start and the end of the year:
 #
 # $$ B_t = \sum_x f_t(x)\, \frac{P^F_t(x) + P^F_{t+1}(x)}{2}. $$ (simulation-births)
 
@@ -121,8 +119,8 @@ print(f"Expected births: {page.people(births)}")
 # %% [markdown]
 # ## Add chance
 #
-# Even if the rates were known, the counts would not be. So the engine draws them at random around
-# the values that we just worked out:
+# Even if the rates were known, the counts would not be. So the engine draws them at random, around
+# very nearly the values that we just worked out:
 #
 # - deaths at each age and births to each age of mother are Poisson counts;
 # - each baby is a boy with a fixed probability, so the number of boys is binomial;
@@ -144,15 +142,20 @@ rows = pd.concat({name: lib.summarise(each, [95]) for name, each in results.item
 page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown]
-# The means are close to our sums by hand, and the intervals show all that pure chance can do. In a
-# whole country, the real uncertainty is in the rates.
+# The means are close to our sums by hand, and the intervals show how little chance does when the
+# rates and migrants are given. (Pooling a cohort's deaths with its neighbours' narrows the first
+# interval by about a third.) In a whole country, the real uncertainty is in the rates.
 #
 # ## Many futures
 #
-# So each path gets rates of its own. We fit the models of [the last
-# chapter](component_models.ipynb), here the preset "{glue:text}`model`", draw a future of mortality,
-# fertility and migration from them,
+# So each path gets rates of its own. We fit a model to each component, as in [the last
+# chapter](component_models.ipynb), draw a future of mortality, fertility and migration from them,
 # and run the accounts year after year. Then we do it {glue:text}`paths` times.
+
+# %% [markdown] tags=["unless-papers_model"]
+# This run uses the `coherent` models of {cite:t}`hyndman2021`. They tie the sexes together in both
+# mortality and migration, learn migration from 1950 on, and have ARIMA scores throughout. Nothing
+# bounds their fertility, so distrust the upper bounds beyond a few decades.
 
 # %%
 fit = lib.population_model(model).fit(known)
@@ -170,9 +173,9 @@ plots.pyramid(future.population.sel(year=end_year), history=before)
 # with age. A dotted outline shows the starting population. -->
 
 # %% [markdown]
-# The bands of {numref}`simulation-pyramid` change in width at age {glue:text}`horizon`, because
-# everyone younger has yet to be born. For infants the 80% interval is {glue:text}`width_0` of the
-# median either way. At age 60 it is {glue:text}`width_60`.
+# Everyone under {glue:text}`horizon` in {numref}`simulation-pyramid` has yet to be born, so their
+# numbers depend on fertility too. For infants of both sexes, the 80% interval runs from
+# {glue:text}`width_0` of the median. At age 60 it runs from {glue:text}`width_60`.
 #
 # For a total, we add up within each path and only then take quantiles.
 
@@ -182,8 +185,8 @@ counted = record.population.sum("age").sel(year=slice(base_year - 30, end_year))
 plots.fan(by_sex, "Millions of people", history=counted)
 
 # %% [markdown] figure="simulation-by-sex"
-# The population of each sex. Compare figure 10 of {cite:t}`hyndman2008`, which shows the official
-# projections of the day where this shows what happened.
+# The population of each sex. Compare figure 10 of {cite:t}`hyndman2008`, which also shows the
+# official projections of the day.
 # <!-- Alt: For each sex, a dark line of past population that continues as a widening fan. A dashed
 # line shows any years observed since the forecast. -->
 
@@ -210,14 +213,17 @@ plots.lines(spread, "Standard deviation (people)", log=True)
 # %% [markdown] figure="simulation-sources"
 # The uncertainty in the number of people at each age in {glue:text}`end_year`, with one source of
 # it at a time. Every line includes chance. The scale is logarithmic.
-# <!-- Alt: Four lines by age, for mortality, fertility, migration and chance alone. The line for
-# fertility drops to that for chance at the age of those born in the first year of the forecast. -->
+# <!-- Alt: Four lines by age, for mortality, fertility, migration and chance alone. Above the ages
+# of those born during the forecast, the line for fertility lies on that for chance. -->
 
 # %% [markdown]
-# Each source has its own ages in {numref}`simulation-sources`. The largest is
-# {glue:text}`source_0` for infants, {glue:text}`source_40` at age 40, and {glue:text}`source_85` at
-# 85. So a planner of schools and a planner of care homes have different things to worry about.
-#
+# The largest source in {numref}`simulation-sources` is {glue:text}`source_0` for infants,
+# {glue:text}`source_40` at age 40, and {glue:text}`source_85` at 85.
+
+# %% [markdown] tags=["if-sources_differ"]
+# So a planner of schools and a planner of care homes have different things to worry about.
+
+# %% [markdown]
 # The three are drawn independently, so their variances add up, nearly, to that of the total.
 
 # %%
@@ -252,7 +258,8 @@ plots.fan(total, "Millions of people", history=counted.sum("sex"), compare=bench
 # %% [markdown] tags=["if-outcome"]
 # For 1 January {glue:text}`check_year` the forecast in {numref}`simulation-total` was
 # {glue:text}`check_median`, and the benchmark {glue:text}`check_benchmark`. The count was
-# {glue:text}`check_count`. Of the {glue:text}`paths` paths, {glue:text}`paths_above` came out higher.
+# {glue:text}`check_count`. Of the {glue:text}`paths` paths, {glue:text}`paths_above` came out
+# higher.
 #
 # Where did the difference come from? We can run the forecast again with hindsight, giving it the
 # true course of one component at a time.
@@ -279,13 +286,18 @@ if check_year > base_year:
 page.table(hindsight.rename_axis("known in advance"), 2)
 
 # %% [markdown] tags=["if-outcome"]
-# Knowing all three gives {glue:text}`all_three`, so the bookkeeping is sound and the error lies in
-# the rates. The component that matters most is {glue:text}`culprit`. The three changes need not add
-# up to the whole, because migrants have children too.
+# The component that matters most is {glue:text}`culprit`. Knowing all three gives
+# {glue:text}`all_three`, as it should: migration was defined as what is left over, so any error in
+# the counts is charged to it. The three changes need not add up exactly, because extra migrants
+# also meet the changed birth and death rates.
+
+# %% [markdown]
+# Migration is the most changeable of the three, so its total is worth a look of its own.
 
 # %%
 arrivals = future.net_migration.sum("sex")
-moved = actual["migration"].sum(["sex", "age"]).sel(year=slice(base_year - 32, end_year - 1))
+migrated = lib.net_migration(record, fit.model.boys_per_girl)
+moved = migrated.sum(["sex", "age"]).sel(year=slice(base_year - 32, end_year - 1))
 plots.fan(arrivals, "Net migrants per year", history=moved)
 
 # %% [markdown] figure="simulation-migration"
@@ -304,11 +316,13 @@ plots.fan(arrivals, "Net migrants per year", history=moved)
 # that year, its rule for who counts as a resident. In {glue:text}`record_years` of the years that
 # followed, net migration was higher than in any year that the model had seen.
 #
-# No extrapolation could have foreseen a change of policy. But the intervals should have allowed for
-# one, and they did not. The model takes the level of migration as known, and lets each year and
-# each sex stray from it almost independently, so that the errors cancel. That is why it gave
-# migration only {glue:text}`migration_share` of the variance, when migration was most of the error.
-# Nor did the gap close later: by mid-{glue:text}`abs_year` the ABS put the population at
+# No extrapolation could have foreseen a change of policy. But the intervals were too narrow even
+# for the past. The model takes the level of migration as known, and lets each year and each sex
+# stray from it almost independently, so that the errors cancel. In its own data, one year's total
+# had a correlation of {glue:text}`year_to_year` with the next, and women's a correlation of
+# {glue:text}`sex_to_sex` with men's. That is why it gave migration only
+# {glue:text}`migration_share` of the variance, when migration was most of the error. Nor did the
+# gap close later: by mid-{glue:text}`abs_year` the ABS put the population at
 # {glue:text}`abs_total`.
 
 # %% [markdown] tags=["if-paper"]
@@ -325,22 +339,10 @@ if as_in_paper:
     comparison = page.reproduction(**{f"hb_migration_{sex}": n for sex, n in yearly.items()})
 comparison
 
-# %% [markdown] tags=["if-paper", "if-trend_for_women"]
-# Our two figures add up to {glue:text}`both_sexes`, against the paper's {glue:text}`paper_both`,
-# but they are split differently. In the paper, every migration score got a model with no trend. Our
-# fit gives the women's first score a rising line, which beats a flat one by only
-# {glue:text}`aicc_margin` points of AICc. So small a margin turns on details of the optimiser: R's,
-# on the same data, picks the flat line. We also find a trend in a minor component for men. We leave
-# these choices as the method makes them. Ruling trends out gives the figures below.
-
-# %% tags=["if-paper", "if-trend_for_women"]
-no_trend = lib.population_model(model, migration_scores=Ets(form="level")).migration
-level = no_trend.fit(fit.migration.observed).forecast(horizon)["median"].sum("age").mean("year")
-page.table(level.round(-2).to_dataframe("net migrants a year"))
-
-# %% [markdown] tags=["if-paper", "if-trend_for_women"]
-# There is a lesson in that. A choice between two nearly tied models moved women's migration by
-# {glue:text}`trend_effect` a year, and no interval on this page includes doubt of that kind.
+# %% [markdown] tags=["if-paper", "if-fewer_men"]
+# We expect fewer men than the paper does. Our forecast is close to the plain average of 1972 to
+# 2003, which is {glue:text}`average_men` men a year. The paper says that its split between the
+# sexes reflects its latest years, when more men came. Both are far below what came.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -357,8 +359,9 @@ page.table(level.round(-2).to_dataframe("net migrants a year"))
 #
 # - The cohort-component method ages each cohort, takes away deaths, and adds migrants and births.
 # - Running it on many simulated futures of the rates gives a distribution for any quantity at all.
-# - Pure chance hardly matters for a country. Each component drives the uncertainty at its own ages.
-# - An interval covers only the kinds of surprise that were in the data.
+# - Pure chance hardly matters for a country. Which component matters most depends on the age
+#   and the horizon.
+# - An interval covers, at most, the kinds of surprise that were in the data.
 #
 # ## Exercises
 #
@@ -399,28 +402,30 @@ for name, run in {"Open": future, "Closed": closed}.items():
 
 # %% [markdown]
 # **4.** Chance hardly matters for a country. Does it for a village? Shrink the jump-off to a
-# thousand people with no migration, hold the rates fixed, and find the 80% interval.
+# thousand people with no migration, hold the rates of {glue:text}`last_year`, and find the 80%
+# interval.
 
 # %% tags=["solution"]
 # Relative to the population, chance grows as one over the square root of its size.
 village = 1000 * jump_off / jump_off.sum()
-rates = {name: medians[name] for name in ("mortality", "fertility")}
+rates = {name: last_rates[name] for name in ("mortality", "fertility")}
 villagers = simulate_population(village, horizon, 1000, seed, **rates).population.isel(year=-1)
-page.table(lib.summarise(villagers.sum(["sex", "age"]), [80]).round(-1))
+row = lib.summarise(villagers.sum(["sex", "age"])).iloc[0]
+print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%} either way.")
 
 # %% [markdown]
 # ## Further reading
 #
-# The appendix of {cite:t}`hyndman2008` gives each equation of the engine. {cite:t}`lee1994` were
-# among the first to drive a cohort-component forecast with time-series models.
-# {cite:t}`hyndman2021` use the `coherent` model to choose a pension age.
+# The appendix of {cite:t}`hyndman2008` gives the engine's equations, apart from our sharing of
+# deaths. {cite:t}`lee1994` were among the first to drive a cohort-component forecast with
+# time-series models. {cite:t}`hyndman2021` use the `coherent` model to choose a pension age.
 
 # %% tags=["remove-cell"]
 totals = lib.summarise(future.population.sum(["sex", "age"]))
 end = totals.iloc[-1]
 earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base_year, None))
 by_age = lib.summarise(last.sum("sex")).set_index("age")
-half_width = (by_age.upper80 - by_age.lower80) / 2 / by_age["median"]
+low, high = (by_age[bound] / by_age["median"] for bound in ("lower80", "upper80"))
 largest = pd.DataFrame({name: alone[name].std("path").to_series() for name in names}).idxmax(axis=1)
 verdict = "The data end there, so it is too early to say how good that forecast is."
 if check_year > base_year:
@@ -449,40 +454,42 @@ if check_year > base_year:
         expected_migrants=page.people(arrivals.sel(year=later.year).mean()),
         actual_migrants=page.people(later.mean()),
     )
-page.conditions(outcome=check_year > base_year, paper=as_in_paper)
+page.conditions(
+    outcome=check_year > base_year,
+    paper=as_in_paper,
+    papers_model=model == "hyndman-booth",
+    sources_differ=largest[0] != largest.loc[:85].iloc[-1],
+)
 page.glue(
     name=record.name,
     base_year=base_year,
     last_year=base_year - 1,
     end_year=end_year,
     horizon=horizon,
-    model=model,
     paths=f"{paths:,}",
     base_total=page.people(jump_off.sum()),
     median_total=page.people(end["median"]),
     interval=f"{page.people(end.lower80)} to {page.people(end.upper80)}",
     verdict=verdict,
-    **{f"width_{age}": f"{half_width[age]:.0%}" for age in (0, 60)},
+    **{f"width_{age}": f"{low[age]:.0%} to {high[age]:.0%}" for age in (0, 60)},
     **{f"source_{age}": largest.loc[:age].iloc[-1] for age in (0, 40, 85)},
 )
 if as_in_paper:
     latest = read_abs_population(fetch("australia/3101059.xlsx")).isel(year=-1)
-    forms = {sex: part.score_fits[0].form for sex, part in fit.migration.parts.items()}
-    first = fit.migration.parts["female"].score_fits[0]
-    margin = Ets(form="level").fit(first.series).aicc - first.aicc
+    fitted = fit.migration.observed.sum("age").to_pandas()
     page.conditions(
         migration_boom=culprit == "migration" and count > then.upper95,
-        trend_for_women=forms == {"female": "ETS(A,A,N)", "male": "ETS(A,N,N)"},
+        fewer_men=abs(yearly["male"] / fitted["male"].mean() - 1) < 0.05
+        and yearly["male"] < page.published("hb_migration_male") < fitted["male"].iloc[-4:].mean(),
     )
     page.glue(
         migration_share=f"{shares['migration']:.0f}%",
         abs_year=latest.year.item(),
         abs_total=page.people(latest.sum()),
         record_years=(later > earlier.max()).sum().item(),
-        aicc_margin=f"{margin:.1f}",
-        both_sexes=page.people(yearly.sum()),
-        paper_both=page.people(sum(page.published(f"hb_migration_{sex}") for sex in forms)),
-        trend_effect=page.people(yearly["female"] - level.sel(sex="female")),
+        year_to_year=f"{fitted.sum(axis=1).autocorr():.2f}",
+        sex_to_sex=f"{fitted['female'].corr(fitted['male']):.2f}",
+        average_men=page.people(fitted["male"].mean()),
     )
 
 flows = xr.Dataset({name: getattr(future, name) for name in ("births", "deaths", "net_migration")})

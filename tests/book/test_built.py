@@ -94,10 +94,7 @@ def test_the_papers_figures_are_reproduced(on_real_data, reference):
     theirs = reference("published").query("chapter in @CHAPTERS").set_index("id").sort_index()
     columns = ["chapter", "published", "tolerance"]
     pd.testing.assert_frame_equal(ours[columns], theirs[columns])
-    missed = ours.index[abs(ours.reproduced - theirs.published) > theirs.tolerance]
-    # The chapter explains these two. Their sum is within the tolerance of either.
-    assert list(missed) == ["hb_migration_female", "hb_migration_male"]
-    assert abs((ours.reproduced - ours.published)[missed].sum()) < ours.tolerance[missed].min()
+    assert list(ours.index[abs(ours.reproduced - theirs.published) > theirs.tolerance]) == []
 
 
 @pytest.mark.real_data

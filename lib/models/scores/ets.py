@@ -55,7 +55,9 @@ class EtsFit(ScoreFit):
 class Ets(ScoreModel):
     """Exponential smoothing that minimises the mean squared error over horizons 1 to `steps`.
 
-    `form` is "level", "trend" or "damped". By default the one with the least AICc is used.
+    `form` is "level", "trend" or "damped". By default AICc chooses. Whether there is a trend at
+    all is settled first, at each form's best one-step parameters: at parameters tuned for other
+    horizons, AICc can reject a trend that is plainly there, or find one in passing swings.
 
     The error often has a second minimum at alpha = 0: a fixed line through the whole series, which
     forecasts it well only because its start was chosen with hindsight. So AICc, which rests on the
@@ -71,7 +73,12 @@ class Ets(ScoreModel):
             check_choice("form of ETS", self.form, _FORMS)
 
     def _fit(self, series: xr.DataArray) -> EtsFit:
-        kinds = [self.form] if self.form else list(_FORMS)
+        if self.form:
+            kinds = [self.form]
+        elif min(_FORMS, key=lambda form: Ets(1, form)._fit(series).aicc) == "level":
+            kinds = ["level"]
+        else:
+            kinds = ["trend", "damped"]
         fits = [fit for kind in kinds for fit in self._local_optima(series, kind)]
         return min(fits, key=lambda fit: fit.aicc)
 

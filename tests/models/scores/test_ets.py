@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 from lib.models import Ets
@@ -53,6 +54,13 @@ def test_a_straight_line_is_carried_on():
     )
 
 
+def test_a_planted_trend_is_found_and_none_is_invented():
+    steps, noise = np.random.default_rng(4).standard_normal((2, 25, 50))
+    assert all(Ets().fit(y).kind != "level" for y in (1.2 * steps - 1).cumsum(axis=1) + noise / 2)
+    swings = lfilter([1], [1, -0.7], steps)
+    assert np.mean([Ets().fit(y).kind == "level" for y in swings]) >= 0.9
+
+
 def test_a_planted_smoothing_weight_is_recovered():
     series = SHOCKS + 0.4 * (SHOCKS.cumsum() - SHOCKS)
     fit = Ets(steps=1, form="level").fit(series)
@@ -76,7 +84,7 @@ def test_the_optimum_is_as_good_as_brute_force(form):
     series = (0.3 * SHOCKS[:60].cumsum() + SHOCKS[60:120]).cumsum()
     one_step, fit = (Ets(steps, form).fit(series) for steps in (1, 8))
     assert one_step.criterion <= 1.001 * min(brute_force(series, form, steps=1).values())
-    # Further ahead there may be several minima, and AICc chooses. Ours is the floor of its own.
+    # Further ahead there may be several minima. Ours must be the floor of its own dip.
     nearby = [e for alpha, e in brute_force(series, form).items() if abs(alpha - fit.alpha) < 0.1]
     assert fit.criterion == pytest.approx(criterion(series, fit.alpha, fit.beta, fit.damping))
     assert fit.criterion <= 1.001 * min(nearby)
