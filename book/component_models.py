@@ -186,7 +186,7 @@ fit
 # forecasts of the past. For women's mortality that factor runs from {glue:text}`adjustment`.
 #
 # Last, take the forecast and $1.28 \sqrt{V_h(x)}$ on either side, and undo {eq}`models-box-cox`.
-# That gives the median rate, and an 80% interval that reaches further up than down.
+# That gives the median rate, and an 80% interval that tends to reach further up than down.
 
 # %%
 ends = sorted({base_year, final_year})
@@ -280,7 +280,7 @@ plots.heat_map(women.residuals, "Residual of the log rate", centred=True)
 # neighbouring ages together. A level streak is a run of years that the components missed. A
 # diagonal one is a cohort that is unusual all its life, which this model cannot carry forward. Here
 # one year's residuals have a correlation of {glue:text}`residual_memory` with the next's, where
-# pure noise would give zero. They hold only {glue:text}`residual_share` of the variation, which
+# pure noise would give zero. They hold {glue:text}`residual_share` of the variation, which
 # limits the harm that any pattern can do.
 #
 # The score models make a like assumption about their errors $u_t$. We look at the correlation

@@ -17,7 +17,6 @@ from lib.publish.execution import execute
 from lib.publish.jobs import Planner
 
 _SMALL = {"paths": "200"}
-_UNCHECKED = ("image/png", "text/html")
 
 
 def baseline(chapter: Chapter) -> NotebookNode:
@@ -28,8 +27,7 @@ def baseline(chapter: Chapter) -> NotebookNode:
     cells = []
     for number, cell in enumerate(c for c in executed.cells if c.cell_type == "code"):
         for output in cell.outputs:
-            for kind in _UNCHECKED:
-                output.get("data", {}).pop(kind, None)
+            output.get("data", {}).pop("image/png", None)
         kept = {"outputs": cell.outputs, "execution_count": cell.execution_count}
         cells.append(new_code_cell(cell.source, id=f"cell-{number}", **kept))
     return new_notebook(
