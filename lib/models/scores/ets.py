@@ -118,10 +118,12 @@ def _dips(criterion: Callable[[Floats], float], bounds: list[tuple[float, float]
     # The optimiser's first step has length one. In these units it cannot leap to another dip.
     unit = 0.05
     limits = np.array(bounds) / unit
-    return [
+    dips = [
         unit * minimize(lambda x: criterion(unit * x), start / unit, bounds=limits, tol=1e-9).x
         for start in starts
     ]
+    # Later digits differ between processors, and any change in a rate alters the counts drawn.
+    return [dip.round(3).clip(*np.transpose(bounds)) for dip in dips]
 
 
 def _parameters(free: Floats) -> tuple[float, float, float]:
