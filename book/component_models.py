@@ -113,7 +113,7 @@ plots.components({"female mortality": women}, count=3, horizon=horizon, mean=Tru
 
 # %% [markdown] figure="models-female-mortality"
 # Women's log death rates as a mean and the leading components, with forecasts of the scores.
-# Compare figure 3 of {cite:t}`hyndman2008`.
+# After figure 3 of {cite:t}`hyndman2008`.
 # <!-- Alt: The mean curve of log death rates by age, then a row for each component: its basis
 # function by age on the left, and its scores by year on the right, continued by a forecast fan. -->
 
@@ -132,7 +132,7 @@ parts |= {f"{sex} migration": part for sex, part in fit.migration.parts.items()}
 plots.components(parts, horizon=horizon)
 
 # %% [markdown] figure="models-first-components"
-# The first component of each of the five models. Compare figure 2 of {cite:t}`hyndman2008`.
+# The first component of each of the five models. After figure 2 of {cite:t}`hyndman2008`.
 # <!-- Alt: Five rows, for female and male mortality, fertility, and female and male migration. Each
 # has a basis function by age, and scores by year that continue as a forecast fan. -->
 
@@ -195,7 +195,7 @@ latest = {f"Observed in {last_year}": rates}
 plots.fan(mortality.sel(year=ends), "Deaths per person per year", history=latest, log=True)
 
 # %% [markdown] figure="models-mortality"
-# Forecast death rates for the first and last years of the forecast. Compare figure 4 of
+# Forecast death rates for the first and last years of the forecast. After figure 4 of
 # {cite:t}`hyndman2008`.
 # <!-- Alt: Panels by year and sex. Each has a forecast curve of death rates by age in a narrow
 # band, and the last observed rates as points. -->
@@ -206,7 +206,7 @@ latest = {f"Observed in {last_year}": known.fertility.sel(year=last_year)}
 plots.fan(fertility.sel(year=ends), "Births per woman per year", history=latest)
 
 # %% [markdown] figure="models-fertility"
-# Forecast fertility rates for the same years. Compare figure 5 of {cite:t}`hyndman2008`.
+# Forecast fertility rates for the same years. After figure 5 of {cite:t}`hyndman2008`.
 # <!-- Alt: A panel for each year, with a forecast curve of fertility by age, its band, and the last
 # observed rates as points. -->
 
@@ -216,7 +216,7 @@ latest = {f"Observed in {last_year}": fit.migration.observed.sel(year=last_year)
 plots.fan(migration.sel(year=final_year), "Net migrants per year", history=latest)
 
 # %% [markdown] figure="models-migration"
-# Forecast net migration in {glue:text}`final_year`, noise included. Compare figure 6 of
+# Forecast net migration in {glue:text}`final_year`, noise included. After figure 6 of
 # {cite:t}`hyndman2008`.
 # <!-- Alt: For each sex, a forecast curve of net migration by age in a wide band, and the last
 # observed values as points. -->
@@ -241,7 +241,7 @@ e0_observed = lib.life_expectancy(record.mortality).sel(year=slice(last_year - 5
 plots.fan(e0, "Years of life", history=e0_observed)
 
 # %% [markdown] figure="models-life-expectancy"
-# Life expectancy at birth, observed and forecast. Compare figure 7 of {cite:t}`hyndman2008`.
+# Life expectancy at birth, observed and forecast. After figure 7 of {cite:t}`hyndman2008`.
 # <!-- Alt: For each sex, a dark line of past life expectancy that continues as a widening fan. A
 # dashed line shows any years observed since the forecast. -->
 
@@ -251,7 +251,7 @@ tfr_observed = lib.total_fertility_rate(record.fertility)
 plots.fan(tfr, "Children per woman", history=tfr_observed)
 
 # %% [markdown] figure="models-tfr"
-# The total fertility rate, observed and forecast. Compare figure 8 of {cite:t}`hyndman2008`.
+# The total fertility rate, observed and forecast. After figure 8 of {cite:t}`hyndman2008`.
 # <!-- Alt: A dark line of past total fertility that continues as a widening fan. A dashed line
 # shows any years observed since the forecast. -->
 

@@ -308,7 +308,7 @@ plots.fan(window.rename(year="path"), "Net migrants per year", centre="mean")
 
 # %% [markdown] figure="data-migration"
 # Net migration by age at the end of the year, {glue:text}`window`. The bands hold the middle 80%
-# and 95% of those years. Compare figure 1 of {cite:t}`hyndman2008`.
+# and 95% of those years. After figure 1 of {cite:t}`hyndman2008`.
 # <!-- Alt: For each sex, a jagged line of mean net migration by age inside two wide bands, which
 # narrow towards the oldest ages. -->
 

@@ -154,20 +154,26 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown] tags=["unless-papers_model"]
 # This run uses the `coherent` models of {cite:t}`hyndman2021`. They tie the sexes together in both
-# mortality and migration, learn migration from 1950 on, and have ARIMA scores throughout. Nothing
-# bounds their fertility, so distrust the upper bounds beyond a few decades.
+# mortality and migration, learn migration from 1950 on, and have ARIMA scores throughout.
 
 # %%
 fit = lib.population_model(model).fit(known)
 future = fit.simulate(horizon, paths, seed)
 future
 
+# %% [markdown] tags=["unless-fertility_in_range"]
+# ```{warning}
+# Nothing in this model bounds fertility, and here it runs away. By the last year, the 80% interval
+# of total fertility is {glue:text}`tfr_interval` children per woman, though the data never pass
+# {glue:text}`tfr_record`. Distrust the upper bounds below, most of all at young ages.
+# ```
+
 # %%
 before = {f"1 January {base_year}": jump_off}
 plots.pyramid(future.population.sel(year=end_year), history=before)
 
 # %% [markdown] figure="simulation-pyramid"
-# The forecast population on 1 January {glue:text}`end_year`, with the jump-off dotted. Compare
+# The forecast population on 1 January {glue:text}`end_year`, with the jump-off dotted. After
 # figure 9 of {cite:t}`hyndman2008`.
 # <!-- Alt: A population pyramid drawn as a median line with 80% and 95% bands, whose width varies
 # with age. A dotted outline shows the starting population. -->
@@ -185,7 +191,7 @@ counted = record.population.sum("age").sel(year=slice(base_year - 30, end_year))
 plots.fan(by_sex, "Millions of people", history=counted)
 
 # %% [markdown] figure="simulation-by-sex"
-# The population of each sex. Compare figure 10 of {cite:t}`hyndman2008`, which also shows the
+# The population of each sex. After figure 10 of {cite:t}`hyndman2008`, which also shows the
 # official projections of the day.
 # <!-- Alt: For each sex, a dark line of past population that continues as a widening fan. A dashed
 # line shows any years observed since the forecast. -->
@@ -427,6 +433,8 @@ earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base
 by_age = lib.summarise(last.sum("sex")).set_index("age")
 low, high = (by_age[bound] / by_age["median"] for bound in ("lower80", "upper80"))
 largest = pd.DataFrame({name: alone[name].std("path").to_series() for name in names}).idxmax(axis=1)
+tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, 1000, seed).isel(year=-1))
+tfr, tfr_record = lib.summarise(tfr).iloc[0], lib.total_fertility_rate(known.fertility).max()
 verdict = "The data end there, so it is too early to say how good that forecast is."
 if check_year > base_year:
     count = record.population.sel(year=check_year).sum().item()
@@ -457,6 +465,7 @@ if check_year > base_year:
 page.conditions(
     outcome=check_year > base_year,
     paper=as_in_paper,
+    fertility_in_range=tfr.upper80 <= tfr_record,
     papers_model=model == "hyndman-booth",
     sources_differ=largest[0] != largest.loc[:85].iloc[-1],
 )
@@ -471,7 +480,9 @@ page.glue(
     median_total=page.people(end["median"]),
     interval=f"{page.people(end.lower80)} to {page.people(end.upper80)}",
     verdict=verdict,
-    **{f"width_{age}": f"{low[age]:.0%} to {high[age]:.0%}" for age in (0, 60)},
+    tfr_interval=f"{tfr.lower80:.1f} to {tfr.upper80:.1f}",
+    tfr_record=f"{tfr_record:.1f}",
+    **{f"width_{age}": f"{low[age]:.1%} to {high[age]:.1%}" for age in (0, 60)},
     **{f"source_{age}": largest.loc[:age].iloc[-1] for age in (0, 40, 85)},
 )
 if as_in_paper:

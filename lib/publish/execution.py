@@ -66,6 +66,11 @@ def execute(job: Job, folder: Path) -> NotebookNode:
             f"Python stopped while it ran the chapter {job.chapter.name}. "
             "If memory ran out, try fewer paths or a shorter horizon."
         ) from error
+    except RuntimeError as error:
+        raise BuildError(
+            f"Jupyter could not run the chapter {job.chapter.name}: {error}. "
+            "It talks to Python through 127.0.0.1, which a firewall may be blocking."
+        ) from error
     # papermill takes an interrupt for the end of the notebook.
     if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
         raise KeyboardInterrupt
