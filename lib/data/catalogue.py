@@ -10,6 +10,7 @@ from pathlib import Path
 import requests
 from platformdirs import user_cache_dir
 
+from lib.data.tables import read_bytes
 from lib.errors import InputError, check_choice
 from lib.resources import ROOT
 
@@ -83,11 +84,7 @@ def fetch(name: str, *, offline: bool = False) -> Path:
 
 
 def _verify(path: Path, source: Source) -> None:
-    try:
-        found = hashlib.sha256(path.read_bytes()).hexdigest()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    if found != source.sha256:
+    if hashlib.sha256(read_bytes(path)).hexdigest() != source.sha256:
         raise InputError(
             f"{path} has the wrong checksum: it is damaged, or another edition of the file. "
             f"Move it away, or replace it with {source.url}"

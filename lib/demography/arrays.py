@@ -81,6 +81,11 @@ def refuse_cells(bad: xr.DataArray, problem: str) -> None:
         raise InputError(f"{problem} at {place}.")
 
 
+def check_finite(array: xr.DataArray, name: str) -> None:
+    """Refuse missing and infinite values."""
+    refuse_cells(array.copy(data=~np.isfinite(array.values)), f"{name} is missing or infinite")
+
+
 def check_counts(array: xr.DataArray, name: str) -> None:
     """Refuse missing, infinite and negative values."""
     if not 0 <= array.values.min() <= array.values.max() < np.inf:

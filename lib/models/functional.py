@@ -84,12 +84,11 @@ class FunctionalModel(CurveModel):
         else:
             smooth = self.smoother.smooth(observed, exposure)
         smooth["observed"] = observed
-        if isinstance(self.transform, Transform):
-            fit = self._fit_smooth(smooth, self.transform, exposure is not None)
-            return replace(fit, observed=observed)
-        errors = self._box_cox_errors(smooth, self.transform)
-        best = BoxCox(float(errors["parameter"][errors["error"].idxmin()]))
-        fit = self._fit_smooth(smooth, best, exposure is not None)
+        transform, errors = self.transform, None
+        if isinstance(transform, BestBoxCox):
+            errors = self._box_cox_errors(smooth, transform)
+            transform = BoxCox(float(errors["parameter"][errors["error"].idxmin()]))
+        fit = self._fit_smooth(smooth, transform, exposure is not None)
         return replace(fit, observed=observed, box_cox_errors=errors)
 
     def _fit_smooth(self, smooth: xr.Dataset, transform: Transform, rates: bool) -> FunctionalFit:

@@ -11,8 +11,8 @@ from lib.demography.arrays import (
     Floats,
     check_consecutive,
     check_counts,
+    check_finite,
     labelled,
-    refuse_cells,
     span,
 )
 from lib.demography.indicators import per_woman
@@ -79,9 +79,8 @@ def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> x
         return per_woman(schedule).transpose("year", ..., "age")
     if name == "mortality":
         check_counts(schedule, name)
-    refuse_cells(
-        schedule.copy(data=~np.isfinite(schedule.values)), f"{name} is missing or infinite"
-    )
+    else:
+        check_finite(schedule, name)
     if "sex" not in schedule.dims:
         schedule = schedule.expand_dims(sex=list(SEXES))
     return schedule.transpose("year", ..., "age")

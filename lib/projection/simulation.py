@@ -8,6 +8,8 @@ import xarray as xr
 from lib.demography.arrays import span
 from lib.display import Described
 
+FLOWS = ("births", "deaths", "net_migration")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Described):
@@ -28,8 +30,7 @@ class Simulation(Described):
 
     def describe(self) -> pd.DataFrame:
         """The dimensions and years of each array."""
-        names = ("population", "births", "deaths", "net_migration")
-        arrays = {name: getattr(self, name) for name in names}
+        arrays = {name: getattr(self, name) for name in ("population", *FLOWS)}
         arrays |= {f"by_age[{name!r}]": array for name, array in self.by_age.items()}
         rows = [(name, ", ".join(a.dims), span(a, "year")) for name, a in arrays.items()]
         return pd.DataFrame(rows, columns=["array", "dimensions", "years"])

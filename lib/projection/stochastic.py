@@ -14,12 +14,11 @@ from lib.errors import InputError, check_choice, check_number
 from lib.models.forecasts import check_draws, future_years
 from lib.projection.cohort_step import advance
 from lib.projection.drivers import Component, Driver, driver
-from lib.projection.simulation import Simulation
+from lib.projection.simulation import FLOWS, Simulation
 
 # Each block of paths has random streams of its own, so it does not matter which thread takes it.
 # Changing the size changes the paths that a seed gives.
 _BLOCK = 250
-_FLOWS = ("births", "deaths", "net_migration")
 _BY_AGE = ("deaths", "net_migration", "mortality", "fertility")
 _MOST_PEOPLE = np.iinfo(np.int32).max
 
@@ -105,7 +104,7 @@ def _run_block(
         population[:, t + 1] = people = _check_size(
             year.population, _MOST_PEOPLE, "a cohort", label
         )
-        for name in _FLOWS:
+        for name in FLOWS:
             flow = getattr(year, name).reshape(len(people), len(SEXES), -1).sum(axis=-1)
             getattr(result, name).values[rows, t] = _check_size(flow, _MOST_PEOPLE, name, label)
         for name, kept in result.by_age.items():
@@ -154,4 +153,4 @@ def _allocate(
         kept[name] = empty(name, women if name == "fertility" else cohorts)
     population = empty("population", cohorts | {"year": np.append(years, years[-1] + 1)})
     population.values[:, 0] = np.rint(start.values)
-    return Simulation(population, **{name: empty(name, flows) for name in _FLOWS}, by_age=kept)
+    return Simulation(population, **{name: empty(name, flows) for name in FLOWS}, by_age=kept)

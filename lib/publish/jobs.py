@@ -1,6 +1,7 @@
 """Deciding, before anything runs, which data a chapter gets and whether its parameters suit."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from lib.data.catalogue import DataUnavailableError, fetch
@@ -34,6 +35,7 @@ class Planner:
     def __init__(self, data: str = "auto", offline: bool = False) -> None:
         check_choice("value of --data:", data, DATA_MODES)
         self._data, self._offline = data, offline
+        self._load_country = cache(load_country)  # most chapters share one
 
     def job(self, chapter: Chapter, given: dict[str, str]) -> Job:
         """Check the parameters that a user gave, and fetch the data that they call for."""
@@ -44,7 +46,7 @@ class Planner:
         country, why = self._country(chapter, str((defaults | values)["country"]), given)
         if country != defaults["country"]:
             values["country"] = country
-        record = load_country(country)
+        record = self._load_country(country)
         if "base_year" in defaults:
             try:
                 record.until(int((defaults | values)["base_year"]))

@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 from scipy.linalg import toeplitz
 
-from lib.demography.arrays import Floats, check_consecutive, labelled, refuse_cells, span
+from lib.demography.arrays import Floats, check_consecutive, check_finite, labelled, span
 from lib.demography.summaries import LEVELS
 from lib.display import Described
 from lib.errors import InputError, check_choice
@@ -102,7 +102,7 @@ class ScoreModel(ABC):
         if series.size < FEWEST_YEARS:
             raise InputError(f"series has {series.size} years; at least {FEWEST_YEARS} are needed.")
         check_consecutive(series, "year", "series")
-        refuse_cells(series.copy(data=~np.isfinite(series.values)), "series is missing or infinite")
+        check_finite(series, "series")
         return self._fit(series)
 
     @abstractmethod
