@@ -317,7 +317,7 @@ plots.fan(window.rename(year="path"), "Net migrants per year", centre="mean")
 # {glue:text}`male_migrants` men a year, and the largest net flow was at age
 # {glue:text}`migration_peak`. The bands in {numref}`data-migration` show how much one year differs
 # from the next. Not all of that is migration. Every error in either count lands in
-# {eq}`data-growth-balance` too, which makes it jagged from age to age.
+# {eq}`data-growth-balance` too, which can make it jagged from age to age.
 
 # %% [markdown] tags=["if-australia"]
 # {cite:t}`hyndman2008` put Australia's peak at 19 down to overseas students, and the one in the

@@ -154,7 +154,7 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown] tags=["unless-papers_model"]
 # This run uses the `coherent` models of {cite:t}`hyndman2021`. They tie the sexes together in both
-# mortality and migration, learn migration from 1950 on, and have ARIMA scores throughout.
+# mortality and migration, learn migration from 1950 on, and have ARIMA and ARFIMA scores.
 
 # %%
 fit = lib.population_model(model).fit(known)
@@ -380,7 +380,7 @@ last = future.population.sel(year=end_year)
 ratio = lib.dependency_ratio(last)
 for name, values in {"Ratio (%)": 100 * ratio, "Median age": lib.median_age(last)}.items():
     row = lib.summarise(values).iloc[0]
-    print(f"{name}: {row['median']:.0f}, 80% interval {row.lower80:.0f} to {row.upper80:.0f}")
+    print(f"{name}: {row['median']:.1f}, 80% interval {row.lower80:.1f} to {row.upper80:.1f}")
 print(f"Chance of a higher ratio: {(ratio > lib.dependency_ratio(jump_off)).mean():.0%}")
 
 # %% [markdown]
@@ -430,7 +430,7 @@ print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%}
 totals = lib.summarise(future.population.sum(["sex", "age"]))
 end = totals.iloc[-1]
 earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base_year, None))
-by_age = lib.summarise(last.sum("sex")).set_index("age")
+by_age = lib.summarise(future.population.sel(year=end_year).sum("sex")).set_index("age")
 low, high = (by_age[bound] / by_age["median"] for bound in ("lower80", "upper80"))
 largest = pd.DataFrame({name: alone[name].std("path").to_series() for name in names}).idxmax(axis=1)
 tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, 1000, seed).isel(year=-1))
