@@ -88,7 +88,7 @@ class Arima(ScoreModel):
             raise InputError(f"{y.size} years are too few for an ARIMA of order {self.order}.")
         else:
             arma = estimate_around_mean(w, self.order[0], self.order[2], constant)
-        return _fitted(series, arma, scale, d, scale * arma.extra.sum())
+        return arima_fit(series, arma, scale, d, scale * arma.extra.sum())
 
 
 @dataclass(frozen=True)
@@ -132,8 +132,8 @@ class Arfima(ScoreModel):
             differenced, first.extra.clip(-4, 4), chosen.ar.size, chosen.ma.size, chosen
         )
         if final.is_stable():
-            return _fitted(series, final, scale, order(final.extra), mean)
-        return _fitted(series, chosen, scale, order(first.extra), mean)
+            return arima_fit(series, final, scale, order(final.extra), mean)
+        return arima_fit(series, chosen, scale, order(first.extra), mean)
 
 
 def difference(values: Floats, d: float) -> Floats:
@@ -149,7 +149,10 @@ def _unit_scale(values: Floats) -> tuple[Floats, float]:
     return values / scale, scale
 
 
-def _fitted(series: xr.DataArray, arma: Arma, scale: float, d: float, constant: float) -> ArimaFit:
+def arima_fit(
+    series: xr.DataArray, arma: Arma, scale: float, d: float, constant: float
+) -> ArimaFit:
+    """The fit to `series` of an `arma` for its differences, divided by `scale`."""
     n = arma.residuals.size
     residuals = series.copy(
         data=np.append(np.full(series.size - n, np.nan), scale * arma.residuals)

@@ -1,11 +1,7 @@
-"""Exact maximum likelihood for a stationary ARMA process, and the search for its order.
-
-The likelihood is statsmodels' compiled innovations algorithm. Its `ARIMA` class gives the same
-answers, and checks them in the tests, but is too slow for thirty searches a fit.
-"""
+"""Exact maximum likelihood for a stationary ARMA process, and the search for its order."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import solve_toeplitz, toeplitz
@@ -13,8 +9,11 @@ from scipy.optimize import leastsq
 
 from lib.demography.arrays import Floats
 from lib.models.scores.base import corrected_aic, normal_deviance
+from lib.models.scores.innovations import innovations
 
 _SMALLEST_ROOT = 1.01
+# An optimiser's last digits differ between processors, and would change every count drawn after.
+_DECIMALS = 3
 _NEIGHBOURS = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
 
 
@@ -49,7 +48,7 @@ def estimate(
     """Fit an ARMA(p, q) to `make_series(extra)`, estimating `extra` along with it.
 
     The likelihood can have several peaks, so the climb starts from white noise and also from
-    the coefficients of `like`.
+    the coefficients of `like`. Given a row for each of several series, it fits them all at once.
     """
 
     def unpack(free: Floats) -> tuple[Floats, Floats, Floats]:
@@ -57,15 +56,15 @@ def estimate(
 
     def misfit(free: Floats) -> Floats:
         ar, ma, others = unpack(free)
-        residuals, inflation = _innovations(make_series(others), ar, ma)
+        residuals, inflation = innovations(make_series(others), ar, ma)
         return residuals * inflation  # their sum of squares is least where the likelihood is most
 
     starts = [np.concatenate([np.zeros(p + q), extra])]
     if like is not None and like.ar[:p].size + like.ma[:q].size:
         starts.append(np.concatenate([_free(like.ar, p), _free(-like.ma, q), extra]))
     best = min((_least_squares(misfit, x) for x in starts), key=lambda x: np.sum(misfit(x) ** 2))
-    ar, ma, extra = unpack(best)
-    residuals, inflation = _innovations(make_series(extra), ar, ma)
+    ar, ma, extra = unpack(best.round(_DECIMALS))
+    residuals, inflation = innovations(make_series(extra), ar, ma)
     sigma = np.sqrt(np.sum(residuals**2) / max(residuals.size - best.size, 1))
     aicc = corrected_aic(normal_deviance(residuals * inflation), residuals.size, best.size + 1)
     return Arma(ar, ma, extra, residuals, float(sigma), aicc)
@@ -73,8 +72,10 @@ def estimate(
 
 def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | None = None) -> Arma:
     """Fit an ARMA(p, q) to `w`. With `mean`, the one element of `extra` is its mean."""
-    start = np.array([w.mean()] if mean else [])
-    return estimate(lambda extra: w - extra.sum(), start, p, q, like)
+    centre = np.array([w.mean()] if mean else [])  # only the departure from it is rounded
+    centred = w - centre.sum()
+    arma = estimate(lambda extra: centred - extra.sum(), np.zeros(centre.size), p, q, like)
+    return replace(arma, extra=arma.extra + centre)
 
 
 def search(w: Floats, allow_mean: bool, max_order: int) -> Arma:
@@ -108,17 +109,12 @@ def search(w: Floats, allow_mean: bool, max_order: int) -> Arma:
             return best
 
 
-def _innovations(w: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
-    """Standardised one-step errors, and the geometric mean of what they were divided by."""
-    from statsmodels.tsa.innovations.arma_innovations import arma_innovations
-
-    if ar.size + ma.size == 0:
-        return w, 1.0
-    try:
-        errors, variances = arma_innovations(w, ar, ma)
-    except ValueError:  # the covariances break down at the very edge of stationarity
-        return np.full(w.size, 1e6 * np.abs(w).max()), 1.0
-    return errors / np.sqrt(variances), float(np.exp(np.log(variances).mean() / 2))
+def with_coefficients(w: Floats, like: Arma, mean: float) -> Arma:
+    """The process with the coefficients of `like`, around `mean`, with the variance of `w`."""
+    residuals, inflation = innovations(w - mean, like.ar, like.ma)
+    sigma = np.sqrt(np.sum(residuals**2) / (w.size - 1))
+    aicc = corrected_aic(normal_deviance(residuals * inflation), w.size, 2)
+    return Arma(like.ar, like.ma, np.array([mean]), residuals, float(sigma), aicc)
 
 
 def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
