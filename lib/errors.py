@@ -14,9 +14,26 @@ class InputError(ValueError):
 def unknown(kind: str, given: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among the choices, naming the nearest one."""
     names = list(choices)
-    nearest = difflib.get_close_matches(str(given).lower(), names, n=1, cutoff=0.4)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    return InputError(f"Unknown {kind} {given!r}.{hint} The choices are: {', '.join(names)}.")
+    lowered = {name.lower(): name for name in names}
+    nearest = difflib.get_close_matches(str(given).lower(), lowered, n=1, cutoff=0.4)
+    hint = f" Did you mean {lowered[nearest[0]]!r}?" if nearest else ""
+    return InputError(f"Unknown {kind} {given!r}.{hint} The choices are: {_listed(names)}.")
+
+
+def find_name(kind: str, given: str, choices: Iterable[str]) -> str:
+    """The choice that `given` is, or else the only one that it is a part of, in any case.
+
+    >>> find_name("discipline", "earth", ["Chemical Sciences", "Earth Sciences"])
+    'Earth Sciences'
+    """
+    names, part = list(choices), " ".join(str(given).lower().split())
+    found = [name for name in names if part == name.lower()]
+    found = found or [name for name in names if part and part in name.lower()]
+    if not found:
+        raise unknown(kind, given, names)
+    if len(found) > 1:
+        raise InputError(f"The {kind} {given!r} could be any of: {_listed(found)}.")
+    return found[0]
 
 
 def check_choice(kind: str, given: object, choices: Iterable[str]) -> None:
@@ -46,3 +63,7 @@ def check_type(name: str, value: object, kind: Any, example: str) -> None:
     """Refuse a setting of the wrong class, giving an example of a right one."""
     if not isinstance(value, kind):
         raise InputError(f"{name} must be {example}, not {repr(value)[:60]}.")
+
+
+def _listed(names: list[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)

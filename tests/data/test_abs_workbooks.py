@@ -40,7 +40,7 @@ def test_population_by_sex_and_age_leaves_out_the_totals(write_workbook):
 
 
 def test_text_among_the_numbers_is_located(write_workbook):
-    with pytest.raises(lib.InputError, match=r"abs\.xlsx, Data1, row 4, has 'np'"):
+    with pytest.raises(lib.InputError, match=r"abs\.xlsx, sheet 'Data1', row 4, has 'np'"):
         read_abs(write_workbook(["Births"], "000", [[datetime(2020, 6, 1), "np"]]))
 
 

@@ -1,0 +1,120 @@
+"""Excel workbooks to rows of cells, and what the readers of those rows share."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from lib.data.tables import read_bytes
+from lib.errors import InputError
+
+Row = dict[int, Any]  # the cells that are not blank, by column
+
+# Commas or spaces may mark thousands. "1.234" could be either, and is not taken for a count.
+_WHOLE = re.compile(r"\d+(\.0{1,2})?|\d{1,3}([, ]\d{3})+")
+_DECIMAL = re.compile(r"(\d+|\d{1,3}(,\d{3})+)\.(\d{1,2}|\d{4,})")
+_AGE = re.compile(
+    r"(\d+)(?:\.0+)?(?: ?(?:-|–|to) ?\d+)?(?: years?)?(?: ?\+| (?:and|or) (?:over|under))?", re.I
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One worksheet. `rows` are by Excel's row numbers, with blank ones left out."""
+
+    path: Path
+    title: str
+    rows: dict[int, Row]
+
+    def __str__(self) -> str:
+        return f"{self.path}, sheet {self.title!r},"
+
+    def below(self, number: int) -> Iterator[tuple[int, Row]]:
+        """The rows after row `number`, with their numbers."""
+        return ((n, row) for n, row in self.rows.items() if n > number)
+
+    def columns(self, number: int, patterns: Mapping[str, str]) -> dict[str, list[int]]:
+        """The columns of each kind, by the first of `patterns` that a heading in this row has."""
+        found: dict[str, list[int]] = {kind: [] for kind in patterns}
+        for column, heading in self.rows[number].items():
+            kind = kind_of(heading, patterns)
+            if kind is None:
+                raise InputError(
+                    f"{self} row {number}, has the unknown heading {heading!r}. "
+                    f"The columns that it can have are: {', '.join(patterns)}."
+                )
+            found[kind].append(column)
+        return found
+
+    def only(self, columns: dict[str, list[int]], kind: str) -> int:
+        """The one column of a kind."""
+        if len(columns[kind]) != 1:
+            count = "more than one column" if columns[kind] else "no column"
+            raise InputError(f"{self} has {count} whose heading means {kind}.")
+        return columns[kind][0]
+
+    def count(self, number: int, column: int) -> float:
+        """The number of people in a cell."""
+        cell = self.rows[number].get(column)
+        value = as_number(cell)
+        if value is None or value < 0:
+            shown = "nothing" if cell is None else repr(cell)
+            raise InputError(f"{self} row {number}, has {shown} where a count of people should be.")
+        return value
+
+
+def read_sheets(path: Path, wanted: Callable[[str], object] = bool) -> list[Sheet]:
+    """The `wanted` sheets of an .xlsx file. Titles and text have their spaces tidied."""
+    data = io.BytesIO(read_bytes(path))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
+            book = openpyxl.load_workbook(data, read_only=True, data_only=True)
+            titled = ((_tidy(sheet.title), sheet) for sheet in book.worksheets)
+            return [Sheet(path, title, _rows(sheet)) for title, sheet in titled if wanted(title)]
+    except Exception as error:  # a damaged workbook fails as a zip file or as XML, in many ways
+        raise InputError(f"{path} is not an Excel workbook that can be read ({error}).") from error
+
+
+def kind_of(text: object, patterns: Mapping[str, str]) -> str | None:
+    """The name of the first pattern that is found in a cell, in any case."""
+    return next((kind for kind, p in patterns.items() if re.search(p, str(text), re.I)), None)
+
+
+def as_number(cell: object) -> float | None:
+    """A cell's finite value, even if it was saved as text."""
+    if isinstance(cell, str) and (_WHOLE.fullmatch(cell) or _DECIMAL.fullmatch(cell)):
+        return float(re.sub("[, ]", "", cell))
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+        return float(cell)
+    return None
+
+
+def first_age(cell: object) -> int | None:
+    """The number that an age's label starts with.
+
+    >>> [first_age(label) for label in (17, "100 years and over", "30 to 39", "Total")]
+    [17, 100, 30, None]
+    """
+    match = _AGE.fullmatch(str(cell))
+    return int(match[1]) if match else None
+
+
+def _rows(sheet: Any) -> dict[int, Row]:
+    sheet.reset_dimensions()  # some programs record a smaller range than they fill
+    rows = {}
+    for number, values in enumerate(sheet.values, 1):
+        cells = (_tidy(value) if isinstance(value, str) else value for value in values)
+        if row := {column: cell for column, cell in enumerate(cells) if cell not in (None, "")}:
+            rows[number] = row
+    return rows
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.split())

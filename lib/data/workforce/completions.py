@@ -1,0 +1,98 @@
+"""The Department of Education's tables of completed courses: by field, and by age."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lib.data.tables import rows_to_array
+from lib.data.workbooks import Sheet, first_age, kind_of, read_sheets
+from lib.demography.workforce import AGES
+from lib.errors import InputError
+
+_FIELD_HEADINGS = {
+    "broad field": r"^broad field",
+    "narrow field": r"^narrow field|4.digit",
+    "year": r"^year$",
+    "completions": r"^sum$|completions|^graduates$",
+}
+_LEVEL_HEADINGS = {
+    "age group": r"^age\b",
+    "sub-total": r"^sub.?total",
+    "total": r"^total$",
+    "below bachelor": r"^sub.?bachelor|^associate degree|^other undergraduate|^not provided",
+    "bachelor or higher": r"^bachelor|doctorate|^master|postgraduate",
+}
+_OTHER_ROWS = {"no age": r"^(sub.?)?total|^% change|^not provided|^unknown"}
+
+
+def completions_by_field(sheet: Sheet) -> xr.DataArray:
+    """Graduates by year and `discipline`, from a sheet with a row for each."""
+    top = next((number for number, row in sheet.rows.items() if len(row) > 2), None)
+    if top is None:
+        raise InputError(f"{sheet} needs the headings narrow field, year and completions.")
+    columns = sheet.columns(top, _FIELD_HEADINGS)
+    field, year, count = (sheet.only(columns, kind) for kind in list(_FIELD_HEADINGS)[1:])
+    records = []
+    for number, row in sheet.below(top):
+        if len(row) == 1 or "total" in (str(row.get(c)).lower() for c in (field, year)):
+            continue
+        if field not in row or not re.fullmatch(r"\d{4}", str(row.get(year))):
+            raise InputError(f"{sheet} row {number}, needs both a field and a year.")
+        records.append((int(row[year]), str(row[field]), sheet.count(number, count)))
+    if not records:
+        raise InputError(f"{sheet} has headings but no counts.")
+    return rows_to_array(pd.DataFrame(records, columns=["year", "discipline", "value"]), str(sheet))
+
+
+def completions_by_age(path: Path) -> xr.DataArray:
+    """Each age group's share of a year's graduates, from a workbook with a sheet for each year.
+
+    Graduates hold a bachelor degree or higher. A share is missing where too much is withheld.
+    """
+    sheets = read_sheets(path, lambda title: re.fullmatch(r"\d{4}", title))
+    if not sheets:
+        raise InputError(f"{path} has no sheet that is named for a year.")
+    records = [(int(s.title), age, share) for s in sheets for age, share in _shares(s).items()]
+    return rows_to_array(pd.DataFrame(records, columns=["year", "age", "value"]), str(path))
+
+
+def _shares(sheet: Sheet) -> dict[int, float]:
+    top = next((number for number, row in sheet.rows.items() if len(row) > 2), None)
+    if top is None:
+        raise InputError(f"{sheet} has no row of headings for the levels of course.")
+    columns = sheet.columns(top, _LEVEL_HEADINGS)
+    total = sheet.only(columns, "total")
+    labels = (columns["age group"] or [min(sheet.rows[top]) - 1])[0]
+    counts, everyone = {}, None
+    for number, row in sheet.below(top):
+        label = str(row.get(labels))
+        if label.lower() == "total":
+            everyone = _graduates(sheet, number, total, columns)
+        elif (age := first_age(label)) is not None:
+            age = int(AGES[0]) if label.lower().endswith("under") else age
+            if age in counts:
+                raise InputError(f"{sheet} has more than one row for age {label}.")
+            counts[age] = _graduates(sheet, number, total, columns)
+        elif len(row) > 2 and not kind_of(label, _OTHER_ROWS):
+            raise InputError(f"{sheet} row {number}, has {label!r} where an age should be.")
+    if not everyone or np.isnan(everyone):
+        raise InputError(f"{sheet} has no Total row that gives the number of graduates.")
+    return {age: count / everyone for age, count in counts.items()}
+
+
+def _graduates(sheet: Sheet, number: int, total: int, columns: dict[str, list[int]]) -> float:
+    """A row's total less the lower levels, or failing that the sum of the higher ones."""
+
+    def count(column: int) -> float:
+        cell = str(sheet.rows[number].get(column, 0)).lower()
+        if limit := re.fullmatch(r"< ?(\d+)", cell):
+            return int(limit[1]) / 2
+        if cell in ("0", "np"):  # blank, or not published
+            return 0.0 if cell == "0" else np.nan
+        return sheet.count(number, column)
+
+    rest = count(total) - sum(map(count, columns["below bachelor"]))
+    return sum(map(count, columns["bachelor or higher"])) if np.isnan(rest) else max(rest, 0)
