@@ -1,6 +1,7 @@
 """Curves over time: transforms, smoothers, score models, and the models built from them."""
 
 from lib.models.functional import CoherentModel, FunctionalModel
+from lib.models.global_arima import GlobalArima
 from lib.models.lee_carter import LeeCarter
 from lib.models.scores.arima import Arfima, Arima, RandomWalk
 from lib.models.scores.ets import Ets
@@ -16,6 +17,7 @@ __all__ = [
     "ConcaveSpline",
     "Ets",
     "FunctionalModel",
+    "GlobalArima",
     "Identity",
     "LeeCarter",
     "LocalQuadratic",

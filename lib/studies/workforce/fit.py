@@ -1,0 +1,195 @@
+"""A fitted workforce model: its simulations, and the graduates that would hold its size."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from lib.demography.arrays import Floats, span
+from lib.display import Described
+from lib.errors import InputError, check_number, check_type
+from lib.models.forecasts import check_draws, future_years
+from lib.models.functional_fit import FunctionalFit
+from lib.models.global_arima import GlobalFit
+from lib.studies.workforce.engine import Drivers, advance, graduates_to_hold
+from lib.studies.workforce.flows import FLOW_AGES
+from lib.studies.workforce.simulation import FLOWS, WorkforceSimulation
+
+_BLOCK = 125  # paths at a time. Changing it changes the paths that a seed gives.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WorkforceFit(Described):
+    """The result of fitting a `WorkforceModel`.
+
+    Attributes:
+        working: People in the labour force by year, discipline and age, up to the last census.
+        retiring: The yearly probability of retiring, by age.
+        graduate_shares: The share of graduates at each age.
+        remainder: The past remainder, by year, discipline and age.
+        mortality: The model of the probabilities of dying.
+        graduates: The model of graduates, or None if no discipline has a series.
+        small: The disciplines that were too small to share a model of the remainder.
+    """
+
+    working: xr.DataArray
+    retiring: xr.DataArray
+    graduate_shares: xr.DataArray
+    remainder: xr.DataArray
+    mortality: FunctionalFit
+    graduates: GlobalFit | None
+    small: tuple[str, ...]
+    _remainder_fits: tuple[FunctionalFit, ...]  # between them, each discipline once
+
+    def simulate(
+        self,
+        horizon: int,
+        paths: int = 1000,
+        seed: int = 1,
+        *,
+        graduate_growth: float = 0.0,
+        retirement_shift: float = 0.0,
+        remainder: bool = True,
+    ) -> WorkforceSimulation:
+        """Random futures from the last census. Observed deaths and graduates are used first.
+
+        Args:
+            graduate_growth: Extra growth each year on top of the forecast; 0.02 is 2%.
+            retirement_shift: The years by which retirement comes later.
+            remainder: With False, nobody migrates or changes career.
+        """
+        check_number("graduate_growth", graduate_growth, -0.2, 0.2)
+        years, jump_off = self._years(horizon, paths, seed), self._jump_off()
+        people = np.empty((paths, horizon + 1, *jump_off.shape), np.int32)
+        flows = {name: np.empty((paths, horizon, len(jump_off)), np.int32) for name in FLOWS}
+        people[:, 0] = jump_off
+        for rows, drivers, rng in self._blocks(years, paths, seed, retirement_shift, remainder):
+            graduates = self._future_graduates(years, len(people[rows]), graduate_growth, rng)
+            for t in range(horizon):
+                following, happened = advance(people[rows, t], drivers, t, graduates[t], rng)
+                people[rows, t + 1] = _within_32_bits(following, years[t])
+                for name, counts in happened.items():
+                    flows[name][rows, t] = _within_32_bits(counts, years[t])
+        cells = {"path": np.arange(paths), "year": years, "discipline": self.working.discipline}
+        stocks = cells | {"year": np.append(years, years[-1] + 1), "age": self.working.age}
+        return WorkforceSimulation(
+            xr.DataArray(people, stocks, name="working"),
+            **{name: xr.DataArray(counts, cells, name=name) for name, counts in flows.items()},
+        )
+
+    def simulate_remainder(self, horizon: int, paths: int = 1000, seed: int = 1) -> xr.DataArray:
+        """Random futures of the remainder alone, by path, year, discipline and age."""
+        years = self._years(horizon, paths, seed)
+        values = self._future_remainder(horizon, paths, np.random.default_rng(seed))
+        cells = {"path": np.arange(paths), "year": years}
+        cells |= {dim: self.remainder[dim].values for dim in ("discipline", "age")}
+        return xr.DataArray(values.swapaxes(0, 1), cells, name="remainder")
+
+    def graduates_to_hold(
+        self,
+        horizon: int,
+        paths: int = 1000,
+        seed: int = 1,
+        *,
+        retirement_shift: float = 0.0,
+        remainder: bool = True,
+    ) -> xr.DataArray:
+        """The graduates a year that would keep each discipline at its last census's size.
+
+        On each path, it is the one number, every year from the census on, that gives the same size
+        `horizon` years later. The other arguments are those of `simulate`.
+        """
+        years, jump_off = self._years(horizon, paths, seed), self._jump_off()
+        needed = np.empty((paths, len(jump_off)))
+        for rows, drivers, _ in self._blocks(years, paths, seed, retirement_shift, remainder):
+            people = np.broadcast_to(jump_off, (len(needed[rows]), *jump_off.shape))
+            needed[rows] = graduates_to_hold(people, drivers)
+        cells = {"path": np.arange(paths), "discipline": self.working.discipline.values}
+        return xr.DataArray(needed, cells, name="graduates")
+
+    def describe(self) -> pd.DataFrame:
+        """Each discipline's mean yearly flows in the past, and how its remainder is modelled."""
+        names = self.working.discipline.values.tolist()
+        start = self.working.sel(year=self.remainder.year)
+        deaths = start * self.mortality.observed
+        flows = {
+            "deaths": deaths,
+            "retirements": (start - deaths) * self.retiring,
+            "remainder": self.remainder,
+        }
+        means = {name: f.sum("age").mean("year").round().astype(int) for name, f in flows.items()}
+        return pd.DataFrame({"discipline": names, **means})
+
+    def _title(self) -> str:
+        return f"A workforce fitted to {span(self.working, 'year')}: mean flows a year"
+
+    def _years(self, horizon: int, paths: int, seed: int) -> np.ndarray:
+        """The years in which the flows happen."""
+        check_draws(paths, seed)
+        return future_years(self.working.year.values[-1] - 1, horizon)
+
+    def _jump_off(self) -> np.ndarray:
+        return np.rint(self.working.values[-1]).astype(np.int64)
+
+    def _blocks(
+        self, years: np.ndarray, paths: int, seed: int, shift: float, remainder: bool
+    ) -> Iterator[tuple[slice, Drivers, np.random.Generator]]:
+        """Each block's paths, what drives them, and a stream for the rest.
+
+        Each component has a stream of its own, so a scenario leaves the others as they were.
+        """
+        check_number("retirement_shift", shift, -10, 10)
+        check_type("remainder", remainder, bool, "True or False")
+        retiring = np.interp(FLOW_AGES - shift, FLOW_AGES, self.retiring.values)
+        known = self.mortality.smoothed.sel(year=slice(years[0], years[-1])).values
+        for block, first in enumerate(range(0, paths, _BLOCK)):
+            size = min(_BLOCK, paths - first)
+            deaths, others, rest = np.random.default_rng([block, seed]).spawn(3)
+            dying = np.empty((years.size, size, 1, FLOW_AGES.size))
+            dying[: len(known)] = known[:, None, None]
+            if unknown := years.size - len(known):
+                dying[len(known) :] = self.mortality._draw(unknown, size, deaths, False).clip(0, 1)
+            moves = np.zeros((years.size, 1, 1, FLOW_AGES.size))
+            if remainder:
+                moves = self._future_remainder(years.size, size, others)
+            drivers = Drivers(dying, retiring, self.graduate_shares.values, moves)
+            yield slice(first, first + size), drivers, rest
+
+    def _future_remainder(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+        """Year by path by discipline by age."""
+        values = np.empty((horizon, paths, *self.remainder.shape[1:]))
+        with threadpool_limits(1):
+            for fit in self._remainder_fits:
+                values[:, :, self._places(fit.observed)] = fit._draw(horizon, paths, rng, False)
+        return values
+
+    def _future_graduates(
+        self, years: np.ndarray, paths: int, growth: float, rng: np.random.Generator
+    ) -> Floats:
+        """Year by path by discipline. A discipline with no series has none."""
+        values = np.zeros((years.size, paths, self.working.discipline.size))
+        if self.graduates is not None:
+            places = self._places(self.graduates.observed)
+            known = self.graduates.observed.sel(year=slice(years[0], years[-1])).values
+            values[: len(known), :, places] = known[:, None]
+            if unknown := years.size - len(known):
+                scenario = (1 + growth) ** np.arange(1, unknown + 1)[:, None, None]
+                values[len(known) :, :, places] = scenario * self.graduates._draw(
+                    unknown, paths, rng
+                )
+        return values
+
+    def _places(self, some: xr.DataArray) -> np.ndarray:
+        """Where the disciplines of `some` stand among all of them."""
+        return self.working.indexes["discipline"].get_indexer(some.discipline.values)
+
+
+def _within_32_bits(counts: np.ndarray, year: int) -> np.ndarray:
+    if counts.max() > np.iinfo(np.int32).max:
+        raise InputError(
+            f"A count passes two billion in {year}. Shorten the horizon, or lower graduate_growth."
+        )
+    return counts

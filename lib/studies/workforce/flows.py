@@ -1,0 +1,108 @@
+"""Who leaves and who joins, by age at the start of the year.
+
+Schedules cover ages 15 to 99. Nobody joins at 100, and anyone still working then retires.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from lib.demography.ages import split_ages, widths
+from lib.demography.arrays import check_consecutive, check_counts, labelled, refuse_cells
+from lib.demography.life_tables import life_table
+from lib.demography.workforce import AGES, Workforce
+from lib.studies.workforce.choices import industry_weights
+
+FLOW_AGES = AGES[:-1]
+# The three industries that employ most scientists, with the per cent who work in each.
+SCIENCE_INDUSTRIES = "education 15.8, professional 15.5, health 14.6"
+
+
+def death_probabilities(record: Workforce) -> xr.DataArray:
+    """The whole country's probability of dying, by year and age."""
+    rates = record.deaths / record.exposure.where(record.exposure > 0)
+    return life_table(rates.sel(age=AGES)).qx.sel(age=FLOW_AGES)
+
+
+def retirement_shares(
+    record: Workforce, industries: str | Mapping[str, float] = SCIENCE_INDUSTRIES
+) -> xr.Dataset:
+    """The share of people who intend to retire at each age, in a weighted mean of `industries`.
+
+    `grouped` spreads each age group's share evenly. `single` follows a monotone cubic, except in
+    the wide first group, where it is a straight line up from zero. `weights` is by industry.
+    """
+    weights = industry_weights(record, industries)
+    groups = (weights * record.intentions / record.intentions.sum("age")).sum("industry")
+    shares = _by_single_age(groups)
+    first, second = groups.age.values[:2]
+    ramp = np.arange(1, second - first + 1)
+    shares["single"].loc[first : second - 1] = groups.values[0] * ramp / ramp.sum()
+    return shares.assign(weights=weights)
+
+
+def retirement_hazard(shares: xr.DataArray) -> xr.DataArray:
+    """The probability of retiring at each age, for those who have not retired before it.
+
+    >>> retirement_hazard([0.2, 0.4, 0.4]).values
+    array([0.2, 0.5, 1. ])
+    """
+    shares = labelled(shares, "shares", "age")
+    check_counts(shares, "shares")
+    left = shares.isel(age=slice(None, None, -1)).cumsum("age").sortby("age")
+    return (shares / left.where(left > 0)).fillna(1)
+
+
+def graduate_shares(record: Workforce) -> xr.Dataset:
+    """The share of graduates at each age.
+
+    `grouped` spreads each year's age groups evenly. `single` is their mean over the years, split
+    by a monotone cubic.
+    """
+    yearly = record.graduate_ages
+    refuse_cells(yearly.isnull().all("year"), "No year gives the share of graduates")
+    mean = yearly.mean("year")
+    shares = _by_single_age(mean / mean.sum())
+    return shares.assign(grouped=_spread_evenly(yearly))
+
+
+def estimate_remainder(
+    working: xr.DataArray, dying: xr.DataArray, retiring: xr.DataArray, entrants: xr.DataArray
+) -> xr.DataArray:
+    """Each cohort's change that its expected deaths, retirements and graduates do not explain.
+
+    Args:
+        working: People by consecutive years and ages, and any other dimensions.
+        dying, retiring: Probabilities by age, and by anything else that they vary with.
+        entrants: New graduates, likewise.
+
+    The result is labelled by the year in which the change happens, and the age at its start.
+    """
+    working = labelled(working, "working", "year", "age")
+    for dim in ("year", "age"):
+        check_consecutive(working, dim, "working")
+    start = working.isel(year=slice(-1), age=slice(-1))
+    end = start.copy(data=working.isel(year=slice(1, None), age=slice(1, None)).values)
+    given = {"dying": dying, "retiring": retiring, "entrants": entrants}
+    for name, array in given.items():
+        given[name] = labelled(array, name, "age").reindex_like(start)
+        check_counts(given[name], name)
+    deaths = start * given["dying"]
+    retirements = (start - deaths) * given["retiring"]
+    return (end - start + deaths + retirements - given["entrants"]).rename("remainder")
+
+
+def _by_single_age(groups: xr.DataArray) -> xr.Dataset:
+    single = split_ages(groups, oldest=int(FLOW_AGES[-1])).reindex(age=FLOW_AGES, fill_value=0)
+    return xr.Dataset({"grouped": _spread_evenly(groups), "single": single})
+
+
+def _spread_evenly(groups: xr.DataArray) -> xr.DataArray:
+    years = widths(groups)
+    years[-1] = FLOW_AGES[-1] + 1 - groups.age.values[-1]
+    return (
+        (groups / years)
+        .reindex(age=FLOW_AGES, method="ffill")
+        .where(xr.DataArray(groups.age.values[0] <= FLOW_AGES, {"age": FLOW_AGES}), 0)
+    )

@@ -1,0 +1,37 @@
+"""The result of simulating a workforce."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from lib.demography.arrays import span
+from lib.display import Described
+
+FLOWS = ("deaths", "retirements", "graduates", "remainder")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WorkforceSimulation(Described):
+    """Futures of a workforce, in whole people, so that its accounts are exact.
+
+    Attributes:
+        working: By path, year, discipline and age, from the last census on.
+        deaths, retirements, graduates, remainder: By path, the year in which they happen, and
+            discipline.
+    """
+
+    working: xr.DataArray
+    deaths: xr.DataArray
+    retirements: xr.DataArray
+    graduates: xr.DataArray
+    remainder: xr.DataArray
+
+    def describe(self) -> pd.DataFrame:
+        """The years and dimensions of each array."""
+        arrays = {name: getattr(self, name) for name in ("working", *FLOWS)}
+        rows = [(name, ", ".join(a.dims), span(a, "year")) for name, a in arrays.items()]
+        return pd.DataFrame(rows, columns=["array", "dimensions", "years"])
+
+    def _title(self) -> str:
+        return f"{self.working.path.size:,} simulated paths"
