@@ -1,6 +1,7 @@
 """What the charts share: their grid of panels, their axes and their legend."""
 
-from collections.abc import Iterable, Mapping
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from lib.demography.summaries import intervals
+from lib.demography.summaries import LEVELS, intervals
 from lib.errors import InputError, check_type
 from lib.plots.theme import Chart
 
@@ -28,7 +29,7 @@ class Panel(NamedTuple):
 
 
 def grid(
-    like: xr.DataArray, within: Iterable[str], height: float = 3.6
+    like: xr.DataArray, within: Iterable[str], height: float = 3.6, *, own_scales: bool = False
 ) -> tuple[Chart, list[Panel]]:
     """A panel for each cell of the dimensions that are not drawn `within` one."""
     check_type("What is plotted", like, xr.DataArray, "an xarray DataArray")
@@ -41,14 +42,15 @@ def grid(
         raise InputError(f"{' and '.join(dims)} would make {len(cells)} panels. Select up to 12.")
     columns = 3 if len(cells) == 3 else min(len(cells), 2)
     rows = -(-len(cells) // columns)
-    chart = Chart(height * (0.3 + 0.7 * rows))
-    axes = chart.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    chart = Chart(height * (0.3 + 0.7 * rows if rows <= 2 else 0.2 + 0.53 * rows))
+    axes = chart.subplots(rows, columns, sharex=True, sharey=not own_scales, squeeze=False).ravel()
     for spare in axes[len(cells) :]:
         spare.remove()
+        axes[len(cells) - columns].tick_params(labelbottom=True)  # now the foot of its column
     panels = []
     for each, labels in zip(axes, cells, strict=False):
         title = ", ".join(map(str, labels))
-        each.set_title(title[:1].upper() + title[1:])
+        each.set_title(textwrap.fill(title[:1].upper() + title[1:], 58 // columns))
         panels.append(Panel(each, dict(zip(dims, labels, strict=True))))
     return chart, panels
 
@@ -63,9 +65,11 @@ def named(arrays: Named, default: str) -> dict[str, xr.DataArray]:
     return {default: arrays} if isinstance(arrays, xr.DataArray) else dict(arrays or {})
 
 
-def as_intervals(forecast: xr.DataArray | xr.Dataset) -> xr.Dataset:
+def as_intervals(
+    forecast: xr.DataArray | xr.Dataset, levels: Sequence[float] = LEVELS
+) -> xr.Dataset:
     """The centre and bounds of a forecast, which may be given as paths."""
-    return forecast if isinstance(forecast, xr.Dataset) else intervals(forecast)
+    return forecast if isinstance(forecast, xr.Dataset) else intervals(forecast, levels)
 
 
 def bands(summary: xr.Dataset) -> list[tuple[str, xr.DataArray, xr.DataArray, float]]:
@@ -100,8 +104,7 @@ def log_ticks(axis: Axis) -> None:
 def finish(chart: Chart, dim: str, ylabel: str, log: bool = False) -> None:
     """Label the outer axes, and put one legend under all the panels."""
     for axes in chart.axes:
-        place = axes.get_subplotspec()
-        label_axis(axes.xaxis, dim, titled=place is None or place.is_last_row())
+        label_axis(axes.xaxis, dim, titled=axes.xaxis.get_major_ticks(1)[0].label1.get_visible())
         if log:
             axes.set_yscale("log", nonpositive="mask")
             log_ticks(axes.yaxis)

@@ -1,18 +1,27 @@
 """Lines and fans, along years or ages."""
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from lib.demography.summaries import LEVELS
 from lib.errors import InputError, check_choice
 from lib.plots.panels import Named, Panel, along, as_intervals, bands, finish, grid, named
-from lib.plots.theme import BLUE, COLOURS, DARK, DASHES, themed
+from lib.plots.theme import BLUE, COLOURS, DARK, DASHES, GREY, themed
 
 
 @themed
-def lines(series: Named, ylabel: str, *, history: Named = None, log: bool = False) -> Figure:
+def lines(
+    series: Named,
+    ylabel: str,
+    *,
+    history: Named = None,
+    log: bool = False,
+    own_scales: bool = False,
+) -> Figure:
     """A coloured line for each of `series`, a mapping from labels to arrays.
 
     `history` is drawn dark: as a line along years, and as points along ages.
@@ -22,7 +31,7 @@ def lines(series: Named, ylabel: str, *, history: Named = None, log: bool = Fals
         raise InputError("series is empty: there is nothing to draw.")
     first = next(iter(series.values()))
     dim = along(first)
-    chart, panels = grid(first, [dim])
+    chart, panels = grid(first, [dim], own_scales=own_scales)
     for panel in panels:
         _draw_history(panel, history, dim)
         _draw_lines(panel, series, dim, skip=0)
@@ -39,16 +48,19 @@ def fan(
     compare: Named = None,
     centre: str = "median",
     log: bool = False,
+    levels: Sequence[float] = LEVELS,
+    own_scales: bool = False,
 ) -> Figure:
     """A forecast's `centre` and intervals, with `history` dark and lines to `compare` it with.
 
-    `forecast` is either paths, or a Dataset of the centre and of bounds such as `lower80`.
-    Where `history` runs on into the forecast's years, it is drawn over the fan as what happened.
+    `forecast` is either paths, whose intervals at `levels` are drawn, or a Dataset of the centre
+    and of bounds such as `lower80`. Where `history` runs on into the forecast's years, it is drawn
+    over the fan as what happened. Along ages, a history of several years is a sheaf of grey curves.
     """
-    summary = as_intervals(forecast)
+    summary = as_intervals(forecast, levels)
     check_choice("centre", centre, [name for name in ("median", "mean") if name in summary])
     dim = along(summary)
-    chart, panels = grid(summary[centre], [dim])
+    chart, panels = grid(summary[centre], [dim], own_scales=own_scales)
     compare = named(compare, "Comparison")
     if dim == "year" and isinstance(history, xr.DataArray):
         history, outcome = _split(history, summary)
@@ -82,6 +94,10 @@ def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, x
 def _draw_history(panel: Panel, history: Named, dim: str) -> None:
     for (label, array), marker in zip(named(history, "Observed").items(), cycle("ox+")):
         values = panel.of(array)
+        if values.ndim > 1:
+            curves = panel.axes.plot(values[dim], values.transpose(dim, ...), color=GREY, lw=0.6)
+            curves[0].set_label(label)
+            continue
         (line,) = panel.axes.plot(values[dim], values, color=DARK, label=label)
         if dim == "age":
             line.set(linestyle="", marker=marker, markersize=3, fillstyle="none", mew=0.7)

@@ -1,5 +1,8 @@
 """A whole surface of years and ages at once."""
 
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 import xarray as xr
 from matplotlib.cm import ScalarMappable
@@ -8,20 +11,36 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from lib.plots.panels import finish, grid, label_axis, log_ticks, number
-from lib.plots.theme import themed
+from lib.plots.theme import DARK, themed
 
 
 @themed
-def rainbow(curves: xr.DataArray, ylabel: str, *, log: bool = False) -> Figure:
-    """One curve over age for each year, from dark for the first to light for the last."""
-    chart, panels = grid(curves, ["year", "age"])
+def rainbow(
+    curves: xr.DataArray,
+    ylabel: str,
+    *,
+    log: bool = False,
+    thick: Sequence[int] = (),
+    compare: xr.DataArray | None = None,
+    own_scales: bool = False,
+) -> Figure:
+    """One curve over age for each year, from dark for the first to light for the last.
+
+    The years in `thick` stand out, and a curve to `compare` them with is drawn in black.
+    """
+    chart, panels = grid(curves, ["year", "age"], own_scales=own_scales)
     years = curves.year.values
     scale = ScalarMappable(Normalize(years.min(), years.max()), "viridis")
     for panel in panels:
         panel.axes.set_prop_cycle(color=scale.to_rgba(years).tolist())
-        panel.axes.plot(curves.age, panel.of(curves).transpose("age", "year"), linewidth=0.7)
+        drawn = panel.axes.plot(curves.age, panel.of(curves).transpose("age", "year"), lw=0.7)
+        for line in compress(drawn, np.isin(years, thick)):
+            line.set(linewidth=1.9, zorder=3)
+        if compare is not None:
+            panel.axes.plot(compare.age, panel.of(compare), color=DARK, zorder=4)
     finish(chart, "age", ylabel, log)
-    label_axis(chart.colorbar(scale, ax=chart.axes).ax.yaxis, "year")
+    bar = chart.colorbar(scale, ax=chart.axes, aspect=20 if len(panels) <= 4 else 40)
+    label_axis(bar.ax.yaxis, "year")
     return chart
 
 

@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-DARK, BLUE, RED = "#222222", "#0072B2", "#D55E00"
+DARK, GREY, BLUE, RED = "#222222", "#a0a0a0", "#0072B2", "#D55E00"
 COLOURS = (BLUE, RED, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
 WIDTH = 7.0  # inches; narrow enough for the text to be read on a phone
