@@ -7,6 +7,10 @@ parts:
       - file: book/data
       - file: book/component_models
       - file: book/simulation
+  - caption: Putting forecasts to work
+    numbered: 1
+    chapters:
+      - file: book/science_workforce
   - caption: Back matter
     chapters:
       - file: book/references

@@ -10,13 +10,16 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 import lib
 from lib.data.catalogue import DataUnavailableError
+from lib.studies.workforce import WorkforceModel, load_workforce
 
 REPEATS = 3
+Work = tuple[str, Callable[[], object]]  # the name of the data, and what is timed
 
 
 def timed(work: Callable[[], object]) -> tuple[float, float]:
@@ -34,37 +37,54 @@ def unit() -> float:
     return timed(lambda: rng.poisson(means, (50_000, means.size)))[0]
 
 
-def measure(country: lib.Country, paths: int | None, workers: int) -> tuple[float, float, float]:
-    """CPU seconds, wall seconds and peak megabytes, of a fit or of a simulation."""
-    model = lib.population_model("coherent")
+def population(paths: int | None, workers: int = 1) -> Work:
+    """A fit of the coherent model, or with `paths` a simulation of 50 years."""
+    country, model = real_or_sample(lib.load_country, "australia"), lib.population_model("coherent")
     if paths is None:
-        work = partial(model.fit, country)
-    else:
-        work = partial(model.fit(country).simulate, 50, paths, 1, workers)
+        return country.name, partial(model.fit, country)
+    return country.name, partial(model.fit(country).simulate, 50, paths, 1, workers)
+
+
+def workforce(paths: int | None) -> Work:
+    """A fit to six disciplines, or with `paths` a simulation of 20 years."""
+    record, model = real_or_sample(load_workforce, "science"), WorkforceModel()
+    if paths is None:
+        return record.name, partial(model.fit, record)
+    return record.name, partial(model.fit(record).simulate, 20, paths)
+
+
+def real_or_sample(load: Callable[[str], Any], name: str) -> Any:
+    try:
+        return load(name)
+    except DataUnavailableError:
+        return load("sample")
+
+
+def measure(prepare: Callable[[], Work]) -> tuple[str, float, float, float]:
+    """The data's name, CPU seconds, wall seconds and peak megabytes."""
+    data, work = prepare()
     cpu, wall = timed(work)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return cpu, wall, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return data, cpu, wall, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def main() -> None:
-    try:
-        country = lib.load_country("australia")
-    except DataUnavailableError:
-        country = lib.load_country("sample")
     rows = {
-        "Fit the model": (None, 1),
-        "1,000 paths, 1 worker": (1000, 1),
-        "10,000 paths, 1 worker": (10_000, 1),
-        "10,000 paths, 2 workers": (10_000, 2),
+        "Population: fit": partial(population, None),
+        "Population: 1,000 paths, 1 worker": partial(population, 1000),
+        "Population: 10,000 paths, 1 worker": partial(population, 10_000),
+        "Population: 10,000 paths, 2 workers": partial(population, 10_000, 2),
+        "Workforce: fit": partial(workforce, None),
+        "Workforce: 1,000 paths": partial(workforce, 1000),
     }
     processes = multiprocessing.get_context("spawn")
     with processes.Pool(1, maxtasksperchild=1) as pool:
         seconds = pool.apply(unit)
-        print(f"{country.name}, the coherent model, 50 years. One unit is {seconds:.2f} s.")
-        print(f"{'':26}{'CPU units':>10}{'wall units':>12}{'peak MB':>9}")
-        for name, (paths, workers) in rows.items():
-            cpu, wall, peak = pool.apply(measure, (country, paths, workers))
-            print(f"{name:26}{cpu / seconds:10.1f}{wall / seconds:12.1f}{peak:9.0f}")
+        print(f"One unit is {seconds:.2f} s. Populations run for 50 years, and workforces for 20.")
+        print(f"{'':36}{'CPU units':>10}{'wall units':>12}{'peak MB':>9}  data")
+        for name, prepare in rows.items():
+            data, cpu, wall, peak = pool.apply(measure, (prepare,))
+            print(f"{name:36}{cpu / seconds:10.1f}{wall / seconds:12.1f}{peak:9.0f}  {data}")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from hypothesis import settings
 
 import lib
 from lib.data import make_sample
+from lib.studies.workforce import load_workforce
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
@@ -52,3 +53,8 @@ def australia():
 def reference():
     """Reads a table of reference values by name."""
     return lambda name: pd.read_csv(Path(os.environ["POPBOOK_REFERENCE"]) / f"{name}.csv")
+
+
+@pytest.fixture(scope="session")
+def workforce():
+    return load_workforce("sample")

@@ -50,7 +50,7 @@ def grid(
     panels = []
     for each, labels in zip(axes, cells, strict=False):
         title = ", ".join(map(str, labels))
-        each.set_title(textwrap.fill(title[:1].upper() + title[1:], 58 // columns))
+        each.set_title(textwrap.fill(title[:1].upper() + title[1:], 54 // columns))
         panels.append(Panel(each, dict(zip(dims, labels, strict=True))))
     return chart, panels
 

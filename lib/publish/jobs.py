@@ -5,10 +5,10 @@ from functools import cache
 from pathlib import Path
 
 from lib.data.catalogue import DataUnavailableError, fetch
-from lib.data.countries import COUNTRY_FILES, load_country
 from lib.errors import InputError, check_choice
 from lib.publish.chapters import Chapter
 from lib.publish.parameters import Value
+from lib.publish.subjects import SUBJECTS, Subject
 
 DATA_MODES = ("auto", "real", "sample")
 
@@ -35,37 +35,43 @@ class Planner:
     def __init__(self, data: str = "auto", offline: bool = False) -> None:
         check_choice("value of --data:", data, DATA_MODES)
         self._data, self._offline = data, offline
-        self._load_country = cache(load_country)  # most chapters share one
+        self._load = cache(lambda kind, name: SUBJECTS[kind].load(name))  # chapters share them
 
     def job(self, chapter: Chapter, given: dict[str, str]) -> Job:
         """Check the parameters that a user gave, and fetch the data that they call for."""
         values = chapter.parse(given)
         defaults = {name: parameter.default for name, parameter in chapter.parameters().items()}
-        if "country" not in defaults:
+        kind = next((kind for kind in SUBJECTS if kind in defaults), None)
+        if kind is None:
             return Job(chapter, values, sample=False)
-        country, why = self._country(chapter, str((defaults | values)["country"]), given)
-        if country != defaults["country"]:
-            values["country"] = country
-        record = self._load_country(country)
-        if "base_year" in defaults:
-            try:
-                record.until(int((defaults | values)["base_year"]))
-            except InputError as error:
-                raise InputError(f"base_year does not suit the data. {error}") from error
+        wanted = str((defaults | values)[kind])
+        if kind in given and self._data == ("real" if wanted == "sample" else "sample"):
+            raise InputError(f"--data {self._data} contradicts {kind} {wanted!r}. Drop one.")
+        name, why = self._available(chapter, SUBJECTS[kind], wanted)
+        if name != defaults[kind]:
+            values[kind] = name
+        record = self._load(kind, name)
+        try:
+            SUBJECTS[kind].check(record, defaults | values)
+        except InputError as error:
+            if why:
+                raise InputError(f"{error} The sample is standing in: {why}") from error
+            raise
         return Job(chapter, values, record.synthetic, why)
 
-    def _country(self, chapter: Chapter, wanted: str, given: dict[str, str]) -> tuple[str, str]:
-        """The country to use, and why it is not the one that was wanted."""
-        chosen = "country" in given
-        if chosen and self._data == ("real" if wanted == "sample" else "sample"):
-            raise InputError(f"--data {self._data} contradicts country {wanted!r}. Drop one.")
+    def _available(self, chapter: Chapter, subject: Subject, wanted: str) -> tuple[str, str]:
+        """The data to use, and why they are not the ones that were wanted."""
         if self._data == "sample":
             return "sample", ""
-        if wanted not in COUNTRY_FILES:  # the chapter will run in another working directory
-            folder = Path(wanted).expanduser()
-            return str(folder.resolve()) if folder.exists() else wanted, ""
+        if wanted not in subject.files:
+            path = Path(wanted).expanduser()
+            if not path.exists():
+                return wanted, ""
+            for name in subject.files_for_own:  # the sample cannot stand in for a user's data
+                fetch(name, offline=self._offline)
+            return str(path.resolve()), ""  # the chapter will run in another working directory
         try:
-            for name in (*COUNTRY_FILES[wanted], *chapter.extra_files(wanted)):
+            for name in (*subject.files[wanted], *chapter.extra_files(wanted)):
                 fetch(name, offline=self._offline)
         except DataUnavailableError as error:
             if self._data == "real":

@@ -15,6 +15,10 @@ from lib.publish.cli import app
 from lib.publish.layout import glued, recorded
 
 CHAPTERS = list(Book().chapters())
+QUOTED = {
+    "simulation": ("check_median", "check_count", "expected_migrants", "actual_migrants"),
+    "science_workforce": ("coverage",),
+}
 
 
 def build(out, *words, **environment):
@@ -98,8 +102,9 @@ def test_the_papers_figures_are_reproduced(on_real_data, reference):
 
 
 @pytest.mark.real_data
-def test_the_readme_quotes_the_book(on_real_data):
-    texts = glued(nbformat.read(on_real_data / "notebooks" / "simulation.ipynb", 4))
+@pytest.mark.parametrize(("chapter", "names"), QUOTED.items())
+def test_the_readme_quotes_the_book(on_real_data, chapter, names):
+    texts = glued(nbformat.read(on_real_data / "notebooks" / f"{chapter}.ipynb", 4))
     readme = " ".join((Book().root / "README.md").read_text(encoding="utf-8").split())
-    for name in ("check_median", "check_count", "expected_migrants", "actual_migrants"):
+    for name in names:
         assert texts[name] in readme

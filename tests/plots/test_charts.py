@@ -74,3 +74,24 @@ def test_labels_stay_text_and_ticks_have_separators():
 def test_too_many_panels_are_refused(sample):
     with pytest.raises(lib.InputError, match="year would make 101 panels"):
         plots.pyramid(sample.country.population)
+
+
+def test_panels_with_their_own_scales_other_levels_and_a_sheaf_of_history():
+    sizes = xr.DataArray([1, 10, 100, 1000, 10_000], {"field": list("abcde")})
+    paths = PATHS.rename(year="age") * sizes
+    history = xr.DataArray([[1, 2], [3, 4]], {"year": [1990, 1991], "age": paths.age})
+    chart = plots.fan(paths, "People", history=history, levels=[90], own_scales=True)
+    for axes, size in zip(chart.axes, sizes.values, strict=True):
+        (band,) = axes.collections
+        assert_allclose(np.unique(band.get_paths()[0].vertices[:, 1]), [5 * size, 95 * size])
+        assert 95 * size < axes.get_ylim()[1] < 110 * size
+        assert [line.get_ydata().tolist() for line in axes.lines[:2]] == [[1, 2], [3, 4]]
+    # The foot of each column is labelled, though the last row is not full.
+    assert [bool(axes.get_xlabel()) for axes in chart.axes] == [False] * 3 + [True] * 2
+
+
+def test_a_rainbow_thickens_the_chosen_years_and_draws_the_comparison():
+    curves = xr.DataArray([[1, 2], [3, 4], [5, 6]], {"year": [2000, 2001, 2002], "age": [0, 1]})
+    lines = plots.rainbow(curves, "y", thick=[2001], compare=curves.sum("year")).axes[0].lines
+    assert [line.get_linewidth() > 1 for line in lines[:3]] == [False, True, False]
+    assert lines[3].get_ydata().tolist() == [9, 12]

@@ -33,6 +33,12 @@ def popbook(tmp_path, monkeypatch):
         ("run simulation -f absent.yml", "absent.yml cannot be read"),
         ("run simulation -p country norway --data sample", "contradicts"),
         ("run simulation -p country sample --data real", "contradicts"),
+        ("run science_workforce -p workforce enginering", "Did you mean 'engineering'"),
+        ("run science_workforce -p workforce engineering --data sample", "contradicts"),
+        ("run science_workforce -p workforce science --data real", "census-science.xlsx is not"),
+        ("run science_workforce -p disciplines physics", "The sample is standing in"),
+        ("run science_workforce -p industries minning", "Did you mean 'Mining'"),
+        ("run science_workforce -p graduate_growth 2", "nearest valid value is 0.2"),
         ("build --data rael", "Did you mean 'real'"),
         ("build --data real", "Population.txt is not on this computer"),
     ],
@@ -54,6 +60,13 @@ def test_a_corrupt_file_is_not_replaced_by_the_sample(popbook, tmp_path, monkeyp
     lines = [line.split()[:3] for line in listed.output.splitlines()]
     assert ["corrupt", "australia/hmd-2022/Population.txt", "Human"] in lines
     assert ["missing", "norway/Births.txt", "Human"] in lines
+
+
+def test_the_sample_does_not_stand_in_for_a_users_workbook(popbook, tmp_path):
+    (tmp_path / "mine.xlsx").touch()
+    result = popbook("run science_workforce -p workforce mine.xlsx")
+    assert result.exit_code == 2
+    assert "completions-by-field.xlsx is not on this computer" in result.output
 
 
 def test_params_gives_name_default_and_meaning(popbook):

@@ -78,20 +78,21 @@ def _from_workbook(path: Path) -> Workforce:
         for counts in (read_hmd(fetch(_RATES)) * exposure, exposure)
     )
     qualified, working = (_merge(censuses[kind], merged) for kind in ("qualified", "working"))
+    graduate_ages = completions_by_age(fetch(_BY_AGE))
     try:
         return Workforce(
             name,
             qualified=qualified,
             working=working.dropna("year"),
             graduates=_merge(graduates, merged),
-            graduate_ages=completions_by_age(fetch(_BY_AGE)),
+            graduate_ages=graduate_ages,
             intentions=intentions,
             deaths=deaths,
             exposure=exposure,
             notes=tuple(notes),
         )
     except InputError as error:
-        raise type(error)(f"With {path}: {error}") from error
+        raise InputError(f"With {path}: {error}") from error
 
 
 def _find_sheets(path: Path) -> dict[str, Sheet]:

@@ -33,19 +33,22 @@ class WorkforceModel:
         industries: Whose retirement intentions count: names, or parts of them, with weights.
         retirement: "share" takes the share who intend to retire at an age as the probability of
             doing so, as the paper does. "hazard" divides it by the share who are still working.
-        small: A discipline below this fraction of the average size has a model of its remainder
-            to itself. The others share a coherent one, whose noise would swamp it.
+        coherent: Whether the disciplines' remainders share a coherent model, or each has its own.
+        small: A discipline below this fraction of the average size always has its own, because
+            the coherent model's noise would swamp it.
         mortality: The model of the probabilities of dying.
     """
 
     industries: str | Mapping[str, float] = flows.SCIENCE_INDUSTRIES
     retirement: str = "share"
+    coherent: bool = True
     small: float = 0.2
     mortality: CurveModel = _MORTALITY
 
     def __post_init__(self) -> None:
         check_choice("retirement", self.retirement, ("share", "hazard"))
-        check_number("small", self.small, 0)
+        check_type("coherent", self.coherent, bool, "True or False")
+        check_number("small", self.small, 0, 1)
         check_type("mortality", self.mortality, CurveModel, "a model such as FunctionalModel()")
 
     def fit(self, record: Workforce, hindsight: Workforce | None = None) -> WorkforceFit:
@@ -77,7 +80,9 @@ class WorkforceModel:
             mortality=mortality,
             graduates=_fit_graduates(record, hindsight),
             small=tuple(small),
-            _remainder_fits=_fit_remainder(remainder, small),
+            _remainder_fits=_fit_remainder(
+                remainder, small if self.coherent else record.disciplines
+            ),
         )
 
 
@@ -88,9 +93,9 @@ def _fit_graduates(record: Workforce, hindsight: Workforce | None) -> GlobalFit 
     return GlobalArima().fit(record.graduates, like)
 
 
-def _fit_remainder(remainder: xr.DataArray, small: list[str]) -> tuple[FunctionalFit, ...]:
-    large = remainder.drop_sel(discipline=small)
-    if large.discipline.size < 2:
+def _fit_remainder(remainder: xr.DataArray, apart: list[str]) -> tuple[FunctionalFit, ...]:
+    shared = remainder.drop_sel(discipline=apart)
+    if shared.discipline.size < 2:
         return (_ALONE.fit(remainder),)
-    alone = (_ALONE.fit(remainder.sel(discipline=small)),) if small else ()
-    return (_TOGETHER.fit(large), *alone)
+    alone = (_ALONE.fit(remainder.sel(discipline=apart)),) if apart else ()
+    return (_TOGETHER.fit(shared), *alone)

@@ -1,0 +1,866 @@
+# %% [markdown]
+# # Forecasting a workforce
+#
+# In 2021, {glue:text}`place` had {glue:text}`everyone` people in its labour force with a degree in
+# {glue:text}`field`. Which of their disciplines will be larger in {glue:text}`end_year`, and how
+# many graduates would it take just to stand still?
+#
+# {glue:text}`answer` {glue:text}`verdict` {glue:text}`standing_still`
+#
+# **You will learn**
+#
+# - to keep a workforce's accounts as you would a population's, with graduates in place of births;
+# - to get single years and ages from censuses five years apart and tables in broad age groups;
+# - to test a forecast without letting it see the future;
+# - to turn a forecast into an answer to a planner's question.
+#
+# The method is that of {cite:t}`hyndman2025`, who used it for scientists. These are the chapter's
+# parameters; `popbook run science_workforce -p NAME VALUE` runs it with others.
+
+# %% tags=["parameters"]
+workforce = "science"  # science, engineering, sample, or the path of a census workbook
+disciplines = "main"  # Those shown: main, all, or parts of names, as in "earth, physics"
+horizon = 20  # Years to forecast from 2021 (1 to 40)
+paths = 1000  # Simulated futures (10 to 5,000)
+seed = 1  # The same seed gives the same futures (0 or more)
+graduate_growth = 0.0  # Extra yearly growth in graduates; 0.02 is 2% (-0.2 to 0.2)
+retirement_shift = 0.0  # Years by which people will retire later (-10 to 10)
+retirement = "share"  # How intentions become probabilities of retiring (share | hazard)
+industries = "education 15.8, professional 15.5, health 14.6"  # Weights of intentions
+
+# %%
+from dataclasses import replace
+
+import pandas as pd
+import xarray as xr
+
+import lib
+from lib import plots
+from lib.publish import page
+from lib.studies import workforce as study
+
+record = study.load_workforce(workforce)
+names = study.choose_disciplines(record, disciplines)
+end_year, profile_year = 2021 + horizon, min(2021 + horizon, 2035)
+record
+
+# %% [markdown]
+# ## Who is counted
+#
+# A person belongs to a *discipline* if their highest qualification is a bachelor degree or higher
+# in it. They are *working* if they have a job or are looking for one, whatever the job: a chemist
+# who runs a bank still counts as a chemist. {glue:text}`notes`
+
+# %% [markdown] tags=["if-hides_some"]
+# Every discipline is modelled, and is in the forecasts to download. The figures and results on this
+# page leave out {glue:text}`not_shown`.
+
+# %% [markdown]
+# The censuses of 2016 and 2021 say who was working. Those of 2006 and 2011 give only who was
+# qualified. So we find the share who work at each age, the *participation rate*, in the later two,
+# smooth it over age, and carry it back.
+
+# %%
+shown = {"discipline": names, "age": slice(85)}
+adults = shown | {"age": slice(20, 85)}
+
+rates = study.participation(record)
+counted = (record.working / record.qualified).sel(adults)
+censuses = {f"Census of {year}": counted.sel(year=year) for year in (2016, 2021)}
+plots.lines({"Smoothed": rates.sel(adults)}, "Share working", history=censuses)
+
+# %% [markdown] figure="workforce-participation"
+# The share of degree holders who are in the labour force, by age.
+# <!-- Alt: For each discipline, points from two censuses around a smooth curve that is high through
+# middle age and falls steeply in the sixties. -->
+
+# %% [markdown]
+# That gives four censuses, and we need every year. A straight line at each *age* would be wrong: a
+# large cohort would fade from one age and reappear five years older. So the line follows each
+# *cohort*. With $P_t(x)$ people working at age $x$ in census year $t$, then $k$ years on,
+#
+# $$ P_{t+k}(x+k) = \left(1 - \tfrac{k}{5}\right) P_t(x) + \tfrac{k}{5}\, P_{t+5}(x+5). $$ (workforce-between)
+
+# %%
+at_censuses = study.working_at_censuses(record, rates)
+working = study.interpolate_cohorts(at_censuses)
+plots.rainbow(working.sel(shown), "People working", thick=at_censuses.year, own_scales=True)
+
+# %% [markdown] figure="workforce-history"
+# People working, by age, from 2006 to 2021. Thick lines are censuses. Each panel has its own scale.
+# After figure 1 of {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, sixteen curves that rise steeply in the twenties and fall away to
+# almost nothing by age 80, coloured by year. -->
+
+# %% [markdown]
+# In {numref}`workforce-history`, a bump in one thick line comes back five years to the right in the
+# next. That memory is what makes a workforce forecastable.
+#
+# ## Who leaves and who joins
+#
+# A year from now, a cohort will have lost its deaths $D$ and retirements $R$, and gained its new
+# graduates $G$. Everything else goes into a *remainder* $E$: migrants, and people who leave work or
+# come back to it. For each discipline,
+#
+# $$ P_{t+1}(x+1) = P_t(x) - D_t(x) - R_t(x) + g(x)\, G_t + E_t(x), $$ (workforce-balance)
+#
+# where $g(x)$ is the share of graduates who are aged $x$. This is the bookkeeping of [the
+# cohort-component method](simulation.ipynb), except that people can join at any age, and that flows
+# are labelled by age at the *start* of the year. We treat each census as the start of its year.
+#
+# ### Deaths
+#
+# Nobody records deaths by degree. We give every discipline the whole country's probability of
+# dying, $q_t(x)$, from its [life table](data.ipynb).
+
+# %%
+dying = study.death_probabilities(record).sel(year=slice(1971, None))
+plots.rainbow(dying, "Probability of dying", log=True)
+
+# %% [markdown] figure="workforce-dying"
+# The probability of dying within a year, both sexes together, on a logarithmic scale. After
+# figure 3 of {cite:t}`hyndman2025`.
+# <!-- Alt: One curve for each year since 1971, rising with age. Later years lie below earlier ones. -->
+
+# %% [markdown]
+# ### Retirements
+#
+# Nor does anybody record retirements. But a survey asks people over 45 when they *intend* to retire,
+# and publishes the answers by industry, in four age groups. We average {glue:text}`industries_used`.
+
+# %% [markdown] tags=["unless-industries_suit"]
+# Those weights are the paper's, and were chosen for scientists. They may not suit this workforce;
+# the parameter `industries` sets others.
+
+# %% [markdown]
+# To split the groups into single ages, we run a curve that never falls through the *cumulative*
+# shares, and take its yearly steps {cite:p}`smith2004`. Each group keeps its total. In the wide
+# group from 45 to 59, a straight line up from zero takes the curve's place.
+
+# %%
+intending = study.retirement_shares(record, industries)
+from_40 = intending.sel(age=slice(40, None))
+curves = {"Single ages": from_40["single"], "Age groups": from_40["grouped"]}
+plots.lines(curves, "Share who intend to retire")
+
+# %% [markdown] figure="workforce-retirement"
+# The age at which people intend to retire, with each group spread evenly and then split smoothly.
+# The last group, 70 and over, is closed at 100. After
+# figure 2 of {cite:t}`hyndman2025`.
+# <!-- Alt: Four steps for the age groups, and a smooth curve through them that peaks in the late
+# sixties. -->
+
+# %% [markdown]
+# The paper uses this share as $r(x)$, the probability that a worker aged $x$ retires within the
+# year. That is not quite right, and we [come back to it](#retirement-as-a-hazard).
+
+# %% [markdown] tags=["unless-by_share"]
+# This run uses the correction described there.
+
+# %% [markdown]
+# ### Graduates
+#
+# Graduates are published by discipline, and by age, but not by both. So all disciplines get one age
+# pattern $g(x)$, averaged over the years and split in the same way.
+
+# %%
+graduating = study.graduate_shares(record)
+up_to_65 = graduating.sel(age=slice(65))
+plots.rainbow(up_to_65["grouped"], "Share of graduates", compare=up_to_65["single"])
+
+# %% [markdown] figure="workforce-graduate-ages"
+# The ages of graduates in all fields, each year and (in black) on average. Ages from 30 are published
+# in groups, and a line breaks where a count is withheld. After figure 4 of {cite:t}`hyndman2025`.
+# <!-- Alt: Eighteen nearly equal curves that peak in the early twenties and step down after age 30,
+# with a smooth black curve through them. -->
+
+# %% [markdown]
+# ### The remainder
+#
+# Now everything in {eq}`workforce-balance` is known but $E$, if we put expected numbers for deaths
+# and retirements. So we solve for it:
+#
+# $$ E_t(x) = P_{t+1}(x+1) - P_t(x) + D_t(x) + R_t(x) - g(x)\, G_t. $$ (workforce-remainder)
+#
+# (The paper's equation 4 subtracts $D$ and $R$, which is a slip.) Here it is by hand, for those aged
+# 64 in 2016 in {glue:text}`largest`.
+
+# %%
+readings = {"share": intending["single"]}
+readings["hazard"] = study.retirement_hazard(readings["share"])
+retiring = readings[retirement]
+graduates = record.graduates.reindex(discipline=record.disciplines, fill_value=0)
+entrants = graduates * graduating["single"]
+largest = working.sel(year=2021, discipline=names).sum("age").idxmax().item()
+
+# %%
+start = working.sel(discipline=largest, year=2016, age=64).item()
+end = working.sel(discipline=largest, year=2017, age=65).item()
+deaths = start * dying.sel(year=2016, age=64).item()
+retirements = (start - deaths) * retiring.sel(age=64).item()
+joining = entrants.sel(discipline=largest, year=2016, age=64).item()
+account = {
+    "aged 64 in 2016": start,
+    "deaths": -deaths,
+    "retirements": -retirements,
+    "graduates": joining,
+    "remainder": end - start + deaths + retirements - joining,
+    "aged 65 in 2017": end,
+}
+page.table(pd.DataFrame(account.items(), columns=["people", "number"]), 1)
+
+# %% [markdown]
+# And here it is for every cohort and year.
+
+# %%
+remainder = study.estimate_remainder(working, dying, retiring, entrants)
+plots.rainbow(remainder.sel(shown), "Remainder (people a year)", own_scales=True)
+
+# %% [markdown] figure="workforce-remainder"
+# The remainder by age, from 2006 to 2020. After figure 6 of {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, fifteen curves that swing widely between ages 15 and 30, and stay
+# nearer to zero at older ages. -->
+
+# %% [markdown] tags=["if-students_leave"]
+# The trough in the early twenties in {numref}`workforce-remainder` is partly real. The graduates
+# include students from abroad, many of whom go home, and people who go on to another degree and are
+# counted again. But why should teenagers with degrees be arriving? We [return to that](#is-the-remainder-real).
+
+# %% [markdown]
+# ## Forecast each flow
+#
+# The shares $r(x)$ and $g(x)$ stay fixed. Graduates, deaths and the remainder each get a model.
+
+# %%
+model = study.WorkforceModel(industries=industries, retirement=retirement)
+fit = model.fit(record)
+style = {"centre": "mean", "levels": [90], "own_scales": True}
+
+# %% [markdown] tags=["if-any_graduates"]
+# **Graduates.** The series are too short to choose a model for each discipline, so they share one,
+# a *global* model {cite:p}`montero2021`. Each series is divided by its mean, and its average yearly
+# change, the *drift*, is taken from its changes. One small [ARMA model](component_models.ipynb) is
+# fitted to what is left of them all. Each discipline then gets those coefficients, with its own
+# drift and its own size of errors.
+
+# %% tags=["if-any_graduates"]
+fit.graduates
+
+# %% [markdown] tags=["if-any_graduates", "if-random_walks"]
+# The shared coefficient is near zero, so one year's change says almost nothing about the next. Each
+# series is, in effect, a random walk with drift.
+
+# %% tags=["if-any_graduates"]
+with_series = [name for name in names if name in record.graduates.discipline]
+chart = None
+if with_series:
+    ahead = max(profile_year - record.graduates.year.values[-1], 1)
+    coming = fit.graduates.simulate(ahead, paths, seed).sel(discipline=with_series)
+    chart = plots.fan(coming, "Graduates a year", history=record.graduates, **style)
+chart
+
+# %% [markdown] figure="workforce-graduates" tags=["if-any_graduates"]
+# Graduates with a bachelor degree or higher, observed and forecast, before any scenario. After
+# figures 5 and 7 of {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, a dark line of past graduates that continues as a straight mean
+# forecast inside a widening 90% band. -->
+
+# %% [markdown] tags=["unless-every_series"]
+# There is no series of graduates for {glue:text}`no_series`. There $G$ is zero, and the remainder
+# brings in everyone who joins. The forecast still works, but `graduate_growth` cannot move it.
+
+# %% [markdown]
+# **Deaths.** The logs of the probabilities are smoothed and given a [functional
+# model](component_models.ipynb): six principal components, whose scores follow ARIMA models.
+
+# %%
+ahead = profile_year - dying.year.values[-1]
+outlook = fit.mortality.forecast(ahead, [90]).sel(year=profile_year)
+plots.fan(outlook, "Probability of dying", history=dying, log=True)
+
+# %% [markdown] figure="workforce-dying-forecast"
+# The probability of dying in {glue:text}`profile_year`, with the years since 1971 in grey. After
+# figure 8 of {cite:t}`hyndman2025`.
+# <!-- Alt: A forecast curve with a narrow 90% band, along the lower edge of a sheaf of grey past
+# curves. -->
+
+# %% [markdown]
+# **The remainder.** This gets a *coherent* functional model: one for the mean over the disciplines,
+# and one for each discipline's difference from that mean. All the scores follow stationary ARMA
+# models, so each remainder drifts back to its own average of the past fifteen years.
+
+# %%
+moves = fit.simulate_remainder(profile_year - 2020, min(paths, 1000), seed)
+moves = moves.sel(year=profile_year).sel(shown)
+plots.fan(moves, "Remainder (people a year)", history=remainder.sel(shown), **style)
+
+# %% [markdown] figure="workforce-remainder-forecast"
+# The remainder in {glue:text}`profile_year`, with the past years in grey. After figure 9 of
+# {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, a mean curve with a 90% band that is widest in the twenties, over
+# grey past curves. -->
+
+# %% [markdown] tags=["unless-all_large"]
+# The mean over disciplines is in people, so its noise would swamp a small discipline. We therefore
+# take out of the coherent model any that is under a fifth of the average size, and model it alone.
+# Here that applies to {glue:text}`small`. The census also blurs small counts on purpose, to protect
+# privacy, so read the smallest disciplines by their totals and not age by age.
+
+# %% [markdown]
+# ## Many futures
+#
+# Each path draws a future of graduates, death probabilities and remainders, using observed values
+# for as long as there are any. It then runs {eq}`workforce-balance` year after year. Deaths and
+# retirements are binomial, so they can never outnumber the people at risk:
+#
+# $$ D \sim \text{Binomial}(P,\, q), \qquad R \sim \text{Binomial}(P - D,\, r). $$ (workforce-binomial)
+#
+# The remainder has no such limit of its own. Where it would take more people than a cohort has, the
+# cohort ends at zero.
+
+# %%
+scenario = {"graduate_growth": graduate_growth, "retirement_shift": retirement_shift}
+future = fit.simulate(horizon, paths, seed, **scenario)
+profile = future.working.sel(year=profile_year).sel(shown)
+plots.fan(profile, "People working", history=working.sel(shown), **style)
+
+# %% [markdown] figure="workforce-profile"
+# People working in {glue:text}`profile_year`, by age, with 2006 to 2021 in grey. After figure 10 of
+# {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, a mean curve by age with a 90% band that narrows towards old age,
+# over grey past curves. -->
+
+# %% [markdown] tags=["if-young_least_certain"]
+# The bands in {numref}`workforce-profile` are widest below 40, among people who had not yet finished
+# their studies in 2021. Older cohorts have been counted already, and need only to be aged.
+
+# %% [markdown] tags=["unless-no_scenario"]
+# ```{note}
+# This run is a scenario: {glue:text}`scenario_text`. The dashed line below is the mean without it,
+# from the same random numbers.
+# ```
+
+# %%
+totals, past = future.working.sum("age"), working.sum("age")
+baseline = {}
+if any(scenario.values()):
+    plain = fit.simulate(horizon, paths, seed).working.sum("age")
+    baseline["Without the scenario"] = plain.mean("path")
+chosen = totals.sel(discipline=names)
+plots.fan(chosen, "People working", history=past, compare=baseline, **style)
+
+# %% [markdown] figure="workforce-totals"
+# Everyone working in each discipline, to {glue:text}`end_year`. After figure 11 of
+# {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, a dark line of past totals that continues as a mean forecast inside
+# a widening 90% band. -->
+
+
+# %%
+def at_end(simulation):
+    people = simulation.working.sel(year=end_year, discipline=names).sum("age")
+    return lib.summarise(people, [90]).set_index("discipline").drop(columns="median")
+
+
+size = past.sel(year=2021, discipline=names)
+final = at_end(future)
+final.insert(0, "in 2021", size)
+final["% larger"] = 100 * (chosen.sel(year=end_year) > size).mean("path")
+page.table(final)
+
+# %% [markdown]
+# The table is for {glue:text}`end_year`. Its last column is the share of paths on which a discipline
+# ends larger than it began.
+
+# %% [markdown]
+# ## A test from 2016
+#
+# Would this have worked five years earlier? We fit the model to the record up to 2016 and compare
+# its forecast with the census of 2021.
+#
+# The paper does so too, but its test has seen a little of the future. Its participation rates use
+# 2021, and its graduates' ages and ARMA coefficients use every year. We run it both that way and
+# with nothing after 2016. (The one survey of retirement intentions is later, and has to stay.) As a
+# benchmark, we simply make everyone five years older.
+
+# %%
+known, actual = record.until(2016), record.working.sel(year=2021)
+fits = {
+    "As in the paper": model.fit(known, hindsight=record),
+    "Nothing after 2016": model.fit(known),
+}
+tests = {k: f.simulate(5, paths, seed).working.sel(year=2021) for k, f in fits.items()}
+means = {name: test.mean("path") for name, test in tests.items()}
+means["Cohorts aged"] = known.working.sel(year=2016).shift(age=5, fill_value=0)
+
+# %%
+rivals = {k: means[k].sel(shown) for k in ("Nothing after 2016", "Cohorts aged")}
+census = {"Census of 2021": actual.sel(shown)}
+papers_test = tests["As in the paper"].sel(shown)
+plots.fan(papers_test, "People working", history=census, compare=rivals, **style)
+
+# %% [markdown] figure="workforce-test"
+# Forecasts from 2016 against the census of 2021. The mean and its band are from the test as in the
+# paper. After figure 12 of {cite:t}`hyndman2025`.
+# <!-- Alt: For each discipline, census points by age around a forecast curve with a 90% band. A
+# dashed line lies close to that curve, and a dash-dotted one far below it at young ages. -->
+
+# %% [markdown]
+# We score each forecast by its median error over disciplines and single ages, as a percentage of
+# the count. We score its intervals by their *coverage*: how often they hold the count.
+
+
+# %%
+def error(forecast, youngest=20, oldest=70, among=names):
+    truth = actual.sel(discipline=among, age=slice(youngest, oldest))
+    return 100 * abs(forecast / truth.where(truth > 0) - 1).median().item()
+
+
+def coverage(simulated, truth):
+    low, high = simulated.quantile([0.05, 0.95], "path")
+    return 100 * ((low <= truth) & (truth <= high)).mean().item()
+
+
+scores = pd.DataFrame()
+for name, mean in means.items():
+    for youngest, oldest in ((20, 70), (20, 34), (35, 70)):
+        scores.loc[f"error at ages {youngest}–{oldest}", name] = error(mean, youngest, oldest)
+truth = actual.sel(discipline=names)
+for name, test in tests.items():
+    scores.loc["coverage at ages 20–70", name] = coverage(test, truth.loc[:, 20:70])
+    scores.loc["coverage of totals", name] = coverage(test.sum("age"), truth.sum("age"))
+page.table(scores.rename_axis("per cent"), 1)
+
+# %% [markdown]
+# {glue:text}`hindsight_text` {glue:text}`benchmark_text` {glue:text}`range_text`
+
+# %% [markdown] tags=["if-too_narrow"]
+# The intervals are the weak point. They should hold the count at 90% of the ages, and they held it
+# at {glue:text}`coverage`. One cause is {eq}`workforce-between`: it makes a cohort change by the
+# same amount five years running, so the model sees ten smooth years where there were only two
+# changes. Read the bands in this chapter as the least doubt there is.
+
+# %% [markdown]
+# One test is thin evidence, since neighbouring ages and disciplines tend to miss together.
+#
+# ## Three second thoughts
+#
+# (retirement-as-a-hazard)=
+# ### Retirement as a hazard
+#
+# Suppose that a tenth of all workers mean to retire at 67. By that age most of the others have gone,
+# so far more than a tenth of *those still working* will retire. The probability that
+# {eq}`workforce-binomial` needs is this *hazard*. If a share $s(x)$ intend to retire at age $x$, it is
+#
+# $$ r(x) = \frac{s(x)}{s(x) + s(x+1) + \cdots}. $$ (workforce-hazard)
+
+# %%
+older = {"age": slice(50, 90)}
+staying = {
+    f"Read as a {name}": (1 - r).cumprod().shift(age=1).sel(older) for name, r in readings.items()
+}
+pooled = rates.weighted(record.qualified.sum(["year", "age"])).mean("discipline")
+relative = {"Censuses": pooled.sel(older) / pooled.sel(age=50)}
+plots.lines(staying, "Share not yet retired", history=relative)
+
+# %% [markdown] figure="workforce-hazard"
+# The share who have not yet retired, under the two readings of the same intentions. The points are
+# the participation rate at each age, as a share of that at 50.
+# <!-- Alt: Two curves that fall through the sixties. One levels off at about a third, and the other
+# goes on towards zero, as the census points do. -->
+
+# %% [markdown]
+# Read as the paper reads them, the intentions leave {glue:text}`never` of workers never retiring. The
+# remainder has to remove them instead. Here is the forecast for {glue:text}`end_year` under each
+# reading, with the remainder estimated afresh.
+
+# %%
+other = "hazard" if retirement == "share" else "share"
+refit = replace(model, retirement=other).fit(record)
+runs = {retirement: future, other: refit.simulate(horizon, paths, seed, **scenario)}
+outcomes = pd.DataFrame()
+for group, youngest in {"all": 15, "70+": 70}.items():
+    for name in readings:
+        people = runs[name].working.sel(year=end_year, age=slice(youngest, None))
+        outcomes[f"{group}, by {name}"] = people.sum("age").mean("path").to_series()[names]
+page.table(outcomes)
+
+# %% [markdown]
+# Over these disciplines, the hazard changes the total by {glue:text}`hazard_all`, and the number working
+# at 70 or over by {glue:text}`hazard_old`.
+
+# %% [markdown] tags=["if-hazard_fewer"]
+# Both readings fit the past exactly, because the remainder makes up the difference. But the remainder
+# is a fixed *number*, while a hazard is a *rate*. When larger cohorts reach their sixties, a rate
+# retires more of them, and a number does not.
+
+# %% [markdown]
+# (is-the-remainder-real)=
+# ### Is the remainder real?
+#
+# Here is a way to find out. Simulate five years with no remainder at all. Keep only the first and
+# last, as if they were censuses, fill in the years between, and estimate the remainder as before.
+# The right answer is zero.
+
+# %%
+closed = fit.simulate(5, 100, seed, remainder=False)
+filled = study.interpolate_cohorts(closed.working.mean("path").sel(year=[2021, 2026]))
+joined = closed.graduates.mean("path") * fit.graduate_shares
+phantom = study.estimate_remainder(filled, dying[-1], retiring, joined)
+
+example = size.sel(discipline=with_series or names).idxmax().item()
+young = {"discipline": example, "age": slice(45)}
+both = {
+    "Estimated, 2016–2020": remainder.loc[2016:].sel(young).mean("year"),
+    "With no true remainder": phantom.sel(young).mean("year"),
+}
+plots.lines(both, "Remainder (people a year)")
+
+# %% [markdown] figure="workforce-phantom"
+# The remainder of {glue:text}`example`, beside the one that interpolation alone produces.
+# <!-- Alt: Two curves by age from 15 to 45, one from the data and one from a simulation in which the
+# true remainder is zero. -->
+
+# %% [markdown] tags=["if-phantom"]
+# So the arriving teenagers are an artefact. A cohort goes from no graduates at 17 to many at 22, and
+# a straight line between the two hands out degrees at 18 and 19. The remainder must supply those
+# people, and take them back when they really graduate. Real moves are in the gap between the lines.
+#
+# Over all ages the artefact nearly cancels, so totals are safe. Single cohorts are not. Those aged
+# about 20 in 2021 were truly counted, and still pay back what they were never given. That can leave
+# a dent in their place in {numref}`workforce-profile`, with a bulge in the cohorts just older.
+
+# %% [markdown]
+# ### Whose uncertainty is it?
+#
+# In the coherent model, every discipline takes the noise of the mean remainder in full, whatever its
+# size. We can give each a model of its own instead, and compare the forecasts for
+# {glue:text}`end_year`.
+
+# %%
+alone = replace(model, coherent=False).fit(record)
+ends = {"coherent": final, "alone": at_end(alone.simulate(horizon, paths, seed, **scenario))}
+columns = {f"mean, {name}": end["mean"] for name, end in ends.items()}
+columns |= {f"90% width, {name}": end.upper90 - end.lower90 for name, end in ends.items()}
+page.table(pd.DataFrame(columns))
+
+# %% [markdown] tags=["if-borrowed"]
+# For {glue:text}`borrower`, the interval is {glue:text}`borrowed` times as wide in the coherent
+# model. That doubt is borrowed from the larger disciplines. It also lifts the mean, because noise can
+# swell a cohort without limit but cannot take it below zero.
+
+# %% [markdown]
+# The means can differ for another reason too: the common part and a discipline's difference from it
+# need not return to their averages at the same pace. Fifteen years cannot tell us which model is
+# right, so count the gap between them as doubt that neither interval shows.
+
+# %% [markdown]
+# ## How many graduates are enough?
+#
+# A planner can fund places, and wants to know how many. On each path, we find the steady number of
+# graduates a year, from 2021 on, that would leave a discipline the same size in {glue:text}`end_year`
+# as in 2021. We do it again with each discipline's remainder modelled alone, and with no remainder,
+# when graduates have only to replace those who die or retire.
+
+# %%
+ask = {"horizon": horizon, "seed": seed, "retirement_shift": retirement_shift}
+needs = {
+    "needed": fit.graduates_to_hold(paths=paths, **ask),
+    "alone": alone.graduates_to_hold(paths=min(paths, 500), **ask),
+    "no remainder": fit.graduates_to_hold(paths=50, remainder=False, **ask),
+}
+needed = pd.DataFrame({k: v.median("path").to_series() for k, v in needs.items()})
+bounds = lib.summarise(needs["needed"], [90]).set_index("discipline")
+needed.insert(0, "latest", record.graduates.isel(year=-1).to_series())
+needed.insert(2, "lower90", bounds["lower90"])
+needed.insert(3, "upper90", bounds["upper90"])
+# With no series, the remainder already holds the graduates.
+needed.loc[needed["latest"].isna(), "needed":"alone"] = None
+page.table(needed.loc[names])
+
+# %% [markdown]
+# Each answer is the median over paths, and the bounds belong to the first. A zero means that the
+# remainder would be enough by itself. {glue:text}`planner_text`
+
+# %% [markdown] tags=["unless-every_series"]
+# A discipline with no series of graduates has an answer only in the last column.
+
+# %% [markdown]
+# Use the table with care. The remainder is a fixed number of people, so the model supposes that as
+# many graduates would leave if fewer were trained. Where many go abroad, that overstates the need,
+# and the last column, in which nobody leaves, understates it. Where “needed” and “alone” are far
+# apart, the answer rests more on the model than on the data.
+
+# %% [markdown] tags=["if-paper"]
+# ## Ours beside the paper's
+
+# %% tags=["if-paper", "remove-input"]
+papers_model = model == study.WorkforceModel() and not any(scenario.values())
+as_in_paper = workforce == "science" and papers_model and horizon >= 10
+comparison = None
+if as_in_paper:
+    five = {name.split()[0].lower(): name for name in study.choose_disciplines(record)}
+    counts = {"biological": 2021, "mathematical": 2021, "physics": 2006}
+    in_2031 = totals.sel(year=2031).mean("path")
+    comparison = page.reproduction(
+        **{f"hn_{k}_{year}": past.sel(discipline=five[k], year=year) for k, year in counts.items()},
+        **{f"hn_{k}_2031": in_2031.sel(discipline=name) for k, name in five.items()},
+        hn_backtest_error=error(means["As in the paper"], among=list(five.values())),
+    )
+comparison
+
+# %% [markdown] tags=["if-paper"]
+# The counts agree closely. The forecasts differ more, since the paper leaves open some details, and
+# the choice among ARMA models for fifteen years of scores is a close one.
+
+# %% [markdown] tags=["if-paper", "if-biology_grows"]
+# One conclusion differs. The paper finds clear growth only in Mathematical Sciences. Its interval for
+# Biological Sciences in 2041 just reaches down to the size of 2021. Ours is narrower, and does not.
+
+# %% [markdown]
+# ## What the method cannot tell you
+#
+# - **Whether there will be jobs.** This is a forecast of supply. It counts people with a degree, and
+#   not those who use it or the employers who want it.
+# - **How the flows answer each other.** Fewer graduates might draw in more migrants. Here the two are
+#   independent, and so are the disciplines' graduates.
+# - **Whether a trend will last.** Graduates follow a straight line for ever, and the doubt about its
+#   slope is left out.
+# - **How graduates differ from everyone else.** They tend to live longer than the country at large,
+#   and people do not always retire when they meant to. The remainder absorbs both errors.
+#
+# ## Summary
+#
+# - A workforce has accounts like a population's: graduates come in, and deaths and retirements go out.
+# - What is not measured goes into a remainder. It holds migrants, and every error in the rest.
+# - Short series can share one model. But what is shared includes the noise.
+# - A share of all people is not a probability for those who are left.
+# - Test a forecast with only what was known at the time, beside a benchmark, and check its intervals.
+#
+# ## Exercises
+#
+# **1.** Is the workforce ageing? Find the share aged 55 or over in each discipline, in 2021 and in
+# {glue:text}`end_year`.
+
+# %% tags=["solution"]
+# Take the share on each path, and summarise last.
+people = future.working.sel(year=[2021, end_year], discipline=names)
+share = 100 * people.sel(age=slice(55, None)).sum("age") / people.sum("age").clip(1)
+page.table(share.median("path").to_pandas().T.rename(columns="% in {}".format))
+
+# %% [markdown]
+# **2.** Which adds more people by {glue:text}`end_year`: retiring two years later, or 2% more growth
+# in graduates each year?
+
+# %% tags=["solution"]
+# With one seed the runs share their futures, so a few paths show the difference.
+levers = {
+    "neither": {},
+    "retire later": {"retirement_shift": 2},
+    "more graduates": {"graduate_growth": 0.02},
+}
+sizes = pd.DataFrame()
+for name, lever in levers.items():
+    sizes[name] = at_end(fit.simulate(horizon, 100, seed, **lever))["mean"]
+page.table(sizes.sub(sizes.pop("neither"), axis=0).round(-1))
+
+# %% [markdown]
+# **3.** Ageing the cohorts is an easy benchmark to beat, as nobody ever joins. Build a harder one.
+# Find the ratio by which each cohort grew from 2011 to 2016, and let the cohort now at that age grow
+# by the same ratio. Under 30, where cohorts start from almost nobody, keep the counts of 2016.
+
+# %% tags=["solution"]
+# These cohort-change ratios are the Hamilton-Perry method. It needs no flows at all.
+early = study.working_at_censuses(known, study.participation(known))
+before, after = (early.sel(year=year, drop=True) for year in (2011, 2016))
+ratio = after / before.where(before > 0).shift(age=5)
+simple = xr.where(after.age < 30, after, after.shift(age=5) * ratio.fillna(1))
+print(f"Median error at ages 20–70: {error(simple):.1f}%")
+print(f"The model, with nothing after 2016: {error(means['Nothing after 2016']):.1f}%")
+
+# %% [markdown]
+# **4.** Check {eq}`workforce-balance`, summed over ages, on every path.
+
+# %% tags=["solution"]
+# The recorded remainder is the one that happened, after any cohort stopped at zero.
+change = totals.diff("year", label="lower")
+flows = future.graduates + future.remainder - future.deaths - future.retirements
+print(f"The accounts fail in {(change != flows).sum().item()} of {change.size:,} cases.")
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`hyndman2025` discuss each simplification, and what better data would allow.
+# {cite:t}`stupp1988` treats interpolation along cohorts, and {cite:t}`smith2004` the splitting of age
+# groups. {cite:t}`montero2021` explain why one model for many series often beats a model for each.
+# The coherent model is from {cite:t}`hyndman2013`.
+
+
+# %% tags=["remove-cell"]
+def listed(items):
+    items = list(items)
+    comma = "; " if any(" and " in item or "," in item for item in items) else ", "
+    last = f"{comma}and " if len(items) > 2 else " and "
+    return last.join(filter(None, [comma.join(items[:-1]), *items[-1:]])) or "none"
+
+
+def which(group):
+    rest = [name for name in names if name not in group]
+    if len(group) > max(len(rest), 2):
+        return "every discipline shown" + f" but {listed(rest)}" * bool(rest)
+    return listed(group)
+
+
+def percent(new, old):
+    return f"{new / max(old, 1) - 1:+z.1%}".replace("-", "−")
+
+
+size = final["in 2021"]
+fastest = (final["mean"] / size.clip(lower=1)).idxmax()
+row = final.loc[fastest]
+answer = (
+    f"{fastest} {'fares best, and ' * (len(names) > 1)}goes from {page.people(size[fastest])} to "
+    f"{page.people(row['mean'])}, with a 90% interval of {page.people(row.lower90)} to "
+    f"{page.people(row.upper90)}."
+)
+up, down = final.index[final.lower90 > size], final.index[final.upper90 < size]
+sides = {"above": up, "below": down}
+clauses = [f"{k} the size of 2021 for {which(group)}" for k, group in sides.items() if len(group)]
+verdict = f"The whole interval lies {', and '.join(clauses)}."
+if not clauses:
+    verdict = "No discipline shown is sure to end larger, or smaller."
+
+published, strict, benchmark = (scores[name].to_numpy() for name in means)
+hindsight_text = (
+    f"Hindsight {'did not flatter' if strict[0] <= published[0] else 'helped'} the test: "
+    f"the median error is {published[0]:.1f}% with it, and {strict[0]:.1f}% without."
+)
+benchmark_text = (
+    f"Under 35 the model's error is {strict[1]:.0f}%, against {benchmark[1]:.0f}% for the "
+    f"benchmark, in which nobody joins. From 35 on it is {strict[2]:.1f}%, against "
+    f"{benchmark[2]:.1f}%."
+)
+each = pd.Series({n: error(means["Nothing after 2016"], among=[n]) for n in names}).dropna()
+range_text = "The error is for the one discipline shown."
+if len(each) > 1:
+    range_text = (
+        f"By discipline, its error runs from {each.min():.1f}% in {each.idxmin()} to "
+        f"{each.max():.1f}% in {each.idxmax()}."
+    )
+
+plan, latest_year = needed.loc[with_series], record.graduates.year.values[-1]
+groups = {
+    "below the median need": plan["latest"] < plan["needed"],
+    "between the median need and its upper bound": plan["latest"].between(
+        plan["needed"], plan["upper90"]
+    ),
+    "above even the upper bound": plan["latest"] > plan["upper90"],
+}
+planner_text = " ".join(
+    [f"The column “latest” is the graduates of {latest_year}."]
+    + [f"That is {k} in {which(plan.index[v])}." for k, v in groups.items() if v.any()]
+)
+standing_still = "There is no series of graduates to say how many it would take."
+if with_series:
+    row = plan.loc[fastest if fastest in with_series else example]
+    need = page.people(row["needed"]) if row["needed"] >= 0.5 else "no"
+    standing_still = (
+        f"To stand still, {row.name} would need {need} graduates a year (between "
+        f"{page.people(row.lower90)} and {page.people(row.upper90)}); in {latest_year} it had "
+        f"{page.people(row['latest'])}."
+    )
+steps = []
+if graduate_growth:
+    pace = f"{100 * abs(graduate_growth):g}% a year {'faster' if graduate_growth > 0 else 'slower'}"
+    steps.append(f"graduates grow {pace} than forecast")
+if retirement_shift:
+    when = "later" if retirement_shift > 0 else "earlier"
+    steps.append(
+        f"people retire {abs(retirement_shift):g} year{'s' * (abs(retirement_shift) != 1)} {when}"
+    )
+
+widths = pd.DataFrame(columns)
+stretch = widths["90% width, coherent"] / widths["90% width, alone"].clip(lower=1)
+no_series = [name for name in record.disciplines if name not in record.graduates.discipline]
+hidden = [name for name in record.disciplines if name not in names]
+by_reading, typical = outcomes.sum(), remainder.sel(discipline=names).mean(["year", "discipline"])
+estimated, artefact = both.values()
+shared = fit.graduates.fits[with_series[0]].arma if with_series else None
+spread = profile.quantile(0.95, "path") - profile.quantile(0.05, "path")
+weights = intending["weights"].to_series()
+page.conditions(
+    paper=as_in_paper,
+    hides_some=bool(hidden),
+    all_large=not fit.small,
+    any_graduates=bool(with_series),
+    every_series=not no_series,
+    no_scenario=not steps,
+    by_share=retirement == "share",
+    industries_suit=workforce == "science" or industries != study.WorkforceModel().industries,
+    students_leave=not record.synthetic and typical.loc[20:24].sum() < 0 < typical.loc[:18].sum(),
+    random_walks=shared and abs(shared.ar[0]) < 0.15 and not shared.ma.size,
+    young_least_certain=horizon >= 14 and (spread.idxmax("age") < 40).all(),
+    too_narrow=strict[3] < 80,
+    hazard_fewer=by_reading["70+, by hazard"] < 0.95 * by_reading["70+, by share"],
+    phantom=artefact.loc[:18].sum() > max(0.5 * estimated.loc[:18].sum(), 1)
+    and artefact.loc[20:].sum() < 0 < artefact.loc[24:].sum()
+    and abs(artefact.sum()) < 0.2 * abs(artefact).sum(),
+    borrowed=stretch.max() > 1.5,
+    biology_grows=horizon == 20 and "Biological Sciences" in up,
+)
+page.glue(
+    place="Sampleland" if record.synthetic else "Australia",
+    field=record.name,
+    everyone=page.people(past.sel(year=2021).sum()),
+    end_year=end_year,
+    profile_year=profile_year,
+    answer=answer,
+    verdict=verdict,
+    notes=" ".join(record.notes) or "All the fields of the census are kept as they are.",
+    not_shown=listed(hidden),
+    no_series=listed(no_series),
+    small=listed(fit.small),
+    largest=largest,
+    example=example,
+    industries_used=listed(f"{name} ({weight:.0%})" for name, weight in weights.items()),
+    scenario_text=listed(steps),
+    hindsight_text=hindsight_text,
+    benchmark_text=benchmark_text,
+    range_text=range_text,
+    standing_still=standing_still,
+    coverage=f"{strict[3]:.0f}%",
+    never=f"{(1 - readings['share']).prod():.0%}",
+    hazard_all=percent(by_reading["all, by hazard"], by_reading["all, by share"]),
+    hazard_old=percent(by_reading["70+, by hazard"], by_reading["70+, by share"]),
+    borrower=stretch.idxmax(),
+    borrowed=f"{stretch.max():.1f}",
+    planner_text=planner_text,
+)
+
+
+def tidy(paths):
+    summary = lib.summarise(paths.transpose("path", "discipline", ...), [90])
+    return summary.drop(columns="median")
+
+
+history = past.sel(year=slice(2020)).round().expand_dims(path=1)
+all_years = pd.concat([tidy(history), tidy(totals)]).sort_values(["discipline", "year"])
+page.save(
+    "totals",
+    all_years,
+    "people working by discipline and year; up to 2021, the estimates, with no interval",
+)
+page.save("by_age", tidy(future.working), "people working by discipline, year and age, from 2021")
+page.save(
+    "test",
+    scores.rename_axis(index="measure", columns="forecast")
+    .stack()
+    .dropna()
+    .reset_index(name="percent"),
+    "the test from 2016, for the disciplines shown",
+)
+page.save(
+    "graduates_needed",
+    needed.reset_index(),
+    "the graduates a year that would hold each discipline's size",
+)

@@ -1,0 +1,41 @@
+"""The parameters that say which data a chapter is about, and what each needs before it runs."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from lib.data.countries import COUNTRY_FILES, load_country
+from lib.data.workforce.loading import NATIONAL_FILES, WORKFORCE_FILES, load_workforce
+from lib.demography.country import Country
+from lib.demography.workforce import Workforce
+from lib.errors import InputError
+from lib.publish.parameters import Value
+from lib.studies.workforce.choices import choose_disciplines, industry_weights
+
+
+class Subject(NamedTuple):
+    """A kind of record, which a chapter's parameter names or gives the path of."""
+
+    files: Mapping[str, tuple[str, ...]]  # the catalogue's files behind each name
+    files_for_own: tuple[str, ...]  # those that a user's own data need as well
+    load: Callable[[str], Any]
+    check: Callable[[Any, dict[str, Value]], None]  # refuses parameters that do not suit the record
+
+
+def _check_country(record: Country, values: dict[str, Value]) -> None:
+    if "base_year" in values:
+        try:
+            record.until(int(values["base_year"]))
+        except InputError as error:
+            raise InputError(f"base_year does not suit the data. {error}") from error
+
+
+def _check_workforce(record: Workforce, values: dict[str, Value]) -> None:
+    for name, check in (("disciplines", choose_disciplines), ("industries", industry_weights)):
+        if name in values:
+            check(record, str(values[name]))
+
+
+SUBJECTS = {
+    "country": Subject(COUNTRY_FILES, (), load_country, _check_country),
+    "workforce": Subject(WORKFORCE_FILES, NATIONAL_FILES, load_workforce, _check_workforce),
+}

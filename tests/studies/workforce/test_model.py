@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import lib
+from lib.studies import workforce as study
+
+
+def test_with_no_migrants_the_remainder_is_zero(steady_fit):
+    assert steady_fit.working.max() == 1000
+    assert_allclose(steady_fit.remainder, 0, atol=1e-8)
+
+
+def test_the_remainder_is_the_migrants_and_is_forecast_to_go_on(made_up, exact_model):
+    migrants = np.zeros((2, 86))
+    migrants[0, 10:20], migrants[1, 25:30] = 40, -12
+    fit = exact_model.fit(made_up(migrants))
+    assert_allclose(fit.remainder - migrants[:, :-1], 0, atol=1e-8)
+    assert_allclose(fit.simulate_remainder(3, 5) - migrants[:, :-1], 0, atol=1e-6)
+
+
+def test_read_as_shares_intentions_leave_retirements_in_the_remainder(made_up, exact_model):
+    fit = replace(exact_model, retirement="share").fit(made_up(0))
+    # At 66 everyone retires, but the share is a half.
+    expected = -0.5 * 0.99 * fit.working[:-1].sel(age=66)
+    assert_allclose(fit.remainder.sel(age=66), expected)
+    assert_allclose(fit.remainder.drop_sel(age=66), 0, atol=1e-8)
+
+
+def test_only_hindsight_lets_later_data_into_a_test(workforce):
+    def changed_later(array, factor):
+        return array.where(array.year <= 2016, array * factor).transpose(*array.dims)
+
+    ages = workforce.graduate_ages
+    other = replace(
+        workforce,
+        working=changed_later(workforce.working, 0.5),
+        graduates=changed_later(workforce.graduates, 1 + workforce.graduates.year % 2),
+        graduate_ages=changed_later(ages, ages.age / 25),
+        deaths=changed_later(workforce.deaths, 2),
+    )
+    model = study.WorkforceModel()
+    honest, same = (model.fit(record.until(2016)) for record in (workforce, other))
+    assert honest.simulate(5, 20).working.equals(same.simulate(5, 20).working)
+
+    peeking = model.fit(other.until(2016), hindsight=other)
+    assert (peeking.working.sel(year=2006).sum() < 0.8 * honest.working.sel(year=2006).sum()).item()
+    assert not np.allclose(peeking.graduate_shares, honest.graduate_shares)
+    assert peeking.graduates.fits["Clockwork"].arma.ar != honest.graduates.fits["Clockwork"].arma.ar
+    assert peeking.graduates.observed.equals(honest.graduates.observed)
+
+
+def test_a_small_discipline_is_named_and_keeps_its_own_noise(workforce, fit):
+    def noise(fitted):
+        return fitted.simulate_remainder(1, 200).sel(discipline="Echo Sounding").std("path").max()
+
+    assert fit.small == ("Echo Sounding",)
+    past = fit.remainder.sel(discipline="Echo Sounding").std("year").max()
+    assert noise(fit) < 2 * past
+    assert noise(study.WorkforceModel(small=0).fit(workforce)) > 5 * past
+
+
+def test_one_discipline_with_no_graduates_series_holds_steady(made_up, exact_model):
+    record = made_up(0)
+    one = record.working[:, :1]
+    fit = exact_model.fit(
+        replace(record, qualified=one, working=one, graduates=record.graduates[:, :0])
+    )
+    future = fit.simulate(10, 50)
+    assert (future.graduates == 0).all()
+    assert (future.remainder == 1000).all()
+    assert_allclose(future.working.sum("age").mean("path"), one[-1].sum(), rtol=0.002)
+
+
+def test_an_empty_discipline_stays_empty(made_up, exact_model):
+    fit = exact_model.fit(made_up(0, graduates=(1000.0, 0.0)))
+    assert fit.small == ("Pottery",)
+    assert fit.simulate(5, 10).working.sel(discipline="Pottery").max() == 0
+
+
+@pytest.mark.real_data
+def test_the_totals_and_their_intervals_are_close_to_the_papers(reference):
+    theirs = reference("science_totals").set_index(["discipline", "year"]).to_xarray()
+    fit = study.WorkforceModel().fit(study.load_workforce("science"))
+    observed = fit.working.sum("age") / theirs.working
+    assert observed.size == 5 * 16
+    assert_allclose(observed, 1, rtol=0.03)
+    ours = lib.summarise(fit.simulate(10).working.sel(year=2031).sum("age"), [90])
+    ours, theirs = ours.set_index("discipline").to_xarray(), theirs.sel(year=2031)
+    widths = (ours.upper90 - ours.lower90) / (theirs.upper90 - theirs.lower90)
+    assert widths.size == 5
+    assert ((widths > 0.7) & (widths < 1.4)).all()
