@@ -67,11 +67,8 @@ def _from_workbook(path: Path) -> Workforce:
     graduates = _graduates(fields, sheets.get(_COMPLETIONS))
     name, merged = _broad_field(fields, path)
     notes = [f"“{field}” is counted in “{into}”." for field, into in merged.items()]
-    notes += [
-        f"“{field}” has no series of graduates, so its entrants are part of the remainder."
-        for field in fields
-        if field not in graduates.discipline
-    ]
+    if lacking := [f"“{field}”" for field in fields if field not in graduates.discipline]:
+        notes.append(f"No series of graduates was found for {', '.join(lacking)}.")
     exposure = read_hmd(fetch(_EXPOSURE))
     deaths, exposure = (
         pool_ages(counts.sum("sex"), int(AGES[-1]))

@@ -67,8 +67,7 @@ def make_workforce() -> SampleWorkforce:
         exposure=exposure,
         notes=(
             "Every number is generated from simple laws. No real workforce is described.",
-            f"“{_UNRECORDED}” has no series of graduates, so its entrants are part of the "
-            "remainder.",
+            f"No series of graduates is published for “{_UNRECORDED}”.",
         ),
         synthetic=True,
     )

@@ -39,7 +39,7 @@ def test_a_workbook_of_another_field(sheets, write_workbook):
     }
     assert (record.deaths / record.exposure).values == pytest.approx(0.02)
     assert "“Crafts, nfd” is counted in “Other Crafts”." in record.notes
-    assert "“Pottery” has no series of graduates" in record.notes[1]
+    assert record.notes[1] == "No series of graduates was found for “Pottery”."
 
 
 def test_the_workbooks_own_graduates_come_first(sheets, write_workbook):
