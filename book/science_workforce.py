@@ -6,6 +6,7 @@
 # many graduates would it take just to stand still?
 #
 # {glue:text}`answer` {glue:text}`verdict` {glue:text}`standing_still`
+# {glue:text}`caution`
 #
 # **You will learn**
 #
@@ -53,7 +54,7 @@ record
 
 # %% [markdown] tags=["if-hides_some"]
 # Every discipline is modelled, and is in the forecasts to download. The figures and results on this
-# page leave out {glue:text}`not_shown`.
+# page leave out {glue:text}`not_shown`, with {glue:text}`hidden_share` of the people.
 
 # %% [markdown]
 # The censuses of 2016 and 2021 say who was working. Those of 2006 and 2011 give only who was
@@ -61,8 +62,9 @@ record
 # smooth it over age, and carry it back.
 
 # %%
-shown = {"discipline": names, "age": slice(85)}
-adults = shown | {"age": slice(20, 85)}
+# What the figures select: the chosen disciplines, up to age 85.
+shown = {"discipline": names, "age": slice(15, 85)}
+adults = {"discipline": names, "age": slice(20, 85)}
 
 rates = study.participation(record)
 counted = (record.working / record.qualified).sel(adults)
@@ -222,9 +224,10 @@ plots.rainbow(remainder.sel(shown), "Remainder (people a year)", own_scales=True
 # nearer to zero at older ages. -->
 
 # %% [markdown] tags=["if-students_leave"]
-# The trough in the early twenties in {numref}`workforce-remainder` is partly real. The graduates
-# include students from abroad, many of whom go home, and people who go on to another degree and are
-# counted again. But why should teenagers with degrees be arriving? We [return to that](#is-the-remainder-real).
+# The trough in the early twenties in {numref}`workforce-remainder` is partly real. We add every
+# graduate to the workforce, but many go on studying, and many came from abroad and go home. The paper
+# credits those students with the peak in the teens as well. But why should teenagers with degrees be
+# arriving? We [return to that](#is-the-remainder-real).
 
 # %% [markdown]
 # ## Forecast each flow
@@ -237,11 +240,11 @@ fit = model.fit(record)
 style = {"centre": "mean", "levels": [90], "own_scales": True}
 
 # %% [markdown] tags=["if-any_graduates"]
-# **Graduates.** The series are too short to choose a model for each discipline, so they share one,
-# a *global* model {cite:p}`montero2021`. Each series is divided by its mean, and its average yearly
-# change, the *drift*, is taken from its changes. One small [ARMA model](component_models.ipynb) is
-# fitted to what is left of them all. Each discipline then gets those coefficients, with its own
-# drift and its own size of errors.
+# **Graduates.** The series are too short to choose a model for each discipline, so they share one, a
+# *global* model {cite:p}`montero2021`. Divide each series by its mean, take its yearly changes, and
+# subtract their average, the *drift*. One small [ARMA model](component_models.ipynb) is fitted to
+# what is left of them all. Each discipline then gets those coefficients, with its own drift and its
+# own *sigma*, the standard deviation of a year's surprise.
 
 # %% tags=["if-any_graduates"]
 fit.graduates
@@ -286,8 +289,9 @@ plots.fan(outlook, "Probability of dying", history=dying, log=True)
 
 # %% [markdown]
 # **The remainder.** This gets a *coherent* functional model: one for the mean over the disciplines,
-# and one for each discipline's difference from that mean. All the scores follow stationary ARMA
-# models, so each remainder drifts back to its own average of the past fifteen years.
+# and one for each discipline's difference from that mean. We assume that all the scores are
+# *stationary*, which the paper found by a test. Each remainder then drifts back to its own average of
+# the past fifteen years.
 
 # %%
 moves = fit.simulate_remainder(profile_year - 2020, min(paths, 1000), seed)
@@ -299,6 +303,10 @@ plots.fan(moves, "Remainder (people a year)", history=remainder.sel(shown), **st
 # {cite:t}`hyndman2025`.
 # <!-- Alt: For each discipline, a mean curve with a 90% band that is widest in the twenties, over
 # grey past curves. -->
+
+# %% [markdown] tags=["if-borrowed"]
+# In {numref}`workforce-remainder-forecast`, the band for {glue:text}`borrower` is far wider than its
+# own past. We will see [where that comes from](#whose-uncertainty).
 
 # %% [markdown] tags=["unless-all_large"]
 # The mean over disciplines is in people, so its noise would swamp a small discipline. We therefore
@@ -316,7 +324,7 @@ plots.fan(moves, "Remainder (people a year)", history=remainder.sel(shown), **st
 # $$ D \sim \text{Binomial}(P,\, q), \qquad R \sim \text{Binomial}(P - D,\, r). $$ (workforce-binomial)
 #
 # The remainder has no such limit of its own. Where it would take more people than a cohort has, the
-# cohort ends at zero.
+# cohort stops at a *floor* of zero.
 
 # %%
 scenario = {"graduate_growth": graduate_growth, "retirement_shift": retirement_shift}
@@ -332,7 +340,12 @@ plots.fan(profile, "People working", history=working.sel(shown), **style)
 
 # %% [markdown] tags=["if-young_least_certain"]
 # The bands in {numref}`workforce-profile` are widest below 40, among people who had not yet finished
-# their studies in 2021. Older cohorts have been counted already, and need only to be aged.
+# their studies in 2021. Older cohorts have been counted already, so their bands are narrow.
+
+# %% [markdown] tags=["if-too_many_old"]
+# Narrow is not the same as right. The forecast has {glue:text}`old_then` people working at 80 or
+# over, where the census found {glue:text}`old_now`. Much of that comes from [how the paper treats
+# retirement](#retirement-as-a-hazard).
 
 # %% [markdown] tags=["unless-no_scenario"]
 # ```{note}
@@ -406,28 +419,39 @@ plots.fan(papers_test, "People working", history=census, compare=rivals, **style
 # dashed line lies close to that curve, and a dash-dotted one far below it at young ages. -->
 
 # %% [markdown]
-# We score each forecast by its median error over disciplines and single ages, as a percentage of
-# the count. We score its intervals by their *coverage*: how often they hold the count.
+# For each discipline and age, take the forecast's miss as a percentage of the count. The *error* is
+# the median size of those misses, and the *bias* their median with the sign kept.
 
 
 # %%
-def error(forecast, youngest=20, oldest=70, among=names):
+def misses(forecast, youngest=20, oldest=70, among=names):
     truth = actual.sel(discipline=among, age=slice(youngest, oldest))
-    return 100 * abs(forecast / truth.where(truth > 0) - 1).median().item()
+    return 100 * (forecast / truth.where(truth > 0) - 1)
 
 
+def error(forecast, *ages, among=names):
+    return abs(misses(forecast, *ages, among=among)).median().item()
+
+
+scores = pd.DataFrame()
+for name, mean in means.items():
+    for ages in ((20, 70), (20, 34), (35, 70)):
+        scores.loc[f"error at ages {ages[0]}–{ages[1]}", name] = error(mean, *ages)
+    scores.loc["bias at ages 20–70", name] = misses(mean).median().item()
+
+# %% [markdown]
+# We score intervals by their *coverage*: how often they hold the count. It should be 90%.
+
+
+# %%
 def coverage(simulated, truth):
     low, high = simulated.quantile([0.05, 0.95], "path")
     return 100 * ((low <= truth) & (truth <= high)).mean().item()
 
 
-scores = pd.DataFrame()
-for name, mean in means.items():
-    for youngest, oldest in ((20, 70), (20, 34), (35, 70)):
-        scores.loc[f"error at ages {youngest}–{oldest}", name] = error(mean, youngest, oldest)
 truth = actual.sel(discipline=names)
 for name, test in tests.items():
-    scores.loc["coverage at ages 20–70", name] = coverage(test, truth.loc[:, 20:70])
+    scores.loc["coverage at ages 20–70", name] = coverage(test, truth.sel(age=slice(20, 70)))
     scores.loc["coverage of totals", name] = coverage(test.sum("age"), truth.sum("age"))
 page.table(scores.rename_axis("per cent"), 1)
 
@@ -435,10 +459,14 @@ page.table(scores.rename_axis("per cent"), 1)
 # {glue:text}`hindsight_text` {glue:text}`benchmark_text` {glue:text}`range_text`
 
 # %% [markdown] tags=["if-too_narrow"]
-# The intervals are the weak point. They should hold the count at 90% of the ages, and they held it
-# at {glue:text}`coverage`. One cause is {eq}`workforce-between`: it makes a cohort change by the
-# same amount five years running, so the model sees ten smooth years where there were only two
-# changes. Read the bands in this chapter as the least doubt there is.
+# The intervals are the weak point. They held the count at only {glue:text}`coverage` of the ages. One
+# cause is {eq}`workforce-between`, which makes a cohort change by the same amount five years running.
+# From 2006 to 2016 the model saw ten smooth years, where only two changes had been measured. Read the
+# bands in this chapter as the least doubt there is.
+
+# %% [markdown] tags=["if-too_low"]
+# The misses were one-sided, too: the forecast was too low at {glue:text}`too_low` of the ages. The
+# remainder rose after 2016, and a stationary model does not expect a lasting change.
 
 # %% [markdown]
 # One test is thin evidence, since neighbouring ages and disciplines tend to miss together.
@@ -448,8 +476,8 @@ page.table(scores.rename_axis("per cent"), 1)
 # (retirement-as-a-hazard)=
 # ### Retirement as a hazard
 #
-# Suppose that a tenth of all workers mean to retire at 67. By that age most of the others have gone,
-# so far more than a tenth of *those still working* will retire. The probability that
+# Suppose that a tenth of all workers mean to retire at 67. If half have retired before
+# then, that is a fifth of *those still working*. The probability that
 # {eq}`workforce-binomial` needs is this *hazard*. If a share $s(x)$ intend to retire at age $x$, it is
 #
 # $$ r(x) = \frac{s(x)}{s(x) + s(x+1) + \cdots}. $$ (workforce-hazard)
@@ -471,7 +499,8 @@ plots.lines(staying, "Share not yet retired", history=relative)
 
 # %% [markdown]
 # Read as the paper reads them, the intentions leave {glue:text}`never` of workers never retiring. The
-# remainder has to remove them instead. Here is the forecast for {glue:text}`end_year` under each
+# remainder has to remove them instead, and to make up any other gap between a curve and the points in
+# {numref}`workforce-hazard`. Here is the forecast for {glue:text}`end_year` under each
 # reading, with the remainder estimated afresh.
 
 # %%
@@ -506,12 +535,14 @@ page.table(outcomes)
 closed = fit.simulate(5, 100, seed, remainder=False)
 filled = study.interpolate_cohorts(closed.working.mean("path").sel(year=[2021, 2026]))
 joined = closed.graduates.mean("path") * fit.graduate_shares
-phantom = study.estimate_remainder(filled, dying[-1], retiring, joined)
+latest_dying = dying.isel(year=-1, drop=True)
+phantom = study.estimate_remainder(filled, latest_dying, retiring, joined)
 
+# %%
 example = size.sel(discipline=with_series or names).idxmax().item()
 young = {"discipline": example, "age": slice(45)}
 both = {
-    "Estimated, 2016–2020": remainder.loc[2016:].sel(young).mean("year"),
+    "Estimated, 2016–2020": remainder.sel(young).sel(year=slice(2016, 2020)).mean("year"),
     "With no true remainder": phantom.sel(young).mean("year"),
 }
 plots.lines(both, "Remainder (people a year)")
@@ -526,11 +557,13 @@ plots.lines(both, "Remainder (people a year)")
 # a straight line between the two hands out degrees at 18 and 19. The remainder must supply those
 # people, and take them back when they really graduate. Real moves are in the gap between the lines.
 #
-# Over all ages the artefact nearly cancels, so totals are safe. Single cohorts are not. Those aged
-# about 20 in 2021 were truly counted, and still pay back what they were never given. That can leave
-# a dent in their place in {numref}`workforce-profile`, with a bulge in the cohorts just older.
+# Over all ages the artefact nearly cancels, so past totals are sound. But the forecast carries it on.
+# It has too many workers under 21. And the cohorts aged about 20 in 2021, which the census counted
+# truly, lose people that they never gained. That can leave a dent at their place in
+# {numref}`workforce-profile`.
 
 # %% [markdown]
+# (whose-uncertainty)=
 # ### Whose uncertainty is it?
 #
 # In the coherent model, every discipline takes the noise of the mean remainder in full, whatever its
@@ -542,12 +575,14 @@ alone = replace(model, coherent=False).fit(record)
 ends = {"coherent": final, "alone": at_end(alone.simulate(horizon, paths, seed, **scenario))}
 columns = {f"mean, {name}": end["mean"] for name, end in ends.items()}
 columns |= {f"90% width, {name}": end.upper90 - end.lower90 for name, end in ends.items()}
-page.table(pd.DataFrame(columns))
+floor = future.floor.sum("year").mean("path").to_series()[names]
+page.table(pd.DataFrame(columns | {"added by the floor": floor}))
 
 # %% [markdown] tags=["if-borrowed"]
 # For {glue:text}`borrower`, the interval is {glue:text}`borrowed` times as wide in the coherent
-# model. That doubt is borrowed from the larger disciplines. It also lifts the mean, because noise can
-# swell a cohort without limit but cannot take it below zero.
+# model. That doubt is borrowed, most of all from {glue:text}`lender`, whose remainder varies most. It
+# also lifts the mean, because noise can swell a cohort without limit but cannot take it below zero.
+# The last column is the people whom the floor adds in that way, up to {glue:text}`end_year`.
 
 # %% [markdown]
 # The means can differ for another reason too: the common part and a discipline's difference from it
@@ -559,37 +594,45 @@ page.table(pd.DataFrame(columns))
 #
 # A planner can fund places, and wants to know how many. On each path, we find the steady number of
 # graduates a year, from 2021 on, that would leave a discipline the same size in {glue:text}`end_year`
-# as in 2021. We do it again with each discipline's remainder modelled alone, and with no remainder,
-# when graduates have only to replace those who die or retire.
+# as in 2021. No search is needed. With expected deaths and retirements, the final size is what it would
+# be with no graduates, plus a fixed amount for each graduate a year. We lift the floor for this, or it
+# would invent most of the young; so a discipline can fall short here, and still grow in the forecast.
 
 # %%
 ask = {"horizon": horizon, "seed": seed, "retirement_shift": retirement_shift}
-needs = {
-    "needed": fit.graduates_to_hold(paths=paths, **ask),
-    "alone": alone.graduates_to_hold(paths=min(paths, 500), **ask),
-    "no remainder": fit.graduates_to_hold(paths=50, remainder=False, **ask),
-}
-needed = pd.DataFrame({k: v.median("path").to_series() for k, v in needs.items()})
-bounds = lib.summarise(needs["needed"], [90]).set_index("discipline")
-needed.insert(0, "latest", record.graduates.isel(year=-1).to_series())
-needed.insert(2, "lower90", bounds["lower90"])
-needed.insert(3, "upper90", bounds["upper90"])
-# With no series, the remainder already holds the graduates.
-needed.loc[needed["latest"].isna(), "needed":"alone"] = None
-page.table(needed.loc[names])
+need = lib.summarise(fit.graduates_to_hold(paths=paths, **ask), [90]).set_index("discipline")
+need = need.drop(columns="mean").rename(columns={"median": "needed"})
 
 # %% [markdown]
-# Each answer is the median over paths, and the bounds belong to the first. A zero means that the
-# remainder would be enough by itself. {glue:text}`planner_text`
+# To see how much rests on the remainder, we ask twice more: with each discipline's modelled alone,
+# and with none, so that graduates have only to replace those who die or retire.
+
+# %%
+second = alone.graduates_to_hold(paths=paths, **ask)
+need["needed, alone"] = second.median("path").to_series()
+
+# With no series, the remainder already holds the graduates, and there is no answer.
+latest = record.graduates.isel(year=-1).to_series()
+need = need.loc[latest.index].reindex(record.disciplines)
+
+third = fit.graduates_to_hold(paths=50, remainder=False, **ask)
+need["needed, no remainder"] = third.median("path").to_series()
+latest_year = record.graduates.year.values[-1]
+need.insert(0, f"graduates in {latest_year}", latest)
+page.table(need.loc[names])
+
+# %% [markdown]
+# Each need is the median over paths, and a zero means that the remainder would be enough by itself.
+# {glue:text}`planner_text`
 
 # %% [markdown] tags=["unless-every_series"]
 # A discipline with no series of graduates has an answer only in the last column.
 
 # %% [markdown]
 # Use the table with care. The remainder is a fixed number of people, so the model supposes that as
-# many graduates would leave if fewer were trained. Where many go abroad, that overstates the need,
-# and the last column, in which nobody leaves, understates it. Where “needed” and “alone” are far
-# apart, the answer rests more on the model than on the data.
+# many graduates would leave if fewer were trained. Where many go abroad, that overstates the need. In
+# the last column nobody leaves or arrives, which is too hopeful for a discipline that loses people
+# and too gloomy for one that draws them in.
 
 # %% [markdown] tags=["if-paper"]
 # ## Ours beside the paper's
@@ -610,12 +653,13 @@ if as_in_paper:
 comparison
 
 # %% [markdown] tags=["if-paper"]
-# The counts agree closely. The forecasts differ more, since the paper leaves open some details, and
-# the choice among ARMA models for fifteen years of scores is a close one.
+# The counts agree closely. The forecasts differ more. The paper does not give the ARMA models that it
+# chose for the remainder's scores, so we cannot tell whether ours are the same.
 
 # %% [markdown] tags=["if-paper", "if-biology_grows"]
-# One conclusion differs. The paper finds clear growth only in Mathematical Sciences. Its interval for
-# Biological Sciences in 2041 just reaches down to the size of 2021. Ours is narrower, and does not.
+# The paper finds clear growth only in Mathematical Sciences. Its interval for Biological Sciences in
+# 2041 just reaches down to the size of 2021. Ours is narrower and a little higher, and does not. After
+# the test from 2016, we would not rest a decision on that difference.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -624,8 +668,8 @@ comparison
 #   not those who use it or the employers who want it.
 # - **How the flows answer each other.** Fewer graduates might draw in more migrants. Here the two are
 #   independent, and so are the disciplines' graduates.
-# - **Whether a trend will last.** Graduates follow a straight line for ever, and the doubt about its
-#   slope is left out.
+# - **Whether a trend will last.** The graduates' drift goes on for ever, and the doubt about its
+#   size is left out.
 # - **How graduates differ from everyone else.** They tend to live longer than the country at large,
 #   and people do not always retire when they meant to. The remainder absorbs both errors.
 #
@@ -646,7 +690,9 @@ comparison
 # Take the share on each path, and summarise last.
 people = future.working.sel(year=[2021, end_year], discipline=names)
 share = 100 * people.sel(age=slice(55, None)).sum("age") / people.sum("age").clip(1)
-page.table(share.median("path").to_pandas().T.rename(columns="% in {}".format))
+share = share.median("path").to_pandas().T
+print(f"The share rises in {(share[end_year] > share[2021]).sum()} of {len(names)}.")
+page.table(share.add_prefix("% in "))
 
 # %% [markdown]
 # **2.** Which adds more people by {glue:text}`end_year`: retiring two years later, or 2% more growth
@@ -654,6 +700,7 @@ page.table(share.median("path").to_pandas().T.rename(columns="% in {}".format))
 
 # %% tags=["solution"]
 # With one seed the runs share their futures, so a few paths show the difference.
+# A later age moves only the retirements in r(x), so it does more under the hazard.
 levers = {
     "neither": {},
     "retire later": {"retirement_shift": 2},
@@ -662,7 +709,9 @@ levers = {
 sizes = pd.DataFrame()
 for name, lever in levers.items():
     sizes[name] = at_end(fit.simulate(horizon, 100, seed, **lever))["mean"]
-page.table(sizes.sub(sizes.pop("neither"), axis=0).round(-1))
+gains = sizes.sub(sizes.pop("neither"), axis=0)
+print(f"Over these disciplines, the stronger lever is: {gains.sum().idxmax()}.")
+page.table(gains.round(-1))
 
 # %% [markdown]
 # **3.** Ageing the cohorts is an easy benchmark to beat, as nobody ever joins. Build a harder one.
@@ -699,8 +748,9 @@ print(f"The accounts fail in {(change != flows).sum().item()} of {change.size:,}
 # %% tags=["remove-cell"]
 def listed(items):
     items = list(items)
-    comma = "; " if any(" and " in item or "," in item for item in items) else ", "
-    last = f"{comma}and " if len(items) > 2 else " and "
+    compound = any(" and " in item or "," in item for item in items)
+    comma = "; " if compound and len(items) > 2 else ", "
+    last = f"{comma}and " if compound or len(items) > 2 else " and "
     return last.join(filter(None, [comma.join(items[:-1]), *items[-1:]])) or "none"
 
 
@@ -748,37 +798,46 @@ if len(each) > 1:
         f"{each.max():.1f}% in {each.idxmax()}."
     )
 
-plan, latest_year = needed.loc[with_series], record.graduates.year.values[-1]
+plan = need.loc[with_series].assign(latest=latest)
 groups = {
-    "below the median need": plan["latest"] < plan["needed"],
-    "between the median need and its upper bound": plan["latest"].between(
+    "fell short of the median need": plan["latest"] < plan["needed"],
+    "met the median need but not its upper bound": plan["latest"].between(
         plan["needed"], plan["upper90"]
     ),
-    "above even the upper bound": plan["latest"] > plan["upper90"],
+    "passed even the upper bound": plan["latest"] > plan["upper90"],
 }
-planner_text = " ".join(
-    [f"The column “latest” is the graduates of {latest_year}."]
-    + [f"That is {k} in {which(plan.index[v])}." for k, v in groups.items() if v.any()]
-)
+clauses = [f"{k} in {which(plan.index[v])}" for k, v in groups.items() if v.any()]
+planner_text = f"The graduates of {latest_year} {'. They '.join(clauses) or 'are not known'}."
 standing_still = "There is no series of graduates to say how many it would take."
 if with_series:
     row = plan.loc[fastest if fastest in with_series else example]
-    need = page.people(row["needed"]) if row["needed"] >= 0.5 else "no"
+    number = page.people(row["needed"]) if row["needed"] >= 0.5 else "no"
     standing_still = (
-        f"To stand still, {row.name} would need {need} graduates a year (between "
+        f"To stand still, {row.name} would need {number} graduates a year (between "
         f"{page.people(row.lower90)} and {page.people(row.upper90)}); in {latest_year} it had "
         f"{page.people(row['latest'])}."
     )
 steps = []
 if graduate_growth:
     pace = f"{100 * abs(graduate_growth):g}% a year {'faster' if graduate_growth > 0 else 'slower'}"
-    steps.append(f"graduates grow {pace} than forecast")
+    steps.append(f"after {latest_year}, graduates grow {pace} than forecast")
 if retirement_shift:
     when = "later" if retirement_shift > 0 else "earlier"
     steps.append(
         f"people retire {abs(retirement_shift):g} year{'s' * (abs(retirement_shift) != 1)} {when}"
     )
 
+caution = f"Tested from 2016, such intervals held {strict[4]:.0f}% of the counts by age in 2021."
+if steps:
+    caution += f" This run is a scenario: {listed(steps)}."
+
+too_low = (misses(means["Nothing after 2016"]).to_series().dropna() < 0).mean()
+flow = remainder.sel(discipline=names).sum(["discipline", "age"])
+old_now, old_then = (
+    people.sel(discipline=names, age=slice(80, None)).sum(["discipline", "age"]).mean().item()
+    for people in (actual, future.working.sel(year=profile_year))
+)
+weights = intending["weights"].to_series()
 widths = pd.DataFrame(columns)
 stretch = widths["90% width, coherent"] / widths["90% width, alone"].clip(lower=1)
 no_series = [name for name in record.disciplines if name not in record.graduates.discipline]
@@ -787,7 +846,6 @@ by_reading, typical = outcomes.sum(), remainder.sel(discipline=names).mean(["yea
 estimated, artefact = both.values()
 shared = fit.graduates.fits[with_series[0]].arma if with_series else None
 spread = profile.quantile(0.95, "path") - profile.quantile(0.05, "path")
-weights = intending["weights"].to_series()
 page.conditions(
     paper=as_in_paper,
     hides_some=bool(hidden),
@@ -800,7 +858,9 @@ page.conditions(
     students_leave=not record.synthetic and typical.loc[20:24].sum() < 0 < typical.loc[:18].sum(),
     random_walks=shared and abs(shared.ar[0]) < 0.15 and not shared.ma.size,
     young_least_certain=horizon >= 14 and (spread.idxmax("age") < 40).all(),
-    too_narrow=strict[3] < 80,
+    too_narrow=strict[4] < 80,
+    too_low=too_low > 0.7 and flow.loc[2016:].mean() > flow.loc[:2015].mean(),
+    too_many_old=retirement == "share" and old_then > 4 * max(old_now, 10),
     hazard_fewer=by_reading["70+, by hazard"] < 0.95 * by_reading["70+, by share"],
     phantom=artefact.loc[:18].sum() > max(0.5 * estimated.loc[:18].sum(), 1)
     and artefact.loc[20:].sum() < 0 < artefact.loc[24:].sum()
@@ -828,10 +888,16 @@ page.glue(
     benchmark_text=benchmark_text,
     range_text=range_text,
     standing_still=standing_still,
-    coverage=f"{strict[3]:.0f}%",
+    coverage=f"{strict[4]:.0f}%",
     never=f"{(1 - readings['share']).prod():.0%}",
     hazard_all=percent(by_reading["all, by hazard"], by_reading["all, by share"]),
     hazard_old=percent(by_reading["70+, by hazard"], by_reading["70+, by share"]),
+    hidden_share=f"{past.sel(year=2021, discipline=hidden).sum() / past.sel(year=2021).sum():.0%}",
+    caution=caution,
+    too_low=f"{too_low:.0%}",
+    old_now=page.people(old_now),
+    old_then=page.people(old_then),
+    lender=remainder.var("year").sum("age").idxmax().item(),
     borrower=stretch.idxmax(),
     borrowed=f"{stretch.max():.1f}",
     planner_text=planner_text,
@@ -861,6 +927,6 @@ page.save(
 )
 page.save(
     "graduates_needed",
-    needed.reset_index(),
+    need.reset_index(),
     "the graduates a year that would hold each discipline's size",
 )

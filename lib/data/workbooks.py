@@ -19,6 +19,7 @@ Row = dict[int, Any]  # the cells that are not blank, by column
 # Commas or spaces may mark thousands. "1.234" could be either, and is not taken for a count.
 _WHOLE = re.compile(r"\d+(\.0{1,2})?|\d{1,3}([, ]\d{3})+")
 _DECIMAL = re.compile(r"(\d+|\d{1,3}(,\d{3})+)\.(\d{1,2}|\d{4,})")
+_TOTAL = re.compile(r"\b(sub)?totals?\b", re.I)
 _AGE = re.compile(
     r"(\d+)(?:\.0+)?(?: ?(?:-|–|to) ?\d+)?(?: years?)?(?: ?\+| (?:and|or) (?:over|under))?", re.I
 )
@@ -61,12 +62,16 @@ class Sheet:
 
     def count(self, number: int, column: int) -> float:
         """The number of people in a cell."""
-        cell = self.rows[number].get(column)
-        value = as_number(cell)
+        value = as_number(self.rows[number].get(column))
         if value is None or value < 0:
-            shown = "nothing" if cell is None else repr(cell)
-            raise InputError(f"{self} row {number}, has {shown} where a count of people should be.")
+            raise self.misplaced(number, column, "a count of people")
         return value
+
+    def misplaced(self, number: int, column: int, wanted: str) -> InputError:
+        """The error for a cell that does not hold what is `wanted`."""
+        cell = self.rows[number].get(column)
+        shown = "nothing" if cell is None else repr(cell)
+        return InputError(f"{self} row {number}, has {shown} where {wanted} should be.")
 
 
 def read_sheets(path: Path, wanted: Callable[[str], object] = bool) -> list[Sheet]:
@@ -85,6 +90,11 @@ def read_sheets(path: Path, wanted: Callable[[str], object] = bool) -> list[Shee
 def kind_of(text: object, patterns: Mapping[str, str]) -> str | None:
     """The name of the first pattern that is found in a cell, in any case."""
     return next((kind for kind, p in patterns.items() if re.search(p, str(text), re.I)), None)
+
+
+def is_total(row: Row) -> bool:
+    """Whether any label in a row marks it as a total or a subtotal."""
+    return any(isinstance(cell, str) and _TOTAL.search(cell) for cell in row.values())
 
 
 def as_number(cell: object) -> float | None:

@@ -1,13 +1,15 @@
 """Census counts by field of study, level and age, as the ABS's TableBuilder exports them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import permutations
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from lib.data.tables import rows_to_array
-from lib.data.workbooks import Sheet, as_number, first_age, kind_of
+from lib.data.workbooks import Sheet, as_number, first_age, is_total, kind_of
 from lib.demography.ages import pool_ages
 from lib.demography.arrays import check_consecutive
 from lib.demography.workforce import AGES
@@ -29,29 +31,63 @@ _LEVELS = {
     "lower": r"^(advanced diploma|diploma|certificate)",
 }
 _FLAGS = {"unclassed": _UNCLASSED, "working": r"^participates", "not working": r"^not in"}
+_MOST_GROWTH = 20  # no real workforce changes by this factor from one census to another
+
+
+def read_censuses(sheets: dict[int, Sheet], flagged: Collection[int]) -> xr.Dataset:
+    """Several years' sheets, which must cover the same people, as one Dataset.
+
+    `working` is missing in the years that are not `flagged`.
+    """
+    counts = {year: read_census(sheet, flagged=year in flagged) for year, sheet in sheets.items()}
+    for (year, census), (other, model) in permutations(counts.items(), 2):
+        sheet, title = sheets[year], sheets[other].title
+        if absent := np.setdiff1d(model.discipline, census.discipline).tolist():
+            raise InputError(f"{sheet} has no rows for {absent[0]!r}, but {title!r} has.")
+        for kind, covered in census.attrs.items():
+            if covered != model.attrs[kind]:
+                raise InputError(
+                    f"{sheet} has the {kind} {covered}, but {title!r} has {model.attrs[kind]}."
+                )
+        here, there = (float(each["qualified"].sum()) for each in (census, model))
+        if here * _MOST_GROWTH <= there:
+            raise InputError(
+                f"{sheet} counts {here:,.0f} people with a degree, and {title!r} {there:,.0f}. "
+                "Is it in percentages, or filtered?"
+            )
+    return xr.concat([each.expand_dims(year=[year]) for year, each in counts.items()], "year")
 
 
 def read_census(sheet: Sheet, *, flagged: bool) -> xr.Dataset:
     """Holders of a bachelor degree or higher, by `discipline` and age, as `qualified`.
 
     A `flagged` sheet also says who is in the labour force. They are given as `working`, and
-    people who did not say are in neither count.
+    people who did not say are in neither count. `attrs` gives the `degrees` and the range of
+    `ages` that the sheet has rows for.
     """
     labels = ["discipline", "level", *["flag"] * flagged, "age"]
     rows = pd.DataFrame(_records(sheet, flagged), columns=[*labels, "value"])
     if rows.empty:
         raise InputError(f"{sheet} has headings but no counts.")
-    counts = rows_to_array(rows, str(sheet)).sel(discipline=rows["discipline"].unique().tolist())
+    try:
+        counts = rows_to_array(rows, str(sheet))
+    except InputError as error:
+        raise InputError(f"{error} Each needs one row, even if its count is zero.") from error
     check_consecutive(counts, "age", str(sheet))
+    degrees = (re.search(_LEVELS["degree"], level, re.I) for level in counts.level.values)
+    covered = {
+        "degrees": ", ".join(sorted(match[1].lower() for match in degrees if match)),
+        "ages": "{}–{}".format(*counts.age.values[[0, -1]].clip(AGES[0], AGES[-1])),
+    }
     counts = _total_of(counts, "level", _LEVELS, "degree", sheet)
-    if counts.age[-1] > AGES[-1]:
+    if counts.age[0] < AGES[-1] < counts.age[-1]:
         counts = pool_ages(counts, oldest=int(AGES[-1]))
     counts = counts.reindex(age=AGES, fill_value=0)
     if not flagged:
-        return xr.Dataset({"qualified": counts})
+        return xr.Dataset({"qualified": counts}, attrs=covered)
     working = _total_of(counts, "flag", _FLAGS, "working", sheet)
     others = _total_of(counts, "flag", _FLAGS, "not working", sheet)
-    return xr.Dataset({"qualified": working + others, "working": working})
+    return xr.Dataset({"qualified": working + others, "working": working}, attrs=covered)
 
 
 def _records(sheet: Sheet, flagged: bool) -> Iterator[tuple]:
@@ -69,10 +105,12 @@ def _records(sheet: Sheet, flagged: bool) -> Iterator[tuple]:
             continue
         # TableBuilder can give a label only on the first row that it covers.
         labels |= {column: str(row[column]) for column in groups if column in row}
-        if any(str(label).lower() == "total" for label in (*labels.values(), row.get(ages))):
+        if is_total(labels | {ages: row.get(ages)}):
             continue
         if age is None:
-            raise InputError(f"{sheet} row {number}, has {row.get(ages)!r} where an age should be.")
+            raise sheet.misplaced(number, ages, "an age")
+        if age < AGES[-1] and re.search(r"\+|over|under|\d\D+\d\d", str(row[ages]), re.I):
+            raise sheet.misplaced(number, ages, "a single year of age")
         if len(labels) < len(groups):
             raise InputError(f"{sheet} row {number}, has a blank label, with none above it.")
         if not re.search(_UNCLASSED, labels[groups[0]], re.I):

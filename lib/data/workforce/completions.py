@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.tables import rows_to_array
-from lib.data.workbooks import Sheet, first_age, kind_of, read_sheets
+from lib.data.workbooks import Sheet, as_number, first_age, is_total, kind_of, read_sheets
 from lib.demography.workforce import AGES
 from lib.errors import InputError
 
@@ -37,11 +37,13 @@ def completions_by_field(sheet: Sheet) -> xr.DataArray:
     field, year, count = (sheet.only(columns, kind) for kind in list(_FIELD_HEADINGS)[1:])
     records = []
     for number, row in sheet.below(top):
-        if len(row) == 1 or "total" in (str(row.get(c)).lower() for c in (field, year)):
+        if len(row) == 1 or is_total(row):
             continue
-        if field not in row or not re.fullmatch(r"\d{4}", str(row.get(year))):
-            raise InputError(f"{sheet} row {number}, needs both a field and a year.")
-        records.append((int(row[year]), str(row[field]), sheet.count(number, count)))
+        if field not in row:
+            raise sheet.misplaced(number, field, "a field")
+        if (date := as_number(row.get(year))) is None or date % 1 or not 1900 <= date <= 2200:
+            raise sheet.misplaced(number, year, "a year")
+        records.append((int(date), str(row[field]), sheet.count(number, count)))
     if not records:
         raise InputError(f"{sheet} has headings but no counts.")
     return rows_to_array(pd.DataFrame(records, columns=["year", "discipline", "value"]), str(sheet))
@@ -77,7 +79,7 @@ def _shares(sheet: Sheet) -> dict[int, float]:
                 raise InputError(f"{sheet} has more than one row for age {label}.")
             counts[age] = _graduates(sheet, number, total, columns)
         elif len(row) > 2 and not kind_of(label, _OTHER_ROWS):
-            raise InputError(f"{sheet} row {number}, has {label!r} where an age should be.")
+            raise sheet.misplaced(number, labels, "an age")
     if not everyone or np.isnan(everyone):
         raise InputError(f"{sheet} has no Total row that gives the number of graduates.")
     return {age: count / everyone for age, count in counts.items()}

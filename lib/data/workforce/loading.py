@@ -3,16 +3,18 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from lib.data.catalogue import fetch
 from lib.data.hmd import read_hmd
 from lib.data.workbooks import Sheet, read_sheets
-from lib.data.workforce.census import read_census
+from lib.data.workforce.census import read_censuses
 from lib.data.workforce.completions import completions_by_age, completions_by_field
 from lib.data.workforce.intentions import read_intentions
 from lib.data.workforce.sample import make_workforce
 from lib.demography.ages import pool_ages
+from lib.demography.arrays import span
 from lib.demography.workforce import AGES, Workforce
 from lib.errors import InputError, check_type, unknown
 
@@ -34,7 +36,7 @@ _CENSUSES = {
     "2021 - Labour force flag": r"^2021\W+labour force",
 }
 _INTENTIONS, _COMPLETIONS = "Retirement intentions by occ", "Dept Edu - Course Completions"
-_SHEETS = _CENSUSES | {_INTENTIONS: r"^retirement", _COMPLETIONS: r"completions"}
+_SHEETS = _CENSUSES | {_INTENTIONS: r"^retirement", _COMPLETIONS: r"completions|^graduates"}
 _UNDEFINED = re.compile(r",? \(?(n\.?f\.?d\.?|not further defined)\)?$", re.I)
 
 
@@ -61,14 +63,16 @@ def load_workforce(workforce: str | Path) -> Workforce:
 
 def _from_workbook(path: Path) -> Workforce:
     sheets = _find_sheets(path)
-    censuses = _read_censuses(sheets)
+    years = {int(title[:4]): title for title in _CENSUSES}
+    flagged = [year for year, title in years.items() if "flag" in title]
+    censuses = read_censuses({year: sheets[title] for year, title in years.items()}, flagged)
     fields = censuses.discipline.values.tolist()
-    intentions = read_intentions(sheets[_INTENTIONS])
-    graduates = _graduates(fields, sheets.get(_COMPLETIONS))
     name, merged = _broad_field(fields, path)
+    intentions = read_intentions(sheets[_INTENTIONS])
+    graduates, about_graduates = _graduates(fields, sheets.get(_COMPLETIONS))
     notes = [f"“{field}” is counted in “{into}”." for field, into in merged.items()]
-    if lacking := [f"“{field}”" for field in fields if field not in graduates.discipline]:
-        notes.append(f"No series of graduates was found for {', '.join(lacking)}.")
+    if censuses.ages != span(censuses["qualified"], "age"):
+        notes.append(f"The census has ages {censuses.ages} only, and nobody else is counted.")
     exposure = read_hmd(fetch(_EXPOSURE))
     deaths, exposure = (
         pool_ages(counts.sum("sex"), int(AGES[-1]))
@@ -86,7 +90,7 @@ def _from_workbook(path: Path) -> Workforce:
             intentions=intentions,
             deaths=deaths,
             exposure=exposure,
-            notes=tuple(notes),
+            notes=(*notes, *about_graduates),
         )
     except InputError as error:
         raise InputError(f"With {path}: {error}") from error
@@ -108,31 +112,39 @@ def _find_sheets(path: Path) -> dict[str, Sheet]:
     return found
 
 
-def _read_censuses(sheets: dict[str, Sheet]) -> xr.Dataset:
-    """All censuses by year, with `working` missing where it was not counted."""
-    counts = {title: read_census(sheets[title], flagged="flag" in title) for title in _CENSUSES}
-    homes = {f: title for title, each in counts.items() for f in each.discipline.values.tolist()}
-    for title, census in counts.items():
-        for field, home in homes.items():
-            if field not in census.discipline:
-                raise InputError(f"{sheets[title]} has no rows for {field!r}, but {home!r} has.")
-    dated = [each.expand_dims(year=[int(title[:4])]) for title, each in counts.items()]
-    return xr.concat([each.sel(discipline=sorted(homes)) for each in dated], "year")
+def _graduates(fields: list[str], own: Sheet | None) -> tuple[xr.DataArray, list[str]]:
+    """The fields' graduates, and notes on them. The workbook's own sheet comes first."""
+    (national,) = read_sheets(fetch(_BY_FIELD), lambda title: title == "4-digit")
+    spelling = {field.lower(): field for field in fields}
+    tables: list[xr.DataArray] = []
+    notes, lacking = [], list(fields)
+    for sheet in [own, national] if own else [national]:
+        table = completions_by_field(sheet)
+        names = [spelling.get(name.lower(), name) for name in table.discipline.values.tolist()]
+        found = [name for name in names if name in lacking]
+        if sheet is own and (strays := [name for name in names if name not in fields]):
+            notes.append(f"The graduates of {_quoted(strays)} match no field of the census.")
+        if own and sheet is national and found:
+            notes.append(f"The graduates of {_quoted(found)} are from the national table.")
+        if found or (sheet is national and not tables):
+            tables.append(
+                table.assign_coords(discipline=names).isel(discipline=np.isin(names, found))
+            )
+        lacking = [field for field in lacking if field not in found]
+        if not lacking:
+            break
+    else:
+        notes.append(f"No series of graduates was found for {_quoted(lacking)}.")
+    graduates = xr.concat(tables, "discipline", join="inner")
+    if graduates.year.size and tables[0].year[-1] > graduates.year[-1]:
+        notes.append(
+            f"Graduates after {graduates.year.values[-1]} are left out: not all have them."
+        )
+    return graduates, notes
 
 
-def _graduates(fields: list[str], own: Sheet | None) -> xr.DataArray:
-    """The fields' graduates: from the workbook's own sheet, and else from the national table."""
-    national = read_sheets(fetch(_BY_FIELD), lambda title: title == "4-digit")
-    series: dict[str, xr.DataArray] = {}
-    for table in map(completions_by_field, [own, *national] if own else national):
-        names = {name.lower(): name for name in table.discipline.values.tolist()}
-        for field in fields:
-            if field.lower() in names:
-                series.setdefault(field, table.sel(discipline=names[field.lower()], drop=True))
-    if not series:
-        return table.isel(discipline=[])
-    columns = [series[field].expand_dims(discipline=[field]) for field in fields if field in series]
-    return xr.concat(columns, "discipline", join="inner")
+def _quoted(names: list[str]) -> str:
+    return ", ".join(f"“{name}”" for name in names)
 
 
 def _broad_field(fields: list[str], path: Path) -> tuple[str, dict[str, str]]:
@@ -141,6 +153,11 @@ def _broad_field(fields: list[str], path: Path) -> tuple[str, dict[str, str]]:
     others = {field[6:].lower(): field for field in fields if field.lower().startswith("other ")}
     merged = {field: others.get(name.lower(), f"Other {name}") for field, name in broad.items()}
     names = list(broad.values()) or [field[6:] for field in others.values()]
+    if parents := [field for field in fields if field in names]:
+        raise InputError(
+            f"{path} has rows for the broad field {parents[0]!r} as well as for its narrow fields, "
+            "which would count people twice. Export the narrow fields alone."
+        )
     return " and ".join(names) or path.stem, merged
 
 

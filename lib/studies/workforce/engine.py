@@ -3,6 +3,7 @@
 People are path by discipline by age. Flows have one age fewer, as the oldest all retire.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,12 @@ import numpy as np
 from lib.demography.arrays import Floats
 from lib.studies.workforce.simulation import FLOWS
 
-_HALVINGS = 24
-
 
 class Drivers(NamedTuple):
     """One block of futures, apart from the number of graduates."""
 
     dying: Floats  # year by path by 1 by age
-    retiring: Floats  # by age
+    retiring: Floats  # year by age
     graduate_shares: Floats  # by age
     remainder: Floats  # year by path by discipline by age
 
@@ -32,41 +31,36 @@ def advance(
     start = people[..., :-1]
     deaths = rng.binomial(start, drivers.dying[t])
     survivors = start - deaths
-    retirements = rng.binomial(survivors, drivers.retiring)
+    retirements = rng.binomial(survivors, drivers.retiring[t])
     entrants = _whole(graduates[..., None] * drivers.graduate_shares.cumsum(), rng)
     staying = survivors - retirements + entrants
-    remainder = np.maximum(_whole(drivers.remainder[t].cumsum(axis=-1), rng), -staying)
+    drawn = _whole(drivers.remainder[t].cumsum(axis=-1), rng)
+    remainder = np.maximum(drawn, -staying)
     following = np.zeros_like(people)
     following[..., 1:] = staying + remainder
-    by_age = (deaths, retirements, entrants, remainder)
+    by_age = (deaths, retirements, entrants, remainder, remainder - drawn)
     flows = {name: counts.sum(axis=-1) for name, counts in zip(FLOWS, by_age, strict=True)}
     flows["retirements"] += people[..., -1]
     return following, flows
 
 
-def graduates_to_hold(people: Floats, drivers: Drivers) -> Floats:
-    """The steady number of graduates a year that ends each path at its starting size.
+def graduates_to_hold(people: np.ndarray, drivers: Drivers) -> Floats:
+    """The steady graduates a year, by path and discipline, that keep the size of `people`.
 
-    Deaths and retirements take their expected values. The final size never falls as graduates
-    rise, so the number is found by halving an interval. It is zero where none are needed.
+    With expected deaths and retirements, and no floor, the final size is linear in graduates: what
+    it would be with none, plus their number times what is left of one graduate a year.
     """
-    target = people.sum(axis=-1)
-    staying = (1 - drivers.dying) * (1 - drivers.retiring)
+    staying = (1 - drivers.dying) * (1 - drivers.retiring[:, None, None])
 
-    def final_size(graduates: Floats) -> Floats:
-        cohorts, entrants = people.astype(float), graduates[..., None] * drivers.graduate_shares
-        for share, remainder in zip(staying, drivers.remainder, strict=True):
-            cohorts[..., 1:] = (cohorts[..., :-1] * share + entrants + remainder).clip(0)
-            cohorts[..., 0] = 0
+    def final_size(cohorts: np.ndarray, arrivals: Iterable[Floats]) -> Floats:
+        for share, arriving in zip(staying, arrivals, strict=True):
+            aged = cohorts[..., :-1] * share + arriving
+            cohorts = np.insert(aged, 0, 0, axis=-1)
         return cohorts.sum(axis=-1)
 
-    # With this many, the last year's graduates alone would be enough.
-    low, high = np.zeros(target.shape), target + np.abs(drivers.remainder[-1]).sum(axis=-1)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        enough = final_size(middle) >= target
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    return low
+    with_none = final_size(people, drivers.remainder)
+    of_one = final_size(np.zeros(people.shape[-1]), [drivers.graduate_shares] * len(staying))
+    return ((people.sum(axis=-1) - with_none) / of_one).clip(0)
 
 
 def _whole(cumulative: Floats, rng: np.random.Generator) -> np.ndarray:

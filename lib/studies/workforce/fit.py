@@ -15,7 +15,7 @@ from lib.models.forecasts import check_draws, future_years
 from lib.models.functional_fit import FunctionalFit
 from lib.models.global_arima import GlobalFit
 from lib.studies.workforce.engine import Drivers, advance, graduates_to_hold
-from lib.studies.workforce.flows import FLOW_AGES
+from lib.studies.workforce.flows import FLOW_AGES, shifted_retirement
 from lib.studies.workforce.simulation import FLOWS, WorkforceSimulation
 
 _BLOCK = 125  # paths at a time. Changing it changes the paths that a seed gives.
@@ -57,8 +57,10 @@ class WorkforceFit(Described):
         """Random futures from the last census. Observed deaths and graduates are used first.
 
         Args:
-            graduate_growth: Extra growth each year on top of the forecast; 0.02 is 2%.
-            retirement_shift: The years by which retirement comes later.
+            graduate_growth: Extra growth each year on top of the forecast, from the first year
+                that is not observed; 0.02 is 2%.
+            retirement_shift: The years by which retirement comes later. The remainder, which
+                holds any retirements that the schedule misses, does not move.
             remainder: With False, nobody migrates or changes career.
         """
         check_number("graduate_growth", graduate_growth, -0.2, 0.2)
@@ -100,13 +102,13 @@ class WorkforceFit(Described):
         """The graduates a year that would keep each discipline at its last census's size.
 
         On each path, it is the one number, every year from the census on, that gives the same size
-        `horizon` years later. The other arguments are those of `simulate`.
+        `horizon` years later, or zero if none are needed. Cohorts have no floor here, because with
+        few graduates it would invent most of the young. The arguments are those of `simulate`.
         """
         years, jump_off = self._years(horizon, paths, seed), self._jump_off()
         needed = np.empty((paths, len(jump_off)))
         for rows, drivers, _ in self._blocks(years, paths, seed, retirement_shift, remainder):
-            people = np.broadcast_to(jump_off, (len(needed[rows]), *jump_off.shape))
-            needed[rows] = graduates_to_hold(people, drivers)
+            needed[rows] = graduates_to_hold(jump_off, drivers)
         cells = {"path": np.arange(paths), "discipline": self.working.discipline.values}
         return xr.DataArray(needed, cells, name="graduates")
 
@@ -143,7 +145,7 @@ class WorkforceFit(Described):
         """
         check_number("retirement_shift", shift, -10, 10)
         check_type("remainder", remainder, bool, "True or False")
-        retiring = np.interp(FLOW_AGES - shift, FLOW_AGES, self.retiring.values)
+        retiring = shifted_retirement(self.retiring.values, shift, years.size)
         known = self.mortality.smoothed.sel(year=slice(years[0], years[-1])).values
         for block, first in enumerate(range(0, paths, _BLOCK)):
             size = min(_BLOCK, paths - first)

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from lib.demography.ages import split_ages, widths
-from lib.demography.arrays import check_consecutive, check_counts, labelled, refuse_cells
+from lib.demography.arrays import Floats, check_consecutive, check_counts, labelled, refuse_cells
 from lib.demography.life_tables import life_table
 from lib.demography.workforce import AGES, Workforce
 from lib.studies.workforce.choices import industry_weights
@@ -52,6 +52,20 @@ def retirement_hazard(shares: xr.DataArray) -> xr.DataArray:
     check_counts(shares, "shares")
     left = shares.isel(age=slice(None, None, -1)).cumsum("age").sortby("age")
     return (shares / left.where(left > 0)).fillna(1)
+
+
+def shifted_retirement(retiring: Floats, shift: float, horizon: int) -> Floats:
+    """Probabilities by year and age, if from now on everyone retires `shift` years later.
+
+    Moving the schedule alone would let a cohort meet its peak twice, or never. So each cohort moves
+    from where it stands to the shifted curve of those still working: it waits if that curve is
+    above it, and catches up at once if below. Nobody comes back from retirement.
+    """
+    hazard = np.append(0, -np.log1p(-retiring.clip(max=1 - 1e-12)).cumsum())  # up to each age
+    elapsed = np.arange(horizon + 1)[:, None]
+    so_far = np.interp(AGES - shift, AGES, hazard) - np.interp(AGES - elapsed, AGES, hazard)
+    so_far = np.where(elapsed > 0, so_far.clip(0), 0)
+    return -np.expm1(so_far[:-1, :-1] - so_far[1:, 1:]).clip(max=0)
 
 
 def graduate_shares(record: Workforce) -> xr.Dataset:

@@ -8,7 +8,7 @@ import xarray as xr
 from lib.demography.arrays import span
 from lib.display import Described
 
-FLOWS = ("deaths", "retirements", "graduates", "remainder")
+FLOWS = ("deaths", "retirements", "graduates", "remainder", "floor")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,6 +19,7 @@ class WorkforceSimulation(Described):
         working: By path, year, discipline and age, from the last census on.
         deaths, retirements, graduates, remainder: By path, the year in which they happen, and
             discipline.
+        floor: The part of `remainder` that is there only because no cohort can fall below zero.
     """
 
     working: xr.DataArray
@@ -26,6 +27,7 @@ class WorkforceSimulation(Described):
     retirements: xr.DataArray
     graduates: xr.DataArray
     remainder: xr.DataArray
+    floor: xr.DataArray
 
     def describe(self) -> pd.DataFrame:
         """The years and dimensions of each array."""

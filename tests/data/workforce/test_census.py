@@ -46,7 +46,8 @@ def labelled_once(rows):
 
 def with_totals(rows):
     top, body = split(rows)
-    extra = [[*body[0][:3], "Total", 9999], ["Total", "Total", "Total", 20, 9999]]
+    extra = [[*body[0][:3], "Total", 9999], ["Grand Total", "Total", "Total", 20, 9999]]
+    extra += [[*row[:2], f"{row[2]} Total", *row[3:]] for row in body[:85]]
     unstated = [[row[0], "Not stated", *row[2:]] for row in body if row[1].startswith("Not in")]
     return top + body[:85] + extra + body[85:] + unstated
 
@@ -74,6 +75,7 @@ def test_the_layout_does_not_matter(rows, as_sheet, change):
         (9, 4, -3, "row 10, has -3 where a count"),
         (9, 4, "1.234", "row 10, has '1.234' where a count"),
         (9, 3, "old", "row 10, has 'old' where an age"),
+        (9, 3, "24 and over", "row 10, has '24 and over' where a single year of age"),
         (9, 3, 20, "more than one row for discipline Crafts, nfd, .* age 20"),
         (5, 0, None, "row 6, has a blank label"),
     ],
@@ -96,5 +98,5 @@ def test_a_lost_row_and_grouped_ages_are_refused(rows, as_sheet):
         read_census(as_sheet(rows[:9] + rows[10:]), flagged=True)
     top, body = split(rows)
     groups = [[*r[:3], f"{r[3]}-{r[3] + 4} years", r[4]] for r in body if r[3] % 5 == 0]
-    with pytest.raises(lib.InputError, match="lacks age 21"):
+    with pytest.raises(lib.InputError, match="has '20-24 years' where a single year of age"):
         read_census(as_sheet(top + groups), flagged=True)

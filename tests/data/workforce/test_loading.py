@@ -38,20 +38,38 @@ def test_a_workbook_of_another_field(sheets, write_workbook):
         "Weaving": 20,
     }
     assert (record.deaths / record.exposure).values == pytest.approx(0.02)
-    assert "“Crafts, nfd” is counted in “Other Crafts”." in record.notes
-    assert record.notes[1] == "No series of graduates was found for “Pottery”."
+    assert record.notes == (
+        "“Crafts, nfd” is counted in “Other Crafts”.",
+        "The census has ages 20–100 only, and nobody else is counted.",
+        "No series of graduates was found for “Pottery”.",
+    )
 
 
 def test_the_workbooks_own_graduates_come_first(sheets, write_workbook):
-    own = [[field, year, 7] for field in ("pottery", "Weaving") for year in YEARS]
+    own = [[field, year, 7] for field in ("pottery", "Weeving") for year in [*YEARS, 2022]]
     sheets["Dept Edu - Course Completions"] = [["FoE 4-digit", "Year", "Completions"], *own]
     record = load_workforce(write_workbook(sheets))
-    assert record.graduates.sel(year=2010).values.tolist() == [301, 7, 7]
-    assert len(record.notes) == 1
+    assert record.graduates.sel(year=2010).values.tolist() == [301, 7, 20]
+    assert record.notes[2:] == (
+        "The graduates of “Weeving” match no field of the census.",
+        "The graduates of “Crafts, nfd”, “Other Crafts”, “Weaving” are from the national table.",
+        "Graduates after 2021 are left out: not all have them.",
+    )
 
-    del sheets["Dept Edu - Course Completions"][1 : 1 + len(YEARS) + 2]
+    sheets["Dept Edu - Course Completions"][1:] = [row for row in own if row[1] > 2007]
     with pytest.raises(lib.InputError, match=r"census\.xlsx: graduates covers 2008–2021"):
         load_workforce(write_workbook(sheets))
+
+
+def test_a_workforce_with_no_graduates_at_all(sheets, write_workbook):
+    def renamed(row):
+        return [
+            f"{cell} II" if "Crafts" in str(cell) or cell == "Weaving" else cell for cell in row
+        ]
+
+    record = load_workforce(write_workbook({k: map(renamed, rows) for k, rows in sheets.items()}))
+    assert record.graduates.size == 0
+    assert record.describe().iloc[:, -1].tolist() == ["no series"] * 4
 
 
 @pytest.mark.parametrize(
@@ -63,9 +81,25 @@ def test_a_missing_sheet_is_named(sheets, write_workbook, title):
         load_workforce(write_workbook(sheets))
 
 
-def test_a_field_that_one_census_lacks_is_named(sheets, write_workbook):
-    sheets["2011"] = [row for row in sheets["2011"] if "Pottery" not in row]
-    with pytest.raises(lib.InputError, match="sheet '2011', has no rows for 'Pottery'"):
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda row: [] if "Pottery" in row else row, "has no rows for 'Pottery'"),
+        (lambda row: [] if row[1].startswith("Post") else row, "has the degrees bachelor degree"),
+        (lambda row: [] if row[2] > 64 else row, "has the ages 20–64"),
+        (lambda row: [*row[:3], row[3] / 100], "counts 17 people .* percentages"),
+    ],
+)
+def test_a_census_that_covers_other_people_is_named(sheets, write_workbook, spoil, message):
+    sheets["2006"][5:-3] = map(spoil, sheets["2006"][5:-3])
+    with pytest.raises(lib.InputError, match=f"sheet '2006', {message}"):
+        load_workforce(write_workbook(sheets))
+
+
+def test_a_broad_field_among_its_narrow_ones_is_refused(sheets, write_workbook):
+    for rows in sheets.values():
+        rows[-3:-3] = [["Crafts", *row[1:]] for row in rows if "Weaving" in row]
+    with pytest.raises(lib.InputError, match=r"broad field 'Crafts' .* twice"):
         load_workforce(write_workbook(sheets))
 
 

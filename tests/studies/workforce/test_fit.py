@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lib
+from lib.studies.workforce.flows import retirement_hazard, shifted_retirement
 
 # A graduate of the made-up workforce is counted at 23 to 65, and has half a chance of 66.
 YEARS_WORKED = (0.99 ** np.arange(43)).sum() + 0.5 * 0.99**43
@@ -57,6 +58,31 @@ def test_retiring_two_years_later_adds_two_cohorts(steady_fit):
     assert_allclose(
         profile.loc[66:69], 1000 * 0.99 ** np.arange(43, 47) * [1, 1, 0.5, 0], rtol=0.01
     )
+
+
+@pytest.mark.parametrize("reading", ["share", "hazard"])
+def test_earlier_retirement_never_keeps_more_of_a_cohort_at_work(fit, reading):
+    retiring = fit.retiring if reading == "share" else retirement_hazard(fit.retiring)
+    assert_allclose(shifted_retirement(retiring.values, 0, 3), [retiring] * 3, atol=1e-9)
+    kept = []
+    for shift in (-10, -2, -0.5, 0, 0.5, 2, 10):
+        cohorts, years = np.ones(85), []
+        for chances in shifted_retirement(retiring.values, shift, 15):
+            cohorts = np.append(1, (cohorts * (1 - chances))[:-1])
+            years.append(cohorts)
+        kept.append(years)
+    assert np.diff(kept, axis=0).min() > -1e-12
+    assert (np.diff(np.sum(kept, axis=(1, 2))) > 0).all()
+
+
+def test_the_floor_is_what_emigrants_could_not_be_found_for(made_up, exact_model):
+    migrants = np.zeros((2, 86))
+    migrants[:, 22 - 15] = -250
+    record = made_up(migrants)
+    fewer = record.graduates.where(record.graduates.year < 2021, 200)
+    future = exact_model.fit(replace(record, graduates=fewer)).simulate(1, 5)
+    assert (future.floor == 50).all()
+    assert (future.remainder == -200).all()
 
 
 def test_a_seed_fixes_the_paths(fit):
