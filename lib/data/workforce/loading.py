@@ -43,7 +43,7 @@ _UNDEFINED = re.compile(r",? \(?(n\.?f\.?d\.?|not further defined)\)?$", re.I)
 def load_workforce(workforce: str | Path) -> Workforce:
     """The record of Australia's "science" or "engineering" graduates, or of the "sample".
 
-    For another field, give the path of a census workbook in the layout that `data/README.md`
+    For another field, give the path of a census workbook in the layout that `docs/workforce.md`
     describes. The result's `notes` say what was merged or missing.
 
     >>> load_workforce("sample").qualified.year.values
