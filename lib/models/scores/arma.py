@@ -125,6 +125,7 @@ def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
         lambda x: misfit(x - 1),
         start + 1,
         ftol=1e-7,
+        epsfcn=1e-10,  # longer steps for the slopes, which then magnify rounding errors less
         factor=0.2,
         diag=np.ones(start.size),
         maxfev=40 * (start.size + 1),

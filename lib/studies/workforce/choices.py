@@ -28,6 +28,8 @@ def choose_disciplines(record: Workforce, wanted: str = "main") -> list[str]:
         names = list(dict.fromkeys(find_name("discipline", part, names) for part in parts))
     sizes = record.working.isel(year=-1).sum("age").to_series()
     largest = sizes[names].nlargest(_MOST_SHOWN)
+    if not largest.any():
+        raise InputError(f"disciplines is {wanted!r}, where the last census found nobody working.")
     return [name for name in names if name in largest]
 
 

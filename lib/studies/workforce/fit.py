@@ -113,7 +113,7 @@ class WorkforceFit(Described):
         return xr.DataArray(needed, cells, name="graduates")
 
     def describe(self) -> pd.DataFrame:
-        """Each discipline's mean yearly flows in the past, and how its remainder is modelled."""
+        """Each discipline's mean yearly deaths, retirements and remainder in the past."""
         names = self.working.discipline.values.tolist()
         start = self.working.sel(year=self.remainder.year)
         deaths = start * self.mortality.observed

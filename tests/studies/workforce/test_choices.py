@@ -25,6 +25,11 @@ def test_an_unclear_discipline_is_refused(workforce, text, message):
         choose_disciplines(workforce, text)
 
 
+def test_a_page_of_nobody_is_refused(made_up):
+    with pytest.raises(lib.InputError, match="'pottery', where the last census found nobody"):
+        choose_disciplines(made_up(0, graduates=(10.0, 0.0)), "pottery")
+
+
 @pytest.mark.parametrize(
     "given", ["mining 3, health 1", "Mining: 75%; Health care = 25 %", {"min": 0.3, "health": 0.1}]
 )

@@ -85,6 +85,12 @@ def test_the_floor_is_what_emigrants_could_not_be_found_for(made_up, exact_model
     assert (future.remainder == -200).all()
 
 
+def test_in_a_steady_workforce_those_who_leave_equal_the_graduates(steady_fit):
+    flows = steady_fit.describe().set_index("discipline")
+    assert flows.sum(axis=1).to_dict() == {"Weaving": 1000, "Pottery": 300}
+    assert flows.deaths["Weaving"] == round(10 * YEARS_WORKED)
+
+
 def test_a_seed_fixes_the_paths(fit):
     first, again, other = (fit.simulate(3, 130, seed).working for seed in (5, 5, 6))
     assert first.equals(again)
