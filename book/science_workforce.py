@@ -780,15 +780,18 @@ verdict = f"The whole interval lies {', and '.join(clauses)}."
 if not clauses:
     verdict = "No discipline shown is sure to end larger, or smaller."
 
-published, strict, benchmark = (scores[name].to_numpy() for name in means)
+published, strict, benchmark = (scores[name] for name in means)
+overall, under_35, from_35 = (f"error at ages {ages}" for ages in ("20–70", "20–34", "35–70"))
+held = strict["coverage at ages 20–70"]
+effect = "did not flatter" if strict[overall] <= published[overall] else "helped"
 hindsight_text = (
-    f"Hindsight {'did not flatter' if strict[0] <= published[0] else 'helped'} the test: "
-    f"the median error is {published[0]:.1f}% with it, and {strict[0]:.1f}% without."
+    f"Hindsight {effect} the test: the median error is {published[overall]:.1f}% with it, and "
+    f"{strict[overall]:.1f}% without."
 )
 benchmark_text = (
-    f"Under 35 the model's error is {strict[1]:.0f}%, against {benchmark[1]:.0f}% for the "
-    f"benchmark, in which nobody joins. From 35 on it is {strict[2]:.1f}%, against "
-    f"{benchmark[2]:.1f}%."
+    f"Under 35 the model's error is {strict[under_35]:.0f}%, against {benchmark[under_35]:.0f}% "
+    f"for the benchmark, in which nobody joins. From 35 on it is {strict[from_35]:.1f}%, against "
+    f"{benchmark[from_35]:.1f}%."
 )
 each = pd.Series({n: error(means["Nothing after 2016"], among=[n]) for n in names}).dropna()
 range_text = "The error is for the one discipline shown."
@@ -827,7 +830,7 @@ if retirement_shift:
         f"people retire {abs(retirement_shift):g} year{'s' * (abs(retirement_shift) != 1)} {when}"
     )
 
-caution = f"Tested from 2016, such intervals held {strict[4]:.0f}% of the counts by age in 2021."
+caution = f"Tested from 2016, such intervals held {held:.0f}% of the counts by age in 2021."
 if steps:
     caution += f" This run is a scenario: {listed(steps)}."
 
@@ -858,7 +861,7 @@ page.conditions(
     students_leave=not record.synthetic and typical.loc[20:24].sum() < 0 < typical.loc[:18].sum(),
     random_walks=shared and abs(shared.ar[0]) < 0.15 and not shared.ma.size,
     young_least_certain=horizon >= 14 and (spread.idxmax("age") < 40).all(),
-    too_narrow=strict[4] < 80,
+    too_narrow=held < 80,
     too_low=too_low > 0.7 and flow.loc[2016:].mean() > flow.loc[:2015].mean(),
     too_many_old=retirement == "share" and old_then > 4 * max(old_now, 10),
     hazard_fewer=by_reading["70+, by hazard"] < 0.95 * by_reading["70+, by share"],
@@ -888,7 +891,7 @@ page.glue(
     benchmark_text=benchmark_text,
     range_text=range_text,
     standing_still=standing_still,
-    coverage=f"{strict[4]:.0f}%",
+    coverage=f"{held:.0f}%",
     never=f"{(1 - readings['share']).prod():.0%}",
     hazard_all=percent(by_reading["all, by hazard"], by_reading["all, by share"]),
     hazard_old=percent(by_reading["70+, by hazard"], by_reading["70+, by share"]),

@@ -36,6 +36,13 @@ class Sheet:
     def __str__(self) -> str:
         return f"{self.path}, sheet {self.title!r},"
 
+    def find(self, test: Callable[[Row], object], otherwise: str) -> int:
+        """The number of the first row that passes `test`, or an error that says `otherwise`."""
+        for number, row in self.rows.items():
+            if test(row):
+                return number
+        raise InputError(f"{self} {otherwise}.")
+
     def below(self, number: int) -> Iterator[tuple[int, Row]]:
         """The rows after row `number`, with their numbers."""
         return ((n, row) for n, row in self.rows.items() if n > number)

@@ -96,3 +96,9 @@ def check_counts(array: xr.DataArray, name: str) -> None:
 def span(array: xr.DataArray, dim: str) -> str:
     """The first and last label of a dimension, as text."""
     return f"{array[dim].values[0]}–{array[dim].values[-1]}"
+
+
+def outline(arrays: dict[str, xr.DataArray]) -> pd.DataFrame:
+    """A row for each named array, with its dimensions and its years."""
+    rows = [(name, ", ".join(map(str, a.dims)), span(a, "year")) for name, a in arrays.items()]
+    return pd.DataFrame(rows, columns=["array", "dimensions", "years"])

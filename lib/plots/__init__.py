@@ -1,7 +1,8 @@
 """The book's charts. Each takes labelled arrays and returns a matplotlib figure.
 
 A chart runs along `age` if the array has it, and otherwise along `year`. Any other dimensions,
-such as `sex`, become panels. They share a vertical scale unless `own_scales` is set.
+such as `sex`, become panels. They share a vertical scale, unless `fan` or `rainbow` is given
+`own_scales`.
 """
 
 from lib.plots.decomposition import components

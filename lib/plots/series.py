@@ -14,14 +14,7 @@ from lib.plots.theme import BLUE, COLOURS, DARK, DASHES, GREY, themed
 
 
 @themed
-def lines(
-    series: Named,
-    ylabel: str,
-    *,
-    history: Named = None,
-    log: bool = False,
-    own_scales: bool = False,
-) -> Figure:
+def lines(series: Named, ylabel: str, *, history: Named = None, log: bool = False) -> Figure:
     """A coloured line for each of `series`, a mapping from labels to arrays.
 
     `history` is drawn dark: as a line along years, and as points along ages.
@@ -31,7 +24,7 @@ def lines(
         raise InputError("series is empty: there is nothing to draw.")
     first = next(iter(series.values()))
     dim = along(first)
-    chart, panels = grid(first, [dim], own_scales=own_scales)
+    chart, panels = grid(first, [dim])
     for panel in panels:
         _draw_history(panel, history, dim)
         _draw_lines(panel, series, dim, skip=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import span
+from lib.demography.arrays import outline
 from lib.display import Described
 
 FLOWS = ("births", "deaths", "net_migration")
@@ -32,8 +32,7 @@ class Simulation(Described):
         """The dimensions and years of each array."""
         arrays = {name: getattr(self, name) for name in ("population", *FLOWS)}
         arrays |= {f"by_age[{name!r}]": array for name, array in self.by_age.items()}
-        rows = [(name, ", ".join(a.dims), span(a, "year")) for name, a in arrays.items()]
-        return pd.DataFrame(rows, columns=["array", "dimensions", "years"])
+        return outline(arrays)
 
     def _title(self) -> str:
         return f"{self.population.path.size:,} simulated paths"

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.tables import rows_to_array
-from lib.data.workbooks import Sheet, as_number, first_age, is_total, kind_of
+from lib.data.workbooks import Row, Sheet, as_number, first_age, is_total, kind_of
 from lib.demography.ages import pool_ages
 from lib.demography.arrays import check_consecutive
 from lib.demography.workforce import AGES
@@ -92,7 +92,7 @@ def read_census(sheet: Sheet, *, flagged: bool) -> xr.Dataset:
 
 def _records(sheet: Sheet, flagged: bool) -> Iterator[tuple]:
     """The labels and the count of each row, without titles, totals and footnotes."""
-    top = _heading_row(sheet)
+    top = sheet.find(_is_headings, f"has no row of headings. It needs: {', '.join(_HEADINGS)}")
     columns = sheet.columns(top, _HEADINGS)
     if columns[_FLAG] and not flagged:
         raise InputError(f"{sheet} has a column for the {_FLAG}, which that census did not have.")
@@ -117,12 +117,9 @@ def _records(sheet: Sheet, flagged: bool) -> Iterator[tuple]:
             yield *(labels[column] for column in groups), age, sheet.count(number, persons)
 
 
-def _heading_row(sheet: Sheet) -> int:
+def _is_headings(row: Row) -> bool:
     """Titles and filters fill one or two cells. The headings are the first row with more."""
-    for number, row in sheet.rows.items():
-        if len(row) > 2 and all(isinstance(cell, str) for cell in row.values()):
-            return number
-    raise InputError(f"{sheet} has no row of headings. It needs: {', '.join(_HEADINGS)}.")
+    return len(row) > 2 and all(isinstance(cell, str) for cell in row.values())
 
 
 def _total_of(

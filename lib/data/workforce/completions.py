@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.tables import rows_to_array
-from lib.data.workbooks import Sheet, as_number, first_age, is_total, kind_of, read_sheets
+from lib.data.workbooks import Row, Sheet, as_number, first_age, is_total, read_sheets
 from lib.demography.workforce import AGES
 from lib.errors import InputError
 
@@ -25,14 +25,12 @@ _LEVEL_HEADINGS = {
     "below bachelor": r"^sub.?bachelor|^associate degree|^other undergraduate|^not provided",
     "bachelor or higher": r"^bachelor|doctorate|^master|postgraduate",
 }
-_OTHER_ROWS = {"no age": r"^(sub.?)?total|^% change|^not provided|^unknown"}
+_OTHER_ROWS = re.compile(r"^(sub.?)?total|^% change|^not provided|^unknown", re.I)
 
 
 def completions_by_field(sheet: Sheet) -> xr.DataArray:
     """Graduates by year and `discipline`, from a sheet with a row for each."""
-    top = next((number for number, row in sheet.rows.items() if len(row) > 2), None)
-    if top is None:
-        raise InputError(f"{sheet} needs the headings narrow field, year and completions.")
+    top = sheet.find(_is_wide, "needs the headings narrow field, year and completions")
     columns = sheet.columns(top, _FIELD_HEADINGS)
     field, year, count = (sheet.only(columns, kind) for kind in list(_FIELD_HEADINGS)[1:])
     records = []
@@ -61,10 +59,13 @@ def completions_by_age(path: Path) -> xr.DataArray:
     return rows_to_array(pd.DataFrame(records, columns=["year", "age", "value"]), str(path))
 
 
+def _is_wide(row: Row) -> bool:
+    """Whether a row is part of the table, and not a title or a footnote."""
+    return len(row) > 2
+
+
 def _shares(sheet: Sheet) -> dict[int, float]:
-    top = next((number for number, row in sheet.rows.items() if len(row) > 2), None)
-    if top is None:
-        raise InputError(f"{sheet} has no row of headings for the levels of course.")
+    top = sheet.find(_is_wide, "has no row of headings for the levels of course")
     columns = sheet.columns(top, _LEVEL_HEADINGS)
     total = sheet.only(columns, "total")
     labels = (columns["age group"] or [min(sheet.rows[top]) - 1])[0]
@@ -78,7 +79,7 @@ def _shares(sheet: Sheet) -> dict[int, float]:
             if age in counts:
                 raise InputError(f"{sheet} has more than one row for age {label}.")
             counts[age] = _graduates(sheet, number, total, columns)
-        elif len(row) > 2 and not kind_of(label, _OTHER_ROWS):
+        elif _is_wide(row) and not _OTHER_ROWS.search(label):
             raise sheet.misplaced(number, labels, "an age")
     if not everyone or np.isnan(everyone):
         raise InputError(f"{sheet} has no Total row that gives the number of graduates.")

@@ -6,10 +6,10 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.tables import rows_to_array
-from lib.data.workbooks import Row, Sheet, first_age, kind_of
+from lib.data.workbooks import Row, Sheet, first_age
 from lib.errors import InputError
 
-_NOT_AGES = {"no age": r"^did not know|^total$|^average"}
+_NOT_AGES = re.compile(r"^did not know|^total$|^average", re.I)
 _COUNTS = re.compile(r"['’]?0+|no\.?|number", re.I)  # "000" may have been saved as the number 0
 
 
@@ -19,9 +19,9 @@ def read_intentions(sheet: Sheet) -> xr.DataArray:
     Those who did not know are left out. The table's total is the industry "All industries".
     """
     columns = _count_columns(sheet)
-    start = next((n for n, row in sheet.rows.items() if _is_industry_heading(row)), None)
-    if start is None:
-        raise InputError(f"{sheet} has no block of rows under the heading 'Industry of main job'.")
+    start = sheet.find(
+        _is_industry_heading, "has no block of rows under the heading 'Industry of main job'"
+    )
     records = []
     for number, row in sheet.below(start):
         if not columns.keys() & row.keys():  # the next block's heading, or a footnote
@@ -47,12 +47,12 @@ def _age_groups(row: Row) -> dict[int, int]:
 
 def _count_columns(sheet: Sheet) -> dict[int, int]:
     """The first age of the group that each column of counts is for."""
-    number = next((n for n, row in sheet.rows.items() if len(_age_groups(row)) > 1), None)
-    if number is None:
-        raise InputError(f"{sheet} has no row of age groups, such as '60 - 64 years'.")
+    number = sheet.find(
+        lambda row: len(_age_groups(row)) > 1, "has no row of age groups, such as '60 - 64 years'"
+    )
     row, groups = sheet.rows[number], _age_groups(sheet.rows[number])
     for column, heading in row.items():
-        if column and column not in groups and not kind_of(heading, _NOT_AGES):
+        if column and column not in groups and not _NOT_AGES.search(str(heading)):
             raise InputError(f"{sheet} row {number}, has the unknown heading {heading!r}.")
     # Each heading spans a count and a percentage. The percentages run down the columns.
     _, units = next(sheet.below(number), (0, {}))

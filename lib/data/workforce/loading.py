@@ -1,9 +1,9 @@
 """Workforces by name, or from a census workbook."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from lib.data.catalogue import fetch
@@ -114,36 +114,38 @@ def _find_sheets(path: Path) -> dict[str, Sheet]:
 
 def _graduates(fields: list[str], own: Sheet | None) -> tuple[xr.DataArray, list[str]]:
     """The fields' graduates, and notes on them. The workbook's own sheet comes first."""
-    (national,) = read_sheets(fetch(_BY_FIELD), lambda title: title == "4-digit")
-    spelling = {field.lower(): field for field in fields}
-    tables: list[xr.DataArray] = []
-    notes, lacking = [], list(fields)
-    for sheet in [own, national] if own else [national]:
-        table = completions_by_field(sheet)
-        names = [spelling.get(name.lower(), name) for name in table.discipline.values.tolist()]
-        found = [name for name in names if name in lacking]
-        if sheet is own and (strays := [name for name in names if name not in fields]):
-            notes.append(f"The graduates of {_quoted(strays)} match no field of the census.")
-        if own and sheet is national and found:
-            notes.append(f"The graduates of {_quoted(found)} are from the national table.")
-        if found or (sheet is national and not tables):
-            tables.append(
-                table.assign_coords(discipline=names).isel(discipline=np.isin(names, found))
-            )
-        lacking = [field for field in lacking if field not in found]
-        if not lacking:
-            break
-    else:
-        notes.append(f"No series of graduates was found for {_quoted(lacking)}.")
+    (sheet,) = read_sheets(fetch(_BY_FIELD), lambda title: title == "4-digit")
+    national = _spelt_like(fields, completions_by_field(sheet))
+    nobody = national.isel(discipline=[])
+    given = _spelt_like(fields, completions_by_field(own)) if own else nobody
+    kept = given.isel(discipline=given.discipline.isin(fields))
+    wanted = [field for field in fields if field not in kept.discipline]
+    borrowed = national.isel(discipline=national.discipline.isin(wanted))
+    tables = [table for table in (kept, borrowed) if table.size] or [nobody]
     graduates = xr.concat(tables, "discipline", join="inner")
+
+    notes = []
+    if strays := [name for name in given.discipline.values if name not in fields]:
+        notes.append(f"The graduates of {_quoted(strays)} match no field of the census.")
+    if own and borrowed.size:
+        names = _quoted(borrowed.discipline.values)
+        notes.append(f"The graduates of {names} are from the national table.")
+    if lacking := [field for field in wanted if field not in borrowed.discipline]:
+        notes.append(f"No series of graduates was found for {_quoted(lacking)}.")
     if graduates.year.size and tables[0].year[-1] > graduates.year[-1]:
-        notes.append(
-            f"Graduates after {graduates.year.values[-1]} are left out: not all have them."
-        )
+        last = graduates.year.values[-1]
+        notes.append(f"Graduates after {last} are left out: not all have them.")
     return graduates, notes
 
 
-def _quoted(names: list[str]) -> str:
+def _spelt_like(fields: list[str], table: xr.DataArray) -> xr.DataArray:
+    """A table whose disciplines have the census's capitals."""
+    spelling = {field.lower(): field for field in fields}
+    names = [spelling.get(name.lower(), name) for name in table.discipline.values.tolist()]
+    return table.assign_coords(discipline=names)
+
+
+def _quoted(names: Iterable[str]) -> str:
     return ", ".join(f"“{name}”" for name in names)
 
 

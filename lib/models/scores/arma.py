@@ -64,10 +64,7 @@ def estimate(
         starts.append(np.concatenate([_free(like.ar, p), _free(-like.ma, q), extra]))
     best = min((_least_squares(misfit, x) for x in starts), key=lambda x: np.sum(misfit(x) ** 2))
     ar, ma, extra = unpack(best.round(_DECIMALS))
-    residuals, inflation = innovations(make_series(extra), ar, ma)
-    sigma = np.sqrt(np.sum(residuals**2) / max(residuals.size - best.size, 1))
-    aicc = corrected_aic(normal_deviance(residuals * inflation), residuals.size, best.size + 1)
-    return Arma(ar, ma, extra, residuals, float(sigma), aicc)
+    return _assessed(make_series(extra), ar, ma, extra, best.size)
 
 
 def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | None = None) -> Arma:
@@ -111,10 +108,15 @@ def search(w: Floats, allow_mean: bool, max_order: int) -> Arma:
 
 def with_coefficients(w: Floats, like: Arma, mean: float) -> Arma:
     """The process with the coefficients of `like`, around `mean`, with the variance of `w`."""
-    residuals, inflation = innovations(w - mean, like.ar, like.ma)
-    sigma = np.sqrt(np.sum(residuals**2) / (w.size - 1))
-    aicc = corrected_aic(normal_deviance(residuals * inflation), w.size, 2)
-    return Arma(like.ar, like.ma, np.array([mean]), residuals, float(sigma), aicc)
+    return _assessed(w - mean, like.ar, like.ma, np.array([mean]), 1)
+
+
+def _assessed(w: Floats, ar: Floats, ma: Floats, extra: Floats, estimated: int) -> Arma:
+    """A process with its errors on `w`, allowing for the number of parameters `estimated`."""
+    residuals, inflation = innovations(w, ar, ma)
+    sigma = np.sqrt(np.sum(residuals**2) / max(residuals.size - estimated, 1))
+    aicc = corrected_aic(normal_deviance(residuals * inflation), residuals.size, estimated + 1)
+    return Arma(ar, ma, extra, residuals, float(sigma), aicc)
 
 
 def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:

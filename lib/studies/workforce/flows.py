@@ -35,11 +35,11 @@ def retirement_shares(
     """
     weights = industry_weights(record, industries)
     groups = (weights * record.intentions / record.intentions.sum("age")).sum("industry")
-    shares = _by_single_age(groups)
+    single = _by_single_age(groups)
     first, second = groups.age.values[:2]
     ramp = np.arange(1, second - first + 1)
-    shares["single"].loc[first : second - 1] = groups.values[0] * ramp / ramp.sum()
-    return shares.assign(weights=weights)
+    single.loc[first : second - 1] = groups.values[0] * ramp / ramp.sum()
+    return xr.Dataset({"grouped": _spread_evenly(groups), "single": single, "weights": weights})
 
 
 def retirement_hazard(shares: xr.DataArray) -> xr.DataArray:
@@ -77,8 +77,8 @@ def graduate_shares(record: Workforce) -> xr.Dataset:
     yearly = record.graduate_ages
     refuse_cells(yearly.isnull().all("year"), "No year gives the share of graduates")
     mean = yearly.mean("year")
-    shares = _by_single_age(mean / mean.sum())
-    return shares.assign(grouped=_spread_evenly(yearly))
+    single = _by_single_age(mean / mean.sum())
+    return xr.Dataset({"grouped": _spread_evenly(yearly), "single": single})
 
 
 def estimate_remainder(
@@ -107,9 +107,8 @@ def estimate_remainder(
     return (end - start + deaths + retirements - given["entrants"]).rename("remainder")
 
 
-def _by_single_age(groups: xr.DataArray) -> xr.Dataset:
-    single = split_ages(groups, oldest=int(FLOW_AGES[-1])).reindex(age=FLOW_AGES, fill_value=0)
-    return xr.Dataset({"grouped": _spread_evenly(groups), "single": single})
+def _by_single_age(groups: xr.DataArray) -> xr.DataArray:
+    return split_ages(groups, oldest=int(FLOW_AGES[-1])).reindex(age=FLOW_AGES, fill_value=0)
 
 
 def _spread_evenly(groups: xr.DataArray) -> xr.DataArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import span
+from lib.demography.arrays import outline
 from lib.display import Described
 
 FLOWS = ("deaths", "retirements", "graduates", "remainder", "floor")
@@ -31,9 +31,7 @@ class WorkforceSimulation(Described):
 
     def describe(self) -> pd.DataFrame:
         """The years and dimensions of each array."""
-        arrays = {name: getattr(self, name) for name in ("working", *FLOWS)}
-        rows = [(name, ", ".join(a.dims), span(a, "year")) for name, a in arrays.items()]
-        return pd.DataFrame(rows, columns=["array", "dimensions", "years"])
+        return outline({name: getattr(self, name) for name in ("working", *FLOWS)})
 
     def _title(self) -> str:
         return f"{self.working.path.size:,} simulated paths"
