@@ -580,11 +580,12 @@ page.table(pd.DataFrame(columns | {"added by the floor": floor}))
 
 # %% [markdown] tags=["if-borrowed"]
 # For {glue:text}`borrower`, the interval is {glue:text}`borrowed` times as wide in the coherent
-# model. That doubt is borrowed, most of all from {glue:text}`lender`, whose remainder varies most. It
-# also lifts the mean, because noise can swell a cohort without limit but cannot take it below zero.
-# The last column is the people whom the floor adds in that way, up to {glue:text}`end_year`.
+# model. That doubt is borrowed, most of all from {glue:text}`lender`, whose remainder varies most.
 
 # %% [markdown]
+# Noise lifts the mean, because it can swell a cohort without limit but cannot take it below zero. The
+# last column is the people whom the floor adds in that way to the coherent forecast.
+#
 # The means can differ for another reason too: the common part and a discipline's difference from it
 # need not return to their averages at the same pace. Fifteen years cannot tell us which model is
 # right, so count the gap between them as doubt that neither interval shows.
