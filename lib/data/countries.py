@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lib.data import australia
+from lib.data import australia, australia_latest
 from lib.data.assembly import country_from_files
 from lib.data.catalogue import fetch
 from lib.data.sample import make_sample
@@ -12,6 +12,8 @@ from lib.errors import InputError, check_type, unknown
 # The files of the catalogue that each named country is made from.
 COUNTRY_FILES: dict[str, tuple[str, ...]] = {
     "australia": australia.FILES,
+    "australia-2019": australia.FILES_2019,
+    "australia-latest": australia_latest.FILES,
     "norway": ("norway/Population.txt", "norway/Deaths_1x1.txt", "norway/NORasfrRR.txt"),
     "sample": (),
 }
@@ -19,6 +21,9 @@ COUNTRY_FILES: dict[str, tuple[str, ...]] = {
 
 def load_country(country: str | Path) -> Country:
     """The record of "australia", "norway", the synthetic "sample", or a folder of your own.
+
+    "australia" ends on 1 January 2021, and "australia-latest" carries it on to 2025 with official
+    estimates. "australia-2019" is the edition that Hyndman, Zeng and Shang (2021) used.
 
     The folder holds single-year text files from the Human Mortality Database (population, and
     deaths or death rates; exposures if you have them) and the Human Fertility Database (asfrRR).
@@ -32,6 +37,10 @@ def load_country(country: str | Path) -> Country:
         return make_sample().country
     if country == "australia":
         return australia.australia()
+    if country == "australia-2019":
+        return australia.australia_2019()
+    if country == "australia-latest":
+        return australia_latest.australia_latest()
     if country == "norway":
         return country_from_files(map(fetch, COUNTRY_FILES["norway"]), "Norway's data")
     folder = Path(country).expanduser()

@@ -1,6 +1,6 @@
 """The record of one country: its people, deaths and births by year and age."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import pandas as pd
 import xarray as xr
@@ -23,7 +23,9 @@ class Country(Described):
         exposure: Person-years lived, likewise.
         fertility: Births per woman per year, by year and age of mother.
         women: The person-years behind `fertility`, where they are not the female `exposure`.
-        border_change: The part of `population` that a change of territory on that day added.
+        border_change: The part of `population` that a change of territory, or of the source of the
+            counts, added on that day. It does not count as migration.
+        derived: By array, the years whose age pattern was borrowed from another year.
         notes: What was converted or derived on the way from the files.
         synthetic: Whether the country is made up.
     """
@@ -36,6 +38,7 @@ class Country(Described):
     fertility: xr.DataArray
     women: xr.DataArray | None = None
     border_change: xr.DataArray | None = None
+    derived: dict[str, tuple[int, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     synthetic: bool = False
 
@@ -82,15 +85,20 @@ class Country(Described):
             name: array.sel(year=slice(year if name in stocks else year - 1))
             for name, array in self._arrays().items()
         }
-        return replace(self, **cut)
+        derived = {name: tuple(t for t in ts if t < year) for name, ts in self.derived.items()}
+        return replace(self, **cut, derived={name: ts for name, ts in derived.items() if ts})
 
     def describe(self) -> pd.DataFrame:
-        """The years and ages that each array covers."""
+        """The years and ages that each array covers, and any years that are derived."""
         rows = [
             (name, span(array, "year"), span(array, "age") + ("+" if "sex" in array.dims else ""))
             for name, array in self._arrays().items()
         ]
-        return pd.DataFrame(rows, columns=["array", "years", "ages"])
+        table = pd.DataFrame(rows, columns=["array", "years", "ages"])
+        if self.derived:
+            years = [self.derived.get(name, ()) for name in table["array"]]
+            table["derived years"] = [", ".join(map(str, each)) for each in years]
+        return table
 
     def _title(self) -> str:
         return self.name + (" (synthetic)" if self.synthetic else "")
