@@ -59,6 +59,17 @@ def check_number(
         )
 
 
+def check_share(name: str, value: Any, low: float, high: float) -> None:
+    """`check_number` for a proportion, which people often give in per cent."""
+    check_number(name, value)
+    if value > high and low <= value / 100 <= high:
+        raise InputError(
+            f"{name} is a share, not a percentage, so {value:g} would mean {100 * value:,g}%. "
+            f"For {value:g}%, write {value / 100:g}."
+        )
+    check_number(name, value, low, high)
+
+
 def check_type(name: str, value: object, kind: Any, example: str) -> None:
     """Refuse a setting of the wrong class, giving an example of a right one."""
     if not isinstance(value, kind):

@@ -73,6 +73,13 @@ def check_consecutive(array: xr.DataArray, dim: str, name: str) -> None:
         raise InputError(f"{name} lacks {dim} {labels[gaps[0]] + 1}; every {dim} is needed.")
 
 
+def in_years(array: xr.DataArray, years: Any, name: str) -> xr.DataArray:
+    """`array` in the given years. Left to itself, xarray's arithmetic drops any that it lacks."""
+    if absent := np.setdiff1d(years, array.year).tolist():
+        raise InputError(f"{name} lacks the year {absent[0]}, which is needed.")
+    return array.sel(year=years)
+
+
 def refuse_cells(bad: xr.DataArray, problem: str) -> None:
     """Raise an error that locates the first true cell of `bad`, if there is one."""
     if bad.values.any():

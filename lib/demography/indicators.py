@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from lib.demography.ages import widths
-from lib.demography.arrays import check_counts, labelled
+from lib.demography.arrays import check_counts, in_years, labelled
 from lib.errors import check_choice, check_number
 
 CONVERTED = "Fertility was given per 1,000 women, and was converted to births per woman."
@@ -36,20 +36,36 @@ def total_fertility_rate(fertility: xr.DataArray) -> xr.DataArray:
 
 
 def dependency_ratio(
-    population: xr.DataArray, kind: str = "old", *, youngest: float = 15, pension_age: float = 65
+    population: xr.DataArray,
+    kind: str = "old",
+    *,
+    youngest: float = 15,
+    pension_age: float | xr.DataArray = 65,
 ) -> xr.DataArray:
     """Dependants per person of working age, which runs from `youngest` up to `pension_age`.
 
     `kind` is "old", "young" or "total". The sexes are added together. Birthdays are spread
-    evenly, so a fractional age takes that share of its age group.
+    evenly, so a fractional age takes that share of its age group. `pension_age` may be an array
+    by year, and any other dimension that it has is kept.
+
+    >>> dependency_ratio([0, 60, 40, 20], youngest=1, pension_age=2.5).item()
+    0.5
     """
     check_choice("kind of dependency ratio", kind, ("old", "young", "total"))
     people = _both_sexes(population)
     first, last = people.age.values[[0, -1]].tolist()
-    check_number("pension_age", pension_age, first + 1, last)
-    check_number("youngest", youngest, first, pension_age - 1)
+    if isinstance(pension_age, xr.DataArray):
+        pension_age = labelled(pension_age, "pension_age")
+        if "year" in pension_age.dims and "year" in people.coords:
+            pension_age = in_years(pension_age, people.year, "pension_age")
+        lowest, highest = pension_age.values.min().item(), pension_age.values.max().item()
+    else:
+        lowest = highest = pension_age
+    for age in (lowest, highest):
+        check_number("pension_age", age, first + 1, last)
+    check_number("youngest", youngest, first, lowest - 1)
 
-    def share_under(age: float) -> xr.DataArray:
+    def share_under(age: float | xr.DataArray) -> xr.DataArray:
         return ((age - people.age) / widths(people)).clip(0, 1)
 
     young, old = share_under(youngest), 1 - share_under(pension_age)

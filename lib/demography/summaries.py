@@ -22,6 +22,12 @@ def quantiles(levels: Sequence[float] | float) -> dict[str, float]:
     return columns
 
 
+def levels_in(summary: xr.Dataset) -> list[str]:
+    """The levels of a summary's intervals as its names spell them, from the narrowest."""
+    names = [str(name) for name in summary]
+    return sorted({name[5:] for name in names if name.startswith(("lower", "upper"))}, key=float)
+
+
 def intervals(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> xr.Dataset:
     """`summarise` as a Dataset."""
     paths = labelled(paths, "paths", "path")

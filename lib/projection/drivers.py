@@ -12,6 +12,7 @@ from lib.demography.arrays import (
     check_consecutive,
     check_counts,
     check_finite,
+    in_years,
     labelled,
     span,
 )
@@ -72,9 +73,7 @@ def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> x
     schedule = labelled(schedule, name, "age").reset_coords(drop=True).astype(float)
     if "year" not in schedule.dims:
         schedule = schedule.expand_dims(year=years)
-    if absent := np.setdiff1d(years, schedule.year).tolist():
-        raise InputError(f"{name} lacks the year {absent[0]}, which the simulation needs.")
-    schedule = schedule.sel(year=years)
+    schedule = in_years(schedule, years, name)
     if name == "fertility":
         return per_woman(schedule).transpose("year", ..., "age")
     if name == "mortality":

@@ -144,7 +144,9 @@ def _allocate(
 
     def empty(name: str, cells: dict) -> xr.DataArray:
         kind = float if name in ("mortality", "fertility") else np.int32
-        return xr.DataArray(np.empty([len(c) for c in cells.values()], kind), cells, name=name)
+        # In memory, years come first: the engine and much analysis take all paths a year at a time.
+        by_year = np.empty([len(cells[dim]) for dim in ("year", "path", *list(cells)[2:])], kind)
+        return xr.DataArray(by_year.swapaxes(0, 1), cells, name=name)
 
     kept = {}
     for name in [by_age] if isinstance(by_age, str) else by_age:
