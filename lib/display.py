@@ -5,6 +5,8 @@ from html import escape
 
 import pandas as pd
 
+PLOTLY = "application/vnd.plotly.v1+json"  # the media type of a chart that can be moved
+
 
 def html_table(table: pd.DataFrame, title: str = "") -> str:
     """A table without its index, with all text escaped."""

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from lib.demography.summaries import LEVELS, intervals
+from lib.demography.summaries import LEVELS, intervals, levels_in
 from lib.errors import InputError, check_type
 from lib.plots.theme import Chart
 
@@ -74,10 +74,9 @@ def as_intervals(
 
 def bands(summary: xr.Dataset) -> list[tuple[str, xr.DataArray, xr.DataArray, float]]:
     """Each interval's level, bounds and opacity, from the narrowest to the widest."""
-    levels = [str(name)[5:] for name in summary if str(name).startswith("lower")]
     return [
         (level, summary[f"lower{level}"], summary[f"upper{level}"], 0.34 / 2**rank)
-        for rank, level in enumerate(sorted(levels, key=float))
+        for rank, level in enumerate(levels_in(summary))
     ]
 
 

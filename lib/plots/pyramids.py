@@ -1,9 +1,12 @@
 """Population pyramids."""
 
+from collections.abc import Sequence
+
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from lib.demography.summaries import LEVELS
 from lib.plots.panels import Named, as_intervals, bands, grid, legend, named, number
 from lib.plots.theme import BLUE, DARK, RED, themed
 
@@ -11,13 +14,22 @@ _SIDES = {"male": -1e-3, "female": 1e-3}  # the direction, and people to thousan
 
 
 @themed
-def pyramid(population: xr.DataArray, *, history: Named = None, compare: Named = None) -> Figure:
+def pyramid(
+    population: xr.DataArray,
+    *,
+    history: Named = None,
+    compare: Named = None,
+    levels: Sequence[float] = LEVELS,
+) -> Figure:
     """People by single age, men to the left and women to the right; a panel for each year.
 
-    Paths are drawn as a median with intervals. `history` is a dark outline and `compare` a red one.
+    Paths are drawn as a median with intervals at `levels`. `history` is a dark outline and
+    `compare` a red one.
     """
     simulated = "path" in population.dims
-    summary = as_intervals(population) if simulated else population.to_dataset(name="median")
+    summary = (
+        as_intervals(population, levels) if simulated else population.to_dataset(name="median")
+    )
     chart, panels = grid(summary["median"], ["sex", "age"], height=5 if simulated else 4)
     ages = population.age.values
     outlines = [(DARK, ":", *item) for item in named(history, "Observed").items()]

@@ -1,6 +1,6 @@
 """Lines and fans, along years or ages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import xarray as xr
@@ -10,14 +10,24 @@ from matplotlib.figure import Figure
 from lib.demography.summaries import LEVELS
 from lib.errors import InputError, check_choice
 from lib.plots.panels import Named, Panel, along, as_intervals, bands, finish, grid, named
-from lib.plots.theme import BLUE, COLOURS, DARK, DASHES, GREY, themed
+from lib.plots.theme import DARK, GREY, STYLES, Style, deal_styles, themed
+
+Forecast = xr.DataArray | xr.Dataset
 
 
 @themed
-def lines(series: Named, ylabel: str, *, history: Named = None, log: bool = False) -> Figure:
+def lines(
+    series: Named,
+    ylabel: str,
+    *,
+    history: Named = None,
+    log: bool = False,
+    order: Sequence[str] = (),
+) -> Figure:
     """A coloured line for each of `series`, a mapping from labels to arrays.
 
-    `history` is drawn dark: as a line along years, and as points along ages.
+    `history` is drawn dark: as a line along years, and as points along ages. Charts that are given
+    the same `order` of labels draw each of those labels in the same colour and dashes.
     """
     series = named(series, "")
     if not series:
@@ -27,14 +37,14 @@ def lines(series: Named, ylabel: str, *, history: Named = None, log: bool = Fals
     chart, panels = grid(first, [dim])
     for panel in panels:
         _draw_history(panel, history, dim)
-        _draw_lines(panel, series, dim, skip=0)
+        _draw_lines(panel, series, dim, deal_styles(series, order))
     finish(chart, dim, ylabel, log)
     return chart
 
 
 @themed
 def fan(
-    forecast: xr.DataArray | xr.Dataset,
+    forecast: Forecast | Mapping[str, Forecast],
     ylabel: str,
     *,
     history: Named = None,
@@ -43,36 +53,61 @@ def fan(
     log: bool = False,
     levels: Sequence[float] = LEVELS,
     own_scales: bool = False,
+    guides: Mapping[str, float] | None = None,
+    order: Sequence[str] = (),
 ) -> Figure:
     """A forecast's `centre` and intervals, with `history` dark and lines to `compare` it with.
 
     `forecast` is either paths, whose intervals at `levels` are drawn, or a Dataset of the centre
-    and of bounds such as `lower80`. Where `history` runs on into the forecast's years, it is drawn
-    over the fan as what happened. Along ages, a history of several years is a sheaf of grey curves.
+    and of bounds such as `lower80`; or it maps labels to several of those. Where `history` runs on
+    into the forecast's years, it is drawn over the fan as what happened. Along ages, a history of
+    several years is a sheaf of grey curves. `guides` are grey level lines, by label, and `order` is
+    as for `lines`.
     """
-    summary = as_intervals(forecast, levels)
-    check_choice("centre", centre, [name for name in ("median", "mean") if name in summary])
-    dim = along(summary)
-    chart, panels = grid(summary[centre], [dim], own_scales=own_scales)
+    if isinstance(forecast, xr.Dataset) or not isinstance(forecast, Mapping):
+        forecast = {str(centre).capitalize(): forecast}
+    if not forecast:
+        raise InputError("forecast is empty: there is nothing to draw.")
+    summaries = {str(label): as_intervals(each, levels) for label, each in forecast.items()}
+    for summary in summaries.values():
+        check_choice("centre", centre, [name for name in ("median", "mean") if name in summary])
+    first = next(iter(summaries.values()))
+    dim = along(first)
+    chart, panels = grid(first[centre], [dim], own_scales=own_scales)
     compare = named(compare, "Comparison")
     if dim == "year" and isinstance(history, xr.DataArray):
-        history, outcome = _split(history, summary)
+        history, outcome = _split(history, first)
         compare = ({"What happened": outcome} if outcome.year.size > 1 else {}) | compare
+    styles = deal_styles([*summaries, *compare], order)
     for panel in panels:
         _draw_history(panel, history, dim)
-        draw_fan(panel.axes, panel.of(summary), dim, centre)
-        _draw_lines(panel, compare, dim, skip=1)
+        for label, summary in summaries.items():
+            draw_fan(panel.axes, panel.of(summary), dim, centre, label, styles[label])
+        if len(summaries) > 1:  # the bands have several colours, so no one key would be right
+            for band in panel.axes.collections:
+                band.set_label("")
+        _draw_lines(panel, compare, dim, styles)
+        for label, value in (guides or {}).items():
+            panel.axes.axhline(value, color=GREY, linewidth=2.5, zorder=1.5, label=label)
     finish(chart, dim, ylabel, log)
     return chart
 
 
-def draw_fan(axes: Axes, summary: xr.Dataset, dim: str, centre: str = "median") -> None:
+def draw_fan(
+    axes: Axes,
+    summary: xr.Dataset,
+    dim: str,
+    centre: str = "median",
+    label: str = "Median",
+    style: Style = STYLES[0],
+) -> None:
     """The centre line and a band for each interval."""
     marker = "o" if summary[dim].size == 1 else None
-    axes.plot(summary[dim], summary[centre], color=BLUE, marker=marker, label=centre.capitalize())
+    colour, dashes = style
+    axes.plot(summary[dim], summary[centre], color=colour, ls=dashes, marker=marker, label=label)
     for level, lower, upper, opacity in bands(summary):
         band = axes.fill_between(summary[dim], lower, upper, label=f"{level}% interval")
-        band.set(color=BLUE, alpha=opacity, linewidth=6 if marker else 0)
+        band.set(color=colour, alpha=opacity, linewidth=6 if marker else 0)
 
 
 def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
@@ -96,9 +131,10 @@ def _draw_history(panel: Panel, history: Named, dim: str) -> None:
             line.set(linestyle="", marker=marker, markersize=3, fillstyle="none", mew=0.7)
 
 
-def _draw_lines(panel: Panel, series: dict[str, xr.DataArray], dim: str, skip: int) -> None:
-    styles = cycle(zip(COLOURS[skip:], DASHES[skip:], strict=True))
-    for (label, array), (colour, dashes) in zip(series.items(), styles, strict=False):
-        values = panel.of(array)
+def _draw_lines(
+    panel: Panel, series: dict[str, xr.DataArray], dim: str, styles: dict[str, Style]
+) -> None:
+    for label, array in series.items():
+        values, (colour, dashes) = panel.of(array), styles[label]
         marker = "o" if values.size == 1 else None
         panel.axes.plot(values[dim], values, color=colour, ls=dashes, marker=marker, label=label)

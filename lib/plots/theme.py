@@ -1,17 +1,25 @@
 """One look for every chart, applied without touching matplotlib's global settings."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
+from itertools import cycle
 from typing import Any, ParamSpec
 
 import matplotlib
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-DARK, GREY, BLUE, RED = "#222222", "#a0a0a0", "#0072B2", "#D55E00"
-COLOURS = (BLUE, RED, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
+DARK, GREY, GRID, BLUE, RED = "#222222", "#a0a0a0", "#e8e8e8", "#0072B2", "#D55E00"
+Style = tuple[str, Any]  # a colour and its dashes
+STYLES: tuple[Style, ...] = (
+    (BLUE, "-"),
+    (RED, "--"),
+    ("#009E73", "-."),
+    ("#CC79A7", ":"),
+    ("#E69F00", (0, (6, 1, 1, 1, 1, 1))),
+    ("#56B4E9", (0, (8, 3))),
+)
 WIDTH = 7.0  # inches; narrow enough for the text to be read on a phone
 
 _SETTINGS: Any = {
@@ -23,7 +31,7 @@ _SETTINGS: Any = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "grid.color": "#e8e8e8",
+    "grid.color": GRID,
     "lines.linewidth": 1.7,
     "legend.frameon": False,
     "legend.handlelength": 2.4,
@@ -50,6 +58,11 @@ class Chart(Figure):
         image = io.BytesIO()
         self.savefig(image, format="png")
         return image.getvalue()
+
+
+def deal_styles(labels: Iterable[str], order: Iterable[str] = ()) -> dict[str, Style]:
+    """A style for each label. Those in `order` are served first, whether or not they are drawn."""
+    return dict(zip(dict.fromkeys([*order, *labels]), cycle(STYLES)))
 
 
 def themed(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:

@@ -12,6 +12,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
+from lib.display import PLOTLY
 from lib.publish.chapters import Book, Chapter
 from lib.publish.execution import execute
 from lib.publish.jobs import Planner
@@ -27,7 +28,8 @@ def baseline(chapter: Chapter) -> NotebookNode:
     cells = []
     for number, cell in enumerate(c for c in executed.cells if c.cell_type == "code"):
         for output in cell.outputs:
-            output.get("data", {}).pop("image/png", None)
+            for picture in ("image/png", PLOTLY):
+                output.get("data", {}).pop(picture, None)
         kept = {"outputs": cell.outputs, "execution_count": cell.execution_count}
         cells.append(new_code_cell(cell.source, id=f"cell-{number}", **kept))
     return new_notebook(

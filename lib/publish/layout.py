@@ -14,11 +14,13 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
+from lib.display import PLOTLY
 from lib.publish.chapters import outputs, tags
 from lib.publish.execution import BuildError
 from lib.publish.jobs import Job
 from lib.publish.page import RECORD
 from lib.publish.parameters import write_cell
+from lib.publish.sliders import as_html
 
 _CAPTION = re.compile(r"(?P<caption>.+?)\s*<!--\s*Alt:(?P<alt>.+?)-->\s*", re.DOTALL)
 _CHAPTER_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.ipynb(?:#[\w-]+)?\)")
@@ -54,7 +56,7 @@ def figures(page: NotebookNode) -> dict[str, bytes]:
     return {
         cell.metadata.mystnb["figure"]["name"]: base64.b64decode(_images(cell)[0])
         for cell in page.cells
-        if "figure" in cell.metadata.get("mystnb", {})
+        if "figure" in cell.metadata.get("mystnb", {}) and _images(cell)
     }
 
 
@@ -90,25 +92,33 @@ def _applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
 def _attach_captions(page: NotebookNode, job: Job) -> None:
     """Move each caption cell into the figure above it. Every figure must have one."""
     for cell, following in pairwise([*page.cells, new_markdown_cell()]):
-        images, name = _images(cell), following.metadata.get("figure")
-        if not images:
+        charts, name = _holding(cell, "image/png", PLOTLY), following.metadata.get("figure")
+        if not charts:
             continue
         text = _CAPTION.fullmatch(following.source) if name else None
-        if len(images) > 1 or text is None:
+        if len(charts) > 1 or text is None:
             raise BuildError(
                 f"In {job.chapter.name}, code cell {cell.execution_count} must draw one figure, "
                 "and the next cell must give its caption and alt text."
             )
+        alt = " ".join(text["alt"].split())
         cell.metadata["mystnb"] = {
             "figure": {"name": name, "caption": text["caption"]},
-            "image": {"alt": " ".join(text["alt"].split())},
+            "image": {"alt": alt},
         }
+        if PLOTLY in charts[0]:
+            charts[0]["text/html"] = as_html(charts[0].pop(PLOTLY), alt)
     page.cells = [cell for cell in page.cells if "figure" not in cell.metadata]
 
 
 def _images(cell: NotebookNode) -> list[str]:
+    return [bundle["image/png"] for bundle in _holding(cell, "image/png")]
+
+
+def _holding(cell: NotebookNode, *kinds: str) -> list[dict[str, Any]]:
+    """The data of a cell's outputs that have any of these media types."""
     bundles = (output.get("data", {}) for output in cell.get("outputs", []))
-    return [bundle["image/png"] for bundle in bundles if "image/png" in bundle]
+    return [bundle for bundle in bundles if any(kind in bundle for kind in kinds)]
 
 
 def _is_shown(output: NotebookNode) -> bool:

@@ -13,6 +13,7 @@ from lib.publish.chapters import Book
 from lib.publish.execution import BuildError
 from lib.publish.jobs import Job
 from lib.publish.layout import figures, glued, lay_out
+from lib.publish.sliders import copy_script
 
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 _COMPLAINT = re.compile(r".*\b(?:WARNING|ERROR|CRITICAL)\b.*")
@@ -50,6 +51,7 @@ def render(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> Path:
     _jupyter_book(source)
 
     html = source / "_build" / "html"
+    copy_script(html)
     for notebook in (work / "notebooks").iterdir():  # what the theme's download button offers
         shutil.copy(notebook, html / "_sources")
     return html

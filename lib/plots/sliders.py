@@ -1,0 +1,116 @@
+"""A fan that the reader redraws with a slider. Every position is computed beforehand."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+import xarray as xr
+from matplotlib.colors import to_rgb
+
+from lib.display import PLOTLY
+from lib.errors import InputError, check_choice, check_type
+from lib.plots.panels import Named, along, bands, named
+from lib.plots.theme import DARK, GRID, Style, deal_styles
+
+_DASHES = {"-": "solid", "--": "dash", "-.": "dashdot", ":": "dot"}
+
+
+class Slider:
+    """A plotly `figure`, which Jupyter shows as it is and `popbook` lays out for a page."""
+
+    def __init__(self, figure: go.Figure) -> None:
+        self.figure = figure
+
+    def __repr__(self) -> str:
+        return f"<A chart with {len(self.figure.layout.sliders[0].steps)} slider positions>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return {PLOTLY: json.loads(self.figure.to_json())}
+
+
+def slider(
+    forecasts: Mapping[str, xr.Dataset],
+    ylabel: str,
+    *,
+    title: str,
+    start: str,
+    label: str,
+    centre: str = "median",
+    compare: Named = None,
+    notes: Mapping[str, str] | None = None,
+    words: Callable[[float], str] = "{:,.4g}".format,
+    order: Sequence[str] = (),
+) -> Slider:
+    """One fan at a time, on fixed axes, from `forecasts` by the name of each slider position.
+
+    Args:
+        forecasts: Each has the `centre` and the same bounds, such as `lower80`, along one axis.
+        title, start: What the slider sets, and its position when the page opens.
+        label: The centre line's name in the legend.
+        compare, order: As for `fan`.
+        notes: By position, a sentence to show beside the slider.
+        words: Gives a value as the text that the pointer brings up.
+    """
+    check_choice("start", start, forecasts)
+    for name, forecast in forecasts.items():
+        check_type(f"The forecast for {name}", forecast, xr.Dataset, "a Dataset of bounds")
+        check_choice("centre", centre, map(str, forecast))
+        if len(forecast.dims) != 1 or set(forecast) != set(forecasts[start]):
+            raise InputError(f"The forecast for {name} needs one dimension, and {start}'s bounds.")
+    dim, compare = along(forecasts[start]), named(compare, "Comparison")
+    styles = deal_styles([label, *compare], order)
+
+    def line(name: str, values: xr.DataArray, style: Style, **options: Any) -> dict[str, Any]:
+        return {
+            "x": values[dim].values.tolist(),
+            "y": values.round(6).values.tolist(),
+            "text": [escape(words(value)) for value in values.values.tolist()],
+            "name": escape(name),
+            "mode": "lines",
+            "line": {"color": style[0], "dash": _DASHES.get(style[1], "longdash"), "width": 2.5},
+            "hovertemplate": "%{text}",
+        } | options
+
+    def fan(forecast: xr.Dataset) -> list[dict[str, Any]]:
+        colour = ",".join(f"{255 * part:.0f}" for part in to_rgb(styles[label][0]))
+        traces = []
+        for level, lower, upper, opacity in bands(forecast):
+            edge: dict[str, Any] = {"line": {"width": 0}}
+            fill = edge | {"fill": "tonexty", "fillcolor": f"rgba({colour},{opacity})"}
+            traces.append(line("Lower bound", lower, styles[label], showlegend=False, **edge))
+            traces.append(line(f"{level}% interval", upper, styles[label], **fill))
+        return [*traces, line(label, forecast[centre], styles[label])]
+
+    fans = {name: fan(forecast) for name, forecast in forecasts.items()}
+    fixed = [line(name, values, styles[name]) for name, values in compare.items()]
+    steps = [_step(name, traces, (notes or {}).get(name, "")) for name, traces in fans.items()]
+    control = {"steps": steps, "active": list(fans).index(start), "name": escape(title)}
+    values = [y for traces in (fixed, *fans.values()) for trace in traces for y in trace["y"]]
+    layout = _layout(dim, escape(ylabel), min(values), max(values), control)
+    return Slider(go.Figure([*fans[start], *fixed], layout))
+
+
+def _step(name: str, traces: list[dict[str, Any]], note: str) -> dict[str, Any]:
+    """A position of the slider. It restyles the first traces, which are the fan's."""
+    changes = {key: [trace[key] for trace in traces] for key in ("x", "y", "text")}
+    moved = list(range(len(traces)))
+    return {"label": escape(name), "name": note, "method": "restyle", "args": [changes, moved]}
+
+
+def _layout(dim: str, ylabel: str, low: float, high: float, control: dict[str, Any]) -> go.Layout:
+    margin = 0.04 * (high - low) or 1
+    axis = {"gridcolor": GRID, "showline": True, "fixedrange": True, "automargin": True}
+    return go.Layout(
+        template="none",
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+        font={"color": DARK, "size": 14},
+        margin={"l": 50, "r": 10, "t": 10, "b": 40},
+        hovermode="x unified",
+        legend={"orientation": "h", "yanchor": "bottom", "y": 1.02, "traceorder": "normal"},
+        xaxis=axis | {"title": "Age (years)" if dim == "age" else "Year", "tickformat": "d"},
+        yaxis=axis | {"title": ylabel, "range": [low - margin, high + margin]},
+        sliders=[control | {"pad": {"t": 50}, "currentvalue": {"prefix": f"{control['name']}: "}}],
+    )
