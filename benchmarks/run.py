@@ -16,6 +16,7 @@ import numpy as np
 
 import lib
 from lib.data.catalogue import DataUnavailableError
+from lib.studies.pension import target_scheme
 from lib.studies.workforce import WorkforceModel, load_workforce
 
 REPEATS = 3
@@ -53,6 +54,13 @@ def workforce(paths: int | None) -> Work:
     return record.name, partial(model.fit(record).simulate, 20, paths)
 
 
+def pension_searches() -> Work:
+    """The three searches for a pension age, over 10,000 paths of 50 years."""
+    country = real_or_sample(lib.load_country, "australia-2019")
+    future = lib.population_model("coherent").fit(country).simulate(50, 10_000)
+    return country.name, partial(target_scheme, future.population, 0.23)
+
+
 def real_or_sample(load: Callable[[str], Any], name: str) -> Any:
     try:
         return load(name)
@@ -76,6 +84,7 @@ def main() -> None:
         "Population: 10,000 paths, 2 workers": partial(population, 10_000, 2),
         "Workforce: fit": partial(workforce, None),
         "Workforce: 1,000 paths": partial(workforce, 1000),
+        "Pension: 3 searches, 10,000 paths": pension_searches,
     }
     processes = multiprocessing.get_context("spawn")
     with processes.Pool(1, maxtasksperchild=1) as pool:

@@ -2,6 +2,7 @@
 
 Each line of the cell is `name = default  # Meaning`. The default fixes the type, and the meaning
 may end with a range, `(1 to 100)` or `(0 or more)`, or with choices, `(this | that)`.
+A meaning that says "as a share" or "in per cent" gets a hint when it is given the other.
 """
 
 import ast
@@ -15,7 +16,7 @@ from pathlib import Path
 import yaml
 
 from lib.data.tables import read_text
-from lib.errors import InputError, check_choice, check_number
+from lib.errors import InputError, check_choice, check_number, check_share
 
 Value = bool | int | float | str
 
@@ -50,10 +51,15 @@ class Parameter:
         low, high = -math.inf, math.inf
         if limits := _RANGE.search(self.meaning.replace(",", "")):
             low, high = kind(limits[1]), kind(limits[2]) if limits[2] else high
+        share, percent = "as a share" in self.meaning, "in per cent" in self.meaning
         try:
             value = kind(text)
         except ValueError:
-            guess = _guess(text, whole)
+            if share and text.endswith("%") and (meant := _guess(text[:-1], False)) is not None:
+                raise InputError(
+                    f"{self.name} is a share, not a percentage. For {text}, write {meant / 100:g}."
+                ) from None
+            guess = _guess(text.removesuffix("%") if percent else text, whole)
             hint = (
                 f"Its default is {self.default}."
                 if guess is None
@@ -61,6 +67,10 @@ class Parameter:
             )
             wanted = "a whole number" if whole else "a number"
             raise InputError(f"{self.name} must be {wanted}, not {text!r}. {hint}") from None
+        if share:
+            check_share(self.name, value, low, high)
+        if percent and value < low <= 100 * value <= high:
+            raise InputError(f"{self.name} is in per cent, so for {value:g} write {100 * value:g}.")
         check_number(self.name, value, low, high, whole=whole)
         return value
 

@@ -1,0 +1,23 @@
+"""A pension age that holds the old-age dependency ratio steady (Hyndman, Zeng and Shang 2021).
+
+A scheme is a pension age for each year, in years, and always a whole number of months.
+"""
+
+from lib.studies.pension.longevity import longevity_scheme, years_left
+from lib.studies.pension.schemes import last_fixed_year, scheme, within_limits
+from lib.studies.pension.search import needed_ages, shortfalls, target_scheme
+from lib.studies.pension.wording import milestones, verdict, years_and_months
+
+__all__ = [
+    "last_fixed_year",
+    "longevity_scheme",
+    "milestones",
+    "needed_ages",
+    "scheme",
+    "shortfalls",
+    "target_scheme",
+    "verdict",
+    "within_limits",
+    "years_and_months",
+    "years_left",
+]

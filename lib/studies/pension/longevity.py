@@ -1,0 +1,53 @@
+"""The years of life left at the pension age, and a scheme that follows them."""
+
+import numpy as np
+import xarray as xr
+
+from lib.demography.arrays import check_consecutive, in_years, labelled
+from lib.demography.life_tables import life_table
+from lib.errors import check_number, check_share
+from lib.studies.pension.schemes import LAW, Steps, last_fixed_year, scheme, within_limits
+
+
+def years_left(mortality: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
+    """Life expectancy at `ages`, which are by year, at each year's own death rates.
+
+    The sexes count by their survivors, and a fractional age lies on the line between whole ones.
+    """
+    expectancy = _expectancy(mortality)
+    ages = in_years(labelled(ages, "ages", "year"), expectancy.year, "ages")
+    for age in (ages.min().item(), ages.max().item()):
+        check_number("An age", age, *expectancy.age.values[[0, -1]].tolist())
+    return _at(expectancy, ages).rename("years_left")
+
+
+def longevity_scheme(
+    mortality: xr.DataArray, share: float = 1.0, *, law: Steps = LAW, largest_rise: int = 12
+) -> xr.DataArray:
+    """The scheme in which work takes a `share` of the gain in life expectancy at the pension age.
+
+    With a share of 1, the years left at the pension age stay as they are in the last year that the
+    `law` fixes. `mortality` is one future by year, sex and age, from the base year on.
+    """
+    check_share("share", share, 0, 1)
+    expectancy = _expectancy(mortality)
+    ages = scheme(law, expectancy.year)
+    start = min(last_fixed_year(law, ages.year.values[0]), ages.year.values[-1])
+    unchanged = years_left(mortality, xr.full_like(ages, ages.sel(year=start).item()))
+    allowed = unchanged - share * (unchanged - unchanged.sel(year=start, drop=True))
+    months = np.arange(round(12 * ages.sel(year=start).item()), 12 * expectancy.age[-1].item() + 1)
+    candidates = xr.DataArray(months / 12, {"candidate": months / 12})
+    enough = _at(expectancy, candidates) <= allowed + 1e-9
+    needed = candidates.where(enough).min("candidate").fillna(months[-1] / 12)
+    return within_limits(needed, law, largest_rise)
+
+
+def _expectancy(mortality: xr.DataArray) -> xr.DataArray:
+    table = life_table(labelled(mortality, "mortality", "year", "age"))
+    check_consecutive(table.ex, "age", "mortality")
+    return table.ex.weighted(table.lx).mean("sex") if "sex" in table.dims else table.ex
+
+
+def _at(expectancy: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
+    weights = (1 - abs(expectancy.age - ages)).clip(0)
+    return xr.dot(expectancy.fillna(0), weights, dim="age")
