@@ -30,6 +30,15 @@ def test_a_fractional_pension_age_splits_its_age_group():
     assert lib.dependency_ratio(FLAT, pension_age=65.25) == pytest.approx(35.75 / 50.25)
 
 
+def test_a_tiny_population_by_hand_at_a_pension_age_for_each_year():
+    people = xr.DataArray([[7, 50, 40, 24, 6]] * 3, {"year": [2000, 2001, 2002], "age": range(5)})
+    ages = xr.DataArray([2, 3, 3.25, 3 + 11 / 12], {"year": range(1999, 2003)})
+    ratios = lib.dependency_ratio(people, youngest=1, pension_age=ages)
+    assert_allclose(ratios, [(24 + 6) / (50 + 40), (18 + 6) / (90 + 6), (2 + 6) / (90 + 22)])
+    with pytest.raises(lib.InputError, match="pension_age lacks the year 2002"):
+        lib.dependency_ratio(people, youngest=1, pension_age=ages[:-1])
+
+
 def test_median_age_is_interpolated():
     assert lib.median_age([10, 40, 10, 0]) == pytest.approx(1.5)
     assert lib.median_age(FLAT) == pytest.approx(50.5)

@@ -95,3 +95,29 @@ def test_a_rainbow_thickens_the_chosen_years_and_draws_the_comparison():
     lines = plots.rainbow(curves, "y", thick=[2001], compare=curves.sum("year")).axes[0].lines
     assert [line.get_linewidth() > 1 for line in lines[:3]] == [False, True, False]
     assert lines[3].get_ydata().tolist() == [9, 12]
+
+
+def test_several_fans_share_a_chart_with_a_guide():
+    chart = plots.fan({"a": PATHS, "b": PATHS + 7}, "y", levels=[50], guides={"Aim": 3})
+    (axes,) = chart.axes
+    assert {name: line[0][1] for name, line in drawn(axes).items()} == {"a": 50, "b": 57, "Aim": 3}
+    edges = [np.unique(band.get_paths()[0].vertices[:, 1]) for band in axes.collections]
+    assert_allclose(edges, [[25, 75], [32, 82]])
+    assert [text.get_text() for text in chart.legends[0].texts] == ["a", "b", "Aim"]
+
+
+def test_a_label_in_the_order_keeps_its_style_from_chart_to_chart():
+    charts = [
+        plots.lines({"c": PATHS[0]}, "y", order="abc"),
+        plots.lines(dict.fromkeys("abc", PATHS[0]), "y"),
+        plots.fan(PATHS, "y", compare={"c": PATHS[0]}, order="abc"),
+    ]
+    lasts = [chart.axes[0].lines[-1] for chart in charts]
+    assert len({(line.get_label(), line.get_color(), line.get_ls()) for line in lasts}) == 1
+
+
+def test_a_pyramid_draws_the_level_asked_for():
+    people = 1000 * PATHS.rename(year="age") + 0 * BY_SEX
+    bands = plots.pyramid(people, levels=[50]).axes[0].collections
+    edges = [np.unique(band.get_paths()[0].vertices[:, 0]) for band in bands]
+    assert_allclose(edges, [[-75, -25], [25, 75]])

@@ -10,6 +10,8 @@ paths = 1_000  # Futures (10 to 50,000)
 seed = 1  # The seed (0 or more)
 share = 0.2  # A share (0 to 1)
 robust = False  # Whether to be robust
+target = 0.2  # The target, as a share (0.05 to 1)
+level = 80.0  # The level, in per cent (10 to 99)
 """
 PARAMETERS = read_cell(CELL, "test")
 
@@ -49,6 +51,11 @@ def test_text_takes_the_type_of_the_default(name, text, value):
         ("seed", "-1", "nearest valid value is 0"),
         ("share", "0,3", "nearest valid value is 0.3"),
         ("share", "nan", "must be a number"),
+        ("target", "23", "For 23%, write 0.23"),
+        ("target", "22.5 %", "write 0.225"),
+        ("target", "230", "nearest valid value is 1"),
+        ("level", "0.9", "for 0.9 write 90"),
+        ("level", "90%", "nearest valid value is 90"),
         ("model", "Coherant", "Did you mean 'coherent'"),
         ("robust", "ture", "Did you mean 'true'"),
         ("label", " ", "is empty"),
