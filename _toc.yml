@@ -11,6 +11,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/science_workforce
+      - file: book/pension_age
   - caption: Back matter
     chapters:
       - file: book/references

@@ -25,7 +25,7 @@
 # `popbook run simulation -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # australia, norway, sample, or a folder of HMD and HFD files
+country = "australia"  # Or australia-latest, norway, sample, a folder of HMD and HFD files
 base_year = 2004  # The forecast starts on this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 model = "hyndman-booth"  # The models of the three components (hyndman-booth | coherent)

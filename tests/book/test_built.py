@@ -18,6 +18,7 @@ CHAPTERS = list(Book().chapters())
 QUOTED = {
     "simulation": ("check_median", "check_count", "expected_migrants", "actual_migrants"),
     "science_workforce": ("coverage",),
+    "pension_age": ("focus_age", "focus_range", "age_now"),
 }
 
 

@@ -6,7 +6,13 @@ import xarray as xr
 from lib.demography.arrays import check_consecutive, in_years, labelled
 from lib.demography.life_tables import life_table
 from lib.errors import check_number, check_share
-from lib.studies.pension.schemes import LAW, Steps, last_fixed_year, scheme, within_limits
+from lib.studies.pension.schemes import (
+    AUSTRALIAN_LAW,
+    Steps,
+    last_fixed_year,
+    scheme,
+    within_limits,
+)
 
 
 def years_left(mortality: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
@@ -22,7 +28,11 @@ def years_left(mortality: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
 
 
 def longevity_scheme(
-    mortality: xr.DataArray, share: float = 1.0, *, law: Steps = LAW, largest_rise: int = 12
+    mortality: xr.DataArray,
+    share: float = 1.0,
+    *,
+    law: Steps = AUSTRALIAN_LAW,
+    largest_rise: int = 12,
 ) -> xr.DataArray:
     """The scheme in which work takes a `share` of the gain in life expectancy at the pension age.
 

@@ -13,7 +13,7 @@ from lib.errors import InputError, check_number, check_type
 Steps = str | Mapping[int, float]
 
 # Australia's ages for men, each under the year in whose July it took effect.
-LAW = "1909=65, 2017=65.5, 2019=66, 2021=66.5, 2023=67"
+AUSTRALIAN_LAW = "1909=65, 2017=65.5, 2019=66, 2021=66.5, 2023=67"
 _LOWEST_AGE, _HIGHEST_AGE = 40, 100
 _STEP = re.compile(
     r"(?P<year>\d{4})\s*[=:\s]\s*(?:(?P<decimal>\d+\.\d+)|(?P<whole>\d+)"
@@ -82,7 +82,9 @@ def last_fixed_year(law: Steps, base_year: int) -> int:
     return max(int(base_year), *read_steps(law, "law"))
 
 
-def within_limits(needed: xr.DataArray, law: Steps = LAW, largest_rise: int = 12) -> xr.DataArray:
+def within_limits(
+    needed: xr.DataArray, law: Steps = AUSTRALIAN_LAW, largest_rise: int = 12
+) -> xr.DataArray:
     """The lowest scheme that is at least the `needed` age in each year, as far as the limits allow.
 
     It follows the `law` to its last step, and in the first year. After that it never falls, and

@@ -10,7 +10,7 @@ import xarray as xr
 from lib.demography.arrays import Floats, check_consecutive, check_counts, in_years, labelled
 from lib.demography.summaries import levels_in, quantiles
 from lib.errors import InputError, check_choice, check_number, check_share, check_type
-from lib.studies.pension.schemes import LAW, Steps, last_fixed_year, within_limits
+from lib.studies.pension.schemes import AUSTRALIAN_LAW, Steps, last_fixed_year, within_limits
 
 _ROUNDING = 1e-12  # a ratio that equals the target meets it, whatever the order of the sums
 _FIRST_GUESS = 12 * 65  # months; it affects only the time taken
@@ -46,7 +46,7 @@ def target_scheme(
     *,
     level: float = 80,
     youngest: float = 15,
-    law: Steps = LAW,
+    law: Steps = AUSTRALIAN_LAW,
     largest_rise: int = 12,
 ) -> xr.Dataset:
     """The lowest schemes that meet `target`: `needed_ages`, each brought `within_limits`.
@@ -64,7 +64,7 @@ def shortfalls(
     target: float,
     *,
     youngest: float = 15,
-    law: Steps = LAW,
+    law: Steps = AUSTRALIAN_LAW,
 ) -> pd.DataFrame:
     """The years after the first in which each scheme from `target_scheme` misses the target.
 

@@ -122,7 +122,5 @@ def test_the_forecast_from_2019_agrees_with_rs(reference):
     assert set(table.quantity) == set(ours)
     for quantity, theirs in table.groupby("quantity"):
         allowed = (theirs.upper80 - theirs.lower80) / 4
-        if quantity.startswith("pension_age"):  # R's ages are rounded, and some have no interval
-            allowed += 1e-3
         errors = abs(ours[quantity].sel(year=theirs.year.values).values - theirs["mean"])
         assert theirs.year[errors > allowed].tolist() == [], quantity
