@@ -1,9 +1,9 @@
 # %% [markdown]
 # # A sustainable pension age
 #
-# On 1 January {glue:text}`base_year`, {glue:text}`name` had {glue:text}`base_ratio` people over the
-# pension age for every 100 of working age. As lives lengthen, how fast must that age rise to keep
-# the ratio from passing {glue:text}`target`?
+# In {glue:text}`base_year`, at a pension age of {glue:text}`base_age`, {glue:text}`name` had
+# {glue:text}`base_ratio` people old enough for a pension for every 100 of working age. As lives
+# lengthen, how fast must that age rise to hold the ratio to {glue:text}`target`?
 #
 # {glue:text}`answer` For {glue:text}`focus` it is {glue:text}`focus_age`, with
 # {glue:text}`a_level` range from {glue:text}`focus_range`. {glue:text}`caveat`
@@ -21,7 +21,7 @@
 # %% tags=["parameters"]
 country = "australia-latest"  # Or norway, sample, or a folder of HMD and HFD files
 base_year = 2019  # The forecast starts on this 1 January (1985 or later)
-horizon = 50  # Years to forecast (1 to 100)
+horizon = 50  # Years to forecast; the model may explode after 80 (1 to 100)
 target_ratio = 0.23  # The highest dependency ratio wanted, as a share (0.05 to 1)
 level = 80.0  # The level of the intervals, in per cent (10 to 99)
 largest_rise = 12  # The most that the age may rise in a year, in months (0 to 60)
@@ -50,7 +50,7 @@ focus = min(base_year + 31, end_year)  # the year that the text looks at
 
 # %% [markdown] tags=["if-papers_data"]
 # A forecast for Australia from 2019 uses the authors' own data file, so it knows only what they
-# knew. The later and revised figures come in when we mark it.
+# knew. The later and revised figures come in when we check it.
 
 # %% [markdown]
 # ## The ratio
@@ -137,7 +137,9 @@ plots.lines(policies, age_label, order=order)
 #
 # To judge a policy we need the future population by age. We use the `coherent` model, which keeps
 # the mortality and migration of the two sexes from drifting apart.
-# [An earlier chapter](component_models.ipynb) explains such models; here is the one for fertility.
+# [An earlier chapter](component_models.ipynb) explains such models. Each year's curve of rates is a
+# mean curve plus a few fixed shapes, the *basis functions*, and their weights, the *scores*, are
+# forecast as time series. Here is the model for fertility.
 
 # %%
 model = lib.population_model("coherent")
@@ -154,7 +156,7 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 # %% [markdown]
 # The first component in {numref}`pension-fertility` holds {glue:text}`share_1` of the variation, and
 # the second {glue:text}`share_2`. With models of mortality and migration beside it,
-# [the engine](simulation.ipynb) makes {glue:text}`paths` futures.
+# [the engine](simulation.ipynb) makes {glue:text}`paths` possible futures, or *paths*.
 
 # %%
 future = fit.simulate(horizon, paths, seed)
@@ -189,8 +191,8 @@ plots.pyramid(future.population.sel(year=pyramid_year), history=before, levels=[
 
 # %% [markdown]
 # The doubt in {numref}`pension-pyramid` is not spread evenly. The {glue:text}`level` interval for
-# infants is {glue:text}`width_infants` either way, and that for everyone over 65 is
-# {glue:text}`width_old`: they are alive already, and few of them migrate.
+# infants runs from {glue:text}`width_infants` of the median. For the total aged 65 and over it runs
+# from {glue:text}`width_old`: they are alive already, and few of them migrate.
 #
 # ## What each policy would do
 #
@@ -200,8 +202,8 @@ plots.pyramid(future.population.sel(year=pyramid_year), history=before, levels=[
 people = future.population.sum("sex")
 ratios = {name: ratio_at(ages, people) for name, ages in policies.items()}
 goal = {f"Target, {100 * target_ratio:g}%": 100 * target_ratio}
-style = {"centre": "mean", "levels": [level], "guides": goal, "order": order}
-plots.fan(ratios, ratio_label, history=past, **style)
+style = {"centre": "mean", "levels": [level], "guides": goal}
+plots.fan(ratios, ratio_label, history=past, order=order, **style)
 
 # %% [markdown] figure="pension-ratios"
 # The dependency ratio under each policy: means and {glue:text}`level` intervals. After figure 5 of
@@ -273,8 +275,8 @@ def in_words(schemes):
 in_words(scheme)
 
 # %% [markdown] tags=["if-proposal_too_fast"]
-# The proposal reaches 70 in 2035, when the target needs {glue:text}`age_2035`, and even the upper
-# scheme only {glue:text}`upper_2035`. So it goes faster than this target requires.
+# The proposal reaches 70 in 2035, when the target scheme is at {glue:text}`age_2035`, and even the
+# upper one at only {glue:text}`upper_2035`. So it goes faster than this target requires.
 
 # %% [markdown]
 # ### Does it work?
@@ -317,15 +319,15 @@ plots.fan(steered, ratio_label, history=recent, **style)
 # level grey line at the target. -->
 
 # %% [markdown]
-# Wherever no limit binds, the mean in {numref}`pension-check` lies just under the target.
-# Its teeth are the steps of a month. The band does not go away: a scheme fixed today can steer the
+# Unless the law or the limits get in the way, the mean in {numref}`pension-check` lies just under the
+# target, with a ripple from the steps of a month. The band does not go away: a scheme fixed today can steer the
 # middle of the forecast, but cannot narrow it. The other two schemes put an edge of the band on the
 # target instead.
 
 # %%
 edges = ratio_at(scheme[[lower, upper]].to_dataarray("scheme"), people)
 edges["scheme"] = ["lower scheme", "upper scheme"]
-plots.fan(edges, ratio_label, centre="mean", levels=[level], guides=goal)
+plots.fan(edges, ratio_label, **style)
 
 # %% [markdown] figure="pension-edges"
 # The dependency ratio under the lower and the upper scheme. After figure 8 of
@@ -335,19 +337,19 @@ plots.fan(edges, ratio_label, centre="mean", levels=[level], guides=goal)
 
 # %% [markdown] tags=["if-lower_is_held"]
 # The left band of {numref}`pension-edges` dips under the target in some years, because the limits keep
-# the age above the one needed.
+# the age above the one needed. The age may not fall, so the lower scheme can lie flat for decades.
 
 # %% [markdown]
 # ### Move the target
 #
-# Nothing in demography says that {glue:text}`target` is the right ratio. That is a political choice,
-# so try others. `target_scheme` does both steps of the search at once.
+# Nothing in demography says that {glue:text}`target` is the right ratio; the paper simply took a round
+# figure just above the level of 2018. It is a political choice, so try others. `target_scheme` does both steps of the search at once.
 
 # %%
 settings = {"level": level, "largest_rise": largest_rise, **rules}
 for target in (0.20, 0.25, 0.30):
     age = pension.target_scheme(people, target, **settings)["mean"].sel(year=focus)
-    print(f"In {focus}, a target of {target:.0%} takes {pension.years_and_months(age)}.")
+    print(f"For {target:.0%}, the scheme is at {pension.years_and_months(age)} in {focus}.")
 
 # %% [markdown]
 # Each position of the slider in {numref}`pension-slider` is that search, run on the same futures.
@@ -403,8 +405,8 @@ plots.lines(chances, f"Chance of a ratio above {100 * target_ratio:g}% (%)", ord
 # In {glue:text}`focus`, the target scheme has {glue:text}`target_chance` chance of breaking its own
 # target. Wherever a scheme puts the mean on the target, about half of the paths lie above it. So the
 # band in {numref}`pension-scheme` is not a set of schemes that are each {glue:text}`level` sure to
-# work. Where the limits allow, its upper edge fails on at most {glue:text}`tail` of the paths, and
-# its lower edge may fail on all but {glue:text}`tail`.
+# work, though the paper reads it so. Where the limits allow, its upper edge fails on up to
+# {glue:text}`tail` of the paths, and its lower edge on up to {glue:text}`all_but_tail`.
 #
 # Those are chances for one year at a time. The upper scheme breaks the target at least once by
 # {glue:text}`end_year` on {glue:text}`upper_ever` of the paths, and the target scheme on
@@ -451,16 +453,16 @@ page.table(shown.rename(columns={"years_left": "years left"}), 1, **{"chance of 
 
 # %% [markdown]
 # Under the target scheme, the years left go from {glue:text}`left_then` in
-# {glue:text}`longevity_from` to {glue:text}`left_at_focus` in {glue:text}`focus`.
+# {glue:text}`longevity_from` to {glue:text}`left_at_end` in {glue:text}`end_year`.
 #
 # The two rules need not agree, for the ratio also depends on past births and on migration, and life
-# expectancy sees neither. In {glue:text}`end_year` the target scheme is at {glue:text}`end_age`,
+# expectancy sees neither. By {glue:text}`end_year` the target scheme is at {glue:text}`end_age`,
 # and following life expectancy gives {glue:text}`end_follows`.
 
 # %% [markdown] tags=["if-outcome"]
 # ## What happened
 #
-# The data now run to 1 January {glue:text}`latest_year`, so the first years can be marked.
+# The data now run to 1 January {glue:text}`latest_year`, so the first years can be checked.
 
 # %% tags=["if-outcome"]
 latest_year = record.population.year.values[-1]
@@ -468,19 +470,23 @@ observed = ratio_at(pension.scheme(law, record.population.year), record.populati
 early = ratios["Legislated"].sel(year=slice(latest_year + 5))
 since = {"What happened": observed.sel(year=slice(base_year, early.year[-1]))}
 lead_in = past.sel(year=slice(base_year - 6, None))
-plots.fan(early, ratio_label, history=lead_in, compare=since, centre="mean", levels=[level])
+plots.fan(early, ratio_label, history=lead_in, compare=since, **style)
 
 # %% [markdown] tags=["if-outcome"] figure="pension-outcome"
 # The dependency ratio at the legislated age, as forecast from {glue:text}`base_year` and as it turned
 # out. Each step up in the age is a tooth.
 # <!-- Alt: A dark line of the past ratio that continues as a narrow fan, with a dashed line for the
-# ratio observed since. -->
+# ratio observed since. A level grey line marks the target. -->
 
 # %% [markdown] tags=["if-outcome"]
 # For {glue:text}`check_year` the forecast in {numref}`pension-outcome` was {glue:text}`check_mean`, and
 # the ratio was {glue:text}`check_observed`. It lay inside the {glue:text}`level` interval in
 # {glue:text}`inside` of the {glue:text}`checked` years. The largest error was {glue:text}`worst_error`
 # percentage points, in {glue:text}`worst_year`.
+
+# %% [markdown] tags=["if-outcome", "if-broke"]
+# At its highest, in {glue:text}`broke_year`, the ratio was above the target. The forecast gave that a chance of
+# {glue:text}`broke_chance`.
 
 # %% [markdown] tags=["if-outcome", "if-border_closed"]
 # That the forecast came right in the end is luck. Australia closed its border in 2020, the young
@@ -535,7 +541,7 @@ plots.lines(inflows, "Net migrants per year", history=moved)
 # %% [markdown] tags=["if-outcome"] figure="pension-migration"
 # Net migration by calendar year, and its median forecasts. This chapter uses `coherent`; `hyndman-booth` is the model
 # of {cite:t}`hyndman2008`.
-# <!-- Alt: A dark, jagged line of past net migration, and three forecasts of it that level off. -->
+# <!-- Alt: A dark, jagged line of past net migration, and a smoother line for each of three forecasts. -->
 
 # %% [markdown] tags=["if-outcome"]
 # In {numref}`pension-migration`, `coherent` ends at {glue:text}`migrants_now` net migrants a year, where
@@ -543,8 +549,8 @@ plots.lines(inflows, "Net migrants per year", history=moved)
 # {glue:text}`migrants_rival`.
 
 # %% [markdown] tags=["if-outcome", "if-border_closed", "if-boom_is_kept"]
-# The swing is smaller here, because each calendar year blends two of the official years from July.
-# Neither model knows that the border was closed, or that the boom was in part a catching up.
+# The slump and the boom look smaller in the figure than in the official counts, whose years run from
+# July, because a calendar year blends two of those. Neither model knows that the border was closed, or that the boom was in part a catching up.
 # `coherent` reads the slump and the boom as a cycle, so it forecasts echoes of them. `hyndman-booth`
 # smooths them into a level. Both then keep a higher level for ever. That is the main reason why the
 # newer scheme is the lower one at first.
@@ -576,6 +582,10 @@ comparison
 # Box-Cox scale of 0.4 and all the years from 1921, which is what the authors' file holds, and so we use
 # those. The year in which a whole age is reached is less sure than the age in a year: the scheme is
 # nearly flat in the late 2040s, so a month in the age moves the date of 70 by several years.
+#
+# Our means agree with the same method run in R, but our intervals are wider in the late years, and our
+# lower scheme is lower. The likely cause is which time-series model the automatic search picks for
+# the second score of fertility. Exercise 3 shows how much such a choice matters.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -612,12 +622,14 @@ for aim in (target_ratio, min(target_ratio * scale.item(), 1)):
     print(f"A target of {aim:.1%} needs {pension.years_and_months(age)}.")
 
 # %% [markdown]
-# **2.** The paper mentions a rule of thumb: raise the age by half of any gain in life expectancy. What
-# age and what ratio does that give in {glue:text}`focus`?
+# **2.** The paper cites, and doubts, a rule of thumb from Knox: raise the age by half of any gain in
+# life expectancy. What age and what ratio does that give in {glue:text}`focus`?
 
 # %% tags=["solution"]
-# The other half of the gain goes to a longer retirement.
-half = pension.longevity_scheme(mortality, share=0.5, law=law, largest_rise=largest_rise)
+# Take the gain at the legislated age, from the last year that the law fixes.
+start = min(pension.last_fixed_year(law, base_year), end_year)
+gain = left["Legislated"] - left["Legislated"].sel(year=start, drop=True)
+half = pension.within_limits(policies["Legislated"] + gain / 2, law, largest_rise)
 age, ratio = half.sel(year=focus), ratio_at(half, people).sel(year=focus).mean()
 print(f"An age of {pension.years_and_months(age)}, and a mean ratio of {ratio:.1f}%.")
 
@@ -661,7 +673,6 @@ for factor in (1, 1.5):
 # %% tags=["remove-cell"]
 words = pension.years_and_months
 fixed_until = pension.last_fixed_year(law, base_year)
-longevity_from = min(fixed_until, end_year)
 at_focus = scheme.sel(year=focus)
 
 
@@ -675,9 +686,9 @@ def with_article(percent):
     return f"{'an' if percent[0] == '8' or percent[:3] in ('11%', '18%') else 'a'} {percent}"
 
 
-def half_width(counts):
+def spread(counts):
     row = lib.summarise(counts, [level]).iloc[0]
-    return f"{(row[upper] - row[lower]) / 2 / row['median']:.1%}"
+    return " to ".join(f"{row[bound] / row['median']:.0%}" for bound in (lower, upper))
 
 
 def mean_ratio(name):
@@ -715,21 +726,24 @@ page.glue(
     focus=focus,
     pyramid_year=pyramid_year,
     fixed_until=fixed_until,
-    longevity_from=longevity_from,
+    longevity_from=start,
     paths=f"{paths:,}",
     target=f"{100 * target_ratio:g}%",
     level=f"{level:g}%",
     a_level=with_article(f"{level:g}%"),
     tail=f"{50 - level / 2:g}%",
+    all_but_tail=f"{50 + level / 2:g}%",
     youngest_age=youngest_age,
     largest_rise=f"{largest_rise} month{'s' * (largest_rise != 1)}",
+    base_age=words(policies["Legislated"].sel(year=base_year)),
     base_ratio=f"{past[-1]:.0f}",
     first_at_65=f"{at_65[0]:.1f}%",
     last_at_65=f"{at_65[-1]:.1f}%",
     answer=answer(
-        scheme["mean"], "The lowest scheme that does so" if misses.empty else "The nearest scheme"
+        scheme["mean"],
+        "To do so on average, the age" if misses.empty else "In the nearest scheme, the age",
     ),
-    caveat="" if misses.empty else f"It {pension.verdict(misses.reset_index())}.",
+    caveat="" if misses.empty else f"The mean ratio {pension.verdict(misses.reset_index())}.",
     verdict=pension.verdict(misses.reset_index()),
     end_age=words(scheme["mean"][-1]),
     end_follows=words(follows[-1]),
@@ -738,8 +752,8 @@ page.glue(
     **{f"share_{k}": f"{fertility.variance_shares.sel(component=k):.1%}" for k in (1, 2)},
     tfr_interval=f"{tfr.lower80:.1f} to {tfr.upper80:.1f}",
     tfr_record=f"{tfr_known.max():.1f}",
-    width_infants=half_width(people.sel(year=pyramid_year, age=0)),
-    width_old=half_width(people.sel(year=pyramid_year, age=slice(65, None)).sum("age")),
+    width_infants=spread(people.sel(year=pyramid_year, age=0)),
+    width_old=spread(people.sel(year=pyramid_year, age=slice(65, None)).sum("age")),
     fixed_ratio=mean_ratio("Fixed at 65"),
     legislated_ratio=mean_ratio("Legislated"),
     proposed_ratio=mean_ratio("Proposed"),
@@ -749,8 +763,8 @@ page.glue(
     target_chance=with_article(f"{chances['Target scheme'].sel(year=focus):.0f}%"),
     target_ever=f"{broken['Target scheme'].any('year').mean():.0%}",
     upper_ever=f"{broken['Upper scheme'].any('year').mean():.0%}",
-    left_then=f"{left['Target scheme'].sel(year=longevity_from):.1f}",
-    left_at_focus=f"{left['Target scheme'].sel(year=focus):.1f}",
+    left_then=f"{left['Target scheme'].sel(year=start):.1f}",
+    left_at_end=f"{left['Target scheme'][-1]:.1f}",
 )
 if base_year < 2035 <= end_year:
     in_2035 = scheme.sel(year=2035)
@@ -807,6 +821,7 @@ if latest_year > base_year:
         and errors[2025] < errors[2022] / 3
     )
     page.conditions(
+        broke=actual.max() > 100 * target_ratio,
         border_closed=border_closed,
         boom_is_kept=gap.size > 20
         and gap[:20].mean() < 0 < gap[-1]
@@ -822,7 +837,9 @@ if latest_year > base_year:
         inside=actual.between(forecast[lower], forecast[upper]).sum(),
         worst_error=f"{errors.max():.2f}",
         worst_year=errors.idxmax(),
-        answer_now=answer(scheme_now["mean"], "The scheme now"),
+        broke_year=actual.idxmax(),
+        broke_chance=f"{chances['Legislated'].sel(year=actual.idxmax()):.1f}%",
+        answer_now=answer(scheme_now["mean"], "From these data, the age"),
         focus_now=focus_now,
         age_now=words(scheme_now["mean"].sel(year=focus_now)),
         age_before=f", against {words(at_focus['mean'])} before" if focus_now == focus else "",

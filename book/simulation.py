@@ -424,7 +424,8 @@ print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%}
 #
 # The appendix of {cite:t}`hyndman2008` gives the engine's equations, apart from our sharing of
 # deaths. {cite:t}`lee1994` were among the first to drive a cohort-component forecast with
-# time-series models. {cite:t}`hyndman2021` use the `coherent` model to choose a pension age.
+# time-series models. {cite:t}`hyndman2021` use the `coherent` model to choose a pension age, as
+# [a later chapter](pension_age.ipynb) does.
 
 # %% tags=["remove-cell"]
 totals = lib.summarise(future.population.sum(["sex", "age"]))

@@ -70,6 +70,14 @@ def check_share(name: str, value: Any, low: float, high: float) -> None:
     check_number(name, value, low, high)
 
 
+def check_percent(name: str, value: Any, low: float, high: float) -> None:
+    """`check_number` for a percentage, which people often give as a share."""
+    check_number(name, value)
+    if value < low <= 100 * value <= high:
+        raise InputError(f"{name} is in per cent, so for {value:g} write {100 * value:g}.")
+    check_number(name, value, low, high)
+
+
 def check_type(name: str, value: object, kind: Any, example: str) -> None:
     """Refuse a setting of the wrong class, giving an example of a right one."""
     if not isinstance(value, kind):

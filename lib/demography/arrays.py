@@ -26,6 +26,8 @@ def labelled(values: Any, name: str, *dims: str) -> xr.DataArray:
     Where one dimension is asked for, a pandas series will do, or a list counted from zero.
     Labels may be text, such as "7", "15-19" or "110+".
     """
+    if isinstance(values, xr.Dataset):
+        raise InputError(f"{name} must be one array. Select one of {list(values)} by its name.")
     if not isinstance(values, xr.DataArray):
         if len(dims) != 1 or np.ndim(values) != 1:
             raise InputError(f"{name} must be an xarray DataArray by {' and '.join(dims)}.")

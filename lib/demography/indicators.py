@@ -1,11 +1,13 @@
 """Summary measures of fertility and age structure, for data and simulated paths alike."""
 
+from numbers import Real
+
 import numpy as np
 import xarray as xr
 
 from lib.demography.ages import widths
 from lib.demography.arrays import check_counts, in_years, labelled
-from lib.errors import check_choice, check_number
+from lib.errors import InputError, check_choice, check_number, check_type
 
 CONVERTED = "Fertility was given per 1,000 women, and was converted to births per woman."
 
@@ -46,7 +48,7 @@ def dependency_ratio(
 
     `kind` is "old", "young" or "total". The sexes are added together. Birthdays are spread
     evenly, so a fractional age takes that share of its age group. `pension_age` may be an array
-    by year, and any other dimension that it has is kept.
+    by year. Any other dimension that it has is kept, but it cannot vary by sex.
 
     >>> dependency_ratio([0, 60, 40, 20], youngest=1, pension_age=2.5).item()
     0.5
@@ -54,13 +56,8 @@ def dependency_ratio(
     check_choice("kind of dependency ratio", kind, ("old", "young", "total"))
     people = _both_sexes(population)
     first, last = people.age.values[[0, -1]].tolist()
-    if isinstance(pension_age, xr.DataArray):
-        pension_age = labelled(pension_age, "pension_age")
-        if "year" in pension_age.dims and "year" in people.coords:
-            pension_age = in_years(pension_age, people.year, "pension_age")
-        lowest, highest = pension_age.values.min().item(), pension_age.values.max().item()
-    else:
-        lowest = highest = pension_age
+    pension_age = _pension_ages(pension_age, people)
+    lowest, highest = pension_age.values.min().item(), pension_age.values.max().item()
     for age in (lowest, highest):
         check_number("pension_age", age, first + 1, last)
     check_number("youngest", youngest, first, lowest - 1)
@@ -90,6 +87,18 @@ def median_age(population: xr.DataArray) -> xr.DataArray:
     share_of_group = 1 - (there(cumulative) - half) / there(people)
     median = there(people.age) + there(widths(people)) * share_of_group
     return median.where(group < people.age.size - 1, np.nan).rename("median_age")
+
+
+def _pension_ages(ages: float | xr.DataArray, people: xr.DataArray) -> xr.DataArray:
+    if not isinstance(ages, xr.DataArray | xr.Dataset):
+        check_type("pension_age", ages, Real, "a number, or an xarray DataArray by year")
+        check_number("pension_age", ages)
+        return xr.DataArray(ages)
+    ages = labelled(ages, "pension_age")
+    if varies := {"sex", "age"}.intersection(ages.dims):
+        raise InputError(f"pension_age cannot vary by {min(varies)}: one age serves everyone.")
+    by_year = "year" in ages.dims and "year" in people.coords
+    return in_years(ages, people.year, "pension_age") if by_year else ages
 
 
 def _both_sexes(population: xr.DataArray) -> xr.DataArray:

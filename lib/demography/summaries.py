@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.demography.arrays import labelled
-from lib.errors import check_number
+from lib.errors import check_percent
 
 LEVELS = (80, 95)
 
@@ -16,7 +16,7 @@ def quantiles(levels: Sequence[float] | float) -> dict[str, float]:
     """The probability behind each column of a forecast: `median`, `lower80`, `upper80`, ..."""
     columns = {"median": 0.5}
     for level in np.atleast_1d(levels).tolist():
-        check_number("An interval's level, in per cent,", level, 1, 99.9)
+        check_percent("An interval's level", level, 1, 99.9)
         columns[f"lower{level:g}"] = 0.5 - level / 200
         columns[f"upper{level:g}"] = 0.5 + level / 200
     return columns

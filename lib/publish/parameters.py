@@ -16,7 +16,7 @@ from pathlib import Path
 import yaml
 
 from lib.data.tables import read_text
-from lib.errors import InputError, check_choice, check_number, check_share
+from lib.errors import InputError, check_choice, check_number, check_percent, check_share
 
 Value = bool | int | float | str
 
@@ -69,8 +69,8 @@ class Parameter:
             raise InputError(f"{self.name} must be {wanted}, not {text!r}. {hint}") from None
         if share:
             check_share(self.name, value, low, high)
-        if percent and value < low <= 100 * value <= high:
-            raise InputError(f"{self.name} is in per cent, so for {value:g} write {100 * value:g}.")
+        if percent:
+            check_percent(self.name, value, low, high)
         check_number(self.name, value, low, high, whole=whole)
         return value
 

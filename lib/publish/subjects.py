@@ -9,7 +9,7 @@ from lib.demography.country import Country
 from lib.demography.workforce import Workforce
 from lib.errors import InputError
 from lib.publish.parameters import Value
-from lib.studies.pension.schemes import read_steps
+from lib.studies.pension.schemes import last_fixed_year, read_steps
 from lib.studies.workforce.choices import choose_disciplines, industry_weights
 
 
@@ -29,7 +29,7 @@ def _check_country(record: Country, values: dict[str, Value]) -> None:
         except InputError as error:
             raise InputError(f"base_year does not suit the data. {error}") from error
     if "law" in values:
-        read_steps(str(values["law"]), "law")
+        last_fixed_year(str(values["law"]), int(values["base_year"]))
     if values.get("own_scheme", "none") != "none":
         read_steps(str(values["own_scheme"]), "own_scheme")
 

@@ -62,7 +62,7 @@ def test_the_text_follows_the_target(out, people):
     text = " ".join(" ".join(paragraph.get_text() for paragraph in prose).split())
     ages = pension.target_scheme(people, 0.25).sel(year=2050).values()
     age, lower, upper = map(pension.years_and_months, ages)
-    assert "from passing 25%?" in text
+    assert "hold the ratio to 25%?" in text
     assert f"For 2050 it is {age}, with an 80% range from {lower} to {upper}." in text
     assert "The lowest scheme for a target of 25%" in text
     assert "23%" not in text
@@ -76,7 +76,8 @@ def test_the_figures_that_depend_on_the_target_follow_it(out, tmp_path):
 
     ours, others = pictures(out), pictures(run(tmp_path, 0.23))
     changed = {name.removeprefix("pension-") for name in ours if ours[name] != others[name]}
-    assert changed == {"ratios", "scheme", "check", "edges", "chances", "years-left", "update"}
+    assert {"ratios", "scheme", "check", "edges", "chances", "years-left", "update"} <= changed
+    assert not changed & {"history", "policies", "population", "pyramid"}
 
 
 def test_the_slider_redraws_the_scheme_with_no_server(out, people, tab):

@@ -39,6 +39,15 @@ def test_a_tiny_population_by_hand_at_a_pension_age_for_each_year():
         lib.dependency_ratio(people, youngest=1, pension_age=ages[:-1])
 
 
+@pytest.mark.parametrize(
+    ("ages", "message"),
+    [(FLAT[:, 0] + 55, "cannot vary by sex"), ([65, 66], "or an xarray DataArray by year")],
+)
+def test_pension_ages_that_could_be_misread_are_refused(ages, message):
+    with pytest.raises(lib.InputError, match=message):
+        lib.dependency_ratio(FLAT, pension_age=ages)
+
+
 def test_median_age_is_interpolated():
     assert lib.median_age([10, 40, 10, 0]) == pytest.approx(1.5)
     assert lib.median_age(FLAT) == pytest.approx(50.5)
@@ -70,5 +79,5 @@ def test_summaries_keep_each_cell_with_its_labels():
 
 
 def test_a_level_given_as_a_share_is_refused():
-    with pytest.raises(lib.InputError, match="per cent"):
+    with pytest.raises(lib.InputError, match=r"per cent, so for 0\.8 write 80"):
         lib.summarise(xr.DataArray([1, 2], dims="path"), levels=[0.8])

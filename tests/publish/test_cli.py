@@ -42,6 +42,7 @@ def popbook(tmp_path, monkeypatch):
         ("run pension_age -p target_ratio 23", "For 23%, write 0.23"),
         ("run pension_age -p own_scheme 2030=68.3", "2030 in own_scheme is 68.3"),
         ("run pension_age -p law none", "law must be years with ages"),
+        ("run pension_age -p law 2030=68", "gives no age for the base year, 2019"),
         ("build --data rael", "Did you mean 'real'"),
         ("build --data real", "Population.txt is not on this computer"),
     ],

@@ -5,7 +5,7 @@ import xarray as xr
 
 from lib.demography.arrays import check_consecutive, in_years, labelled
 from lib.demography.life_tables import life_table
-from lib.errors import check_number, check_share
+from lib.errors import check_number
 from lib.studies.pension.schemes import (
     AUSTRALIAN_LAW,
     Steps,
@@ -28,23 +28,17 @@ def years_left(mortality: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
 
 
 def longevity_scheme(
-    mortality: xr.DataArray,
-    share: float = 1.0,
-    *,
-    law: Steps = AUSTRALIAN_LAW,
-    largest_rise: int = 12,
+    mortality: xr.DataArray, *, law: Steps = AUSTRALIAN_LAW, largest_rise: int = 12
 ) -> xr.DataArray:
-    """The scheme in which work takes a `share` of the gain in life expectancy at the pension age.
+    """The lowest scheme that keeps the years left at the pension age from growing.
 
-    With a share of 1, the years left at the pension age stay as they are in the last year that the
-    `law` fixes. `mortality` is one future by year, sex and age, from the base year on.
+    They are held as they are in the last year that the `law` fixes. `mortality` is one future by
+    year, sex and age, from the base year on.
     """
-    check_share("share", share, 0, 1)
     expectancy = _expectancy(mortality)
     ages = scheme(law, expectancy.year)
     start = min(last_fixed_year(law, ages.year.values[0]), ages.year.values[-1])
-    unchanged = years_left(mortality, xr.full_like(ages, ages.sel(year=start).item()))
-    allowed = unchanged - share * (unchanged - unchanged.sel(year=start, drop=True))
+    allowed = _at(expectancy, ages).sel(year=start, drop=True)
     months = np.arange(round(12 * ages.sel(year=start).item()), 12 * expectancy.age[-1].item() + 1)
     candidates = xr.DataArray(months / 12, {"candidate": months / 12})
     enough = _at(expectancy, candidates) <= allowed + 1e-9

@@ -79,7 +79,13 @@ def _pairs(text: str, name: str) -> list[tuple[int, float]]:
 
 def last_fixed_year(law: Steps, base_year: int) -> int:
     """The age is settled up to the law's last step, and in any case for the base year."""
-    return max(int(base_year), *read_steps(law, "law"))
+    years = read_steps(law, "law")
+    if min(years) > base_year:
+        raise InputError(
+            f"law starts in {min(years)}, so it gives no age for the base year, {base_year}. "
+            "Add the age that was in force then."
+        )
+    return max(int(base_year), *years)
 
 
 def within_limits(

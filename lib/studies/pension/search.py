@@ -27,7 +27,6 @@ def needed_ages(
     `upper80` the upper bound does. No age is above the start of the open group, even if that fails.
     """
     people = _checked(population, target, youngest)
-    check_number("level, in per cent,", level, 1, 99.9)
     statistics = _statistics([level])
     allowed = range(int(np.ceil(12 * (youngest + 1))), 12 * people.age.values[-1] + 1)
     months = dict.fromkeys(statistics, int(np.clip(_FIRST_GUESS, allowed[0], allowed[-1])))
@@ -55,6 +54,10 @@ def target_scheme(
     limits do not let a scheme meet the target, it comes as near as it can; see `shortfalls`.
     """
     needed = needed_ages(population, target, level=level, youngest=youngest)
+    if needed.year.size < 2:
+        raise InputError(
+            "population must run on from the base year. For one year, use needed_ages."
+        )
     return needed.map(within_limits, law=law, largest_rise=largest_rise)
 
 

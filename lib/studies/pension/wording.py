@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.demography.arrays import labelled
-from lib.errors import check_number
+from lib.errors import InputError, check_number, check_type
 
 
 def years_and_months(age: float | xr.DataArray) -> str:
@@ -38,8 +38,11 @@ def verdict(shortfalls: pd.DataFrame) -> str:
     >>> verdict(pd.DataFrame({"year": [2020, 2021, 2030], "excess": [0.004, 0.0123, 0.001]}))
     'misses the target in 2020–2021 and 2030, by up to 1.23 percentage points'
     """
+    check_type("shortfalls", shortfalls, pd.DataFrame, "the table from pension.shortfalls")
     if shortfalls.empty:
         return "meets the target in every year"
+    if "scheme" in shortfalls and shortfalls["scheme"].nunique() > 1:
+        raise InputError("shortfalls has rows of several schemes. Select those of one.")
     years = shortfalls["year"]
     runs = years.groupby((years.diff() != 1).cumsum()).agg(["min", "max"])
     spans = [f"{first}–{last}" if last > first else f"{first}" for first, last in runs.values]

@@ -34,12 +34,10 @@ def test_the_sexes_count_by_their_survivors(sample):
     assert_allclose(left, table.Lx.sum() / table.lx.sel(age=70).sum())
 
 
-@pytest.mark.parametrize(
-    ("share", "largest_rise", "step"), [(1, 12, 1), (0.5, 12, 0.5), (0, 12, 0), (1, 3, 0.25)]
-)
-def test_work_takes_its_share_of_a_gain_of_a_year_each_year(share, largest_rise, step):
+@pytest.mark.parametrize(("largest_rise", "step"), [(24, 1), (3, 0.25)])
+def test_the_age_follows_a_gain_of_a_year_each_year_as_fast_as_it_may(largest_rise, step):
     mortality = dying_at(80 + YEARS - 2030)
-    ages = pension.longevity_scheme(mortality, share, law="2031=66", largest_rise=largest_rise)
+    ages = pension.longevity_scheme(mortality, law="2000=66, 2031=66", largest_rise=largest_rise)
     assert_allclose(ages, 66 + step * np.array([0, 0, 1, 2, 3]))
 
 

@@ -92,6 +92,12 @@ def test_shortfalls_say_when_by_how_much_and_why():
     assert pension.verdict(table).endswith("in 2031–2032, by up to 6.36 percentage points")
 
 
+def test_a_verdict_is_for_one_scheme():
+    table = pension.shortfalls(FLAT, pension.target_scheme(FLAT, 0.23), 0.23)
+    with pytest.raises(lib.InputError, match="several schemes"):
+        pension.verdict(table)
+
+
 @pytest.mark.parametrize(
     ("population", "target", "message"),
     [
@@ -100,6 +106,8 @@ def test_shortfalls_say_when_by_how_much_and_why():
         (FLAT.drop_sel(year=2031), 0.23, "population lacks year 2031"),
         (FLAT.where(FLAT.age != 70), 0.23, "missing or infinite at year 2030, age 70"),
         (FLAT.where(FLAT.age < 15, 0), 0.23, "nobody aged 15 or over"),
+        (FLAT[:1], 0.23, "For one year, use needed_ages"),
+        (FLAT.to_dataset(name="people"), 0.23, "must be one array. Select one of .'people'."),
         (FLAT.expand_dims(region=2), 0.23, "has the dimension 'region'"),
     ],
 )
