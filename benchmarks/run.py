@@ -13,9 +13,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import lib
-from lib.data.catalogue import DataUnavailableError
+from lib.data.catalogue import DataUnavailableError, fetch
+from lib.models import Smile
 from lib.studies.pension import target_scheme
 from lib.studies.workforce import WorkforceModel, load_workforce
 
@@ -61,6 +63,17 @@ def pension_searches() -> Work:
     return country.name, partial(target_scheme, future.population, 0.23)
 
 
+def smile() -> Work:
+    """One decomposition of American women's participation, or of as many of the sample's deaths."""
+    try:
+        rows = pd.read_csv(fetch("participation/us_lfpr_age_sex.csv"), index_col=["year", "age"])
+        name, surface = "United States", rows.loc[rows["sex"] == 2, "lfp"].to_xarray()
+    except DataUnavailableError:
+        sample = lib.load_country("sample")
+        name, surface = sample.name, sample.deaths.sel(sex="female")[-41:]
+    return name, partial(Smile().decompose, surface.sel(age=slice(16, 74)))
+
+
 def real_or_sample(load: Callable[[str], Any], name: str) -> Any:
     try:
         return load(name)
@@ -85,6 +98,7 @@ def main() -> None:
         "Workforce: fit": partial(workforce, None),
         "Workforce: 1,000 paths": partial(workforce, 1000),
         "Pension: 3 searches, 10,000 paths": pension_searches,
+        "SMILE: 59 ages by 41 years": smile,
     }
     processes = multiprocessing.get_context("spawn")
     with processes.Pool(1, maxtasksperchild=1) as pool:

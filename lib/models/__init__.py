@@ -5,8 +5,9 @@ from lib.models.global_arima import GlobalArima
 from lib.models.lee_carter import LeeCarter
 from lib.models.scores.arima import Arfima, Arima, RandomWalk
 from lib.models.scores.ets import Ets
+from lib.models.smile import Smile
 from lib.models.smoothers import ConcaveSpline, LocalQuadratic, MonotoneSpline
-from lib.models.transforms import BestBoxCox, BoxCox, Identity
+from lib.models.transforms import BestBoxCox, BoxCox, Identity, Logit
 
 __all__ = [
     "Arfima",
@@ -21,6 +22,8 @@ __all__ = [
     "Identity",
     "LeeCarter",
     "LocalQuadratic",
+    "Logit",
     "MonotoneSpline",
     "RandomWalk",
+    "Smile",
 ]

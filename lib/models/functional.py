@@ -14,6 +14,7 @@ from lib.models.components import principal_components
 from lib.models.forecasts import ERRORS
 from lib.models.functional_fit import FunctionalFit
 from lib.models.parts import Part, fit_part, with_adjustment, with_model_errors
+from lib.models.robust import robust_components
 from lib.models.scores.arima import Arfima, Arima
 from lib.models.scores.base import FEWEST_YEARS, ScoreModel
 from lib.models.smoothers import Smoother
@@ -64,12 +65,15 @@ class FunctionalModel(CurveModel):
         smoother: With None, the values are taken to be free of noise.
         components: The number of principal components, at most.
         adjust_variance: Whether to match the one-step variance to past one-step errors.
+        robust: Whether to centre on the L1-median, and to leave outlying years out of the basis and
+            of the model errors. The rule for finding them suits a log or logit scale.
     """
 
     transform: Transform | BestBoxCox = field(default_factory=Identity)
     smoother: Smoother | None = None
     components: int = 6
     adjust_variance: bool = True
+    robust: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -77,6 +81,7 @@ class FunctionalModel(CurveModel):
         check_type("smoother", self.smoother, Smoother | None, "such as MonotoneSpline(), or None")
         check_number("components", self.components, 1, whole=True)
         check_type("adjust_variance", self.adjust_variance, bool, "True or False")
+        check_type("robust", self.robust, bool, "True or False")
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         if self.smoother is None:
@@ -130,8 +135,13 @@ class FunctionalModel(CurveModel):
         return self.scores
 
     def _fit_part(self, name: str, curves: xr.DataArray, mean_variance: Floats) -> Part:
-        terms = principal_components(curves.values, self.components)
-        part = with_model_errors(fit_part(curves, terms, self._score_model(name)), mean_variance)
+        if self.robust:
+            terms, outlying = robust_components(curves.values, self.components)
+            years = tuple(curves.year.values[outlying].tolist())
+        else:
+            terms, years = principal_components(curves.values, self.components), ()
+        part = replace(fit_part(curves, terms, self._score_model(name)), outlying_years=years)
+        part = with_model_errors(part, mean_variance)
         return with_adjustment(part) if self.adjust_variance else part
 
     def _box_cox_errors(self, smooth: xr.Dataset, choice: BestBoxCox) -> pd.DataFrame:

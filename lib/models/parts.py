@@ -19,12 +19,13 @@ class Part:
     """The decomposition curve = mean + scores @ basis + residuals, with a model for each score.
 
     Attributes:
-        mean: By age.
+        mean: By age. In a robust fit it is the L1-median.
         basis: By component and age.
         scores: By year and component.
         residuals: What the components leave unexplained, by year and age.
         score_fits: The time-series model of each component's scores.
         adjustment: By age, the factor W1/V1 by which forecast variances are multiplied.
+        outlying_years: Those that a robust fit left out of the basis and the model errors.
     """
 
     mean: xr.DataArray
@@ -35,6 +36,7 @@ class Part:
     adjustment: xr.DataArray
     _mean_variance: Floats
     _model_errors: Floats  # the curves from which future model errors are resampled
+    outlying_years: tuple[int, ...] = ()
 
     @property
     def variance_shares(self) -> xr.DataArray:
@@ -44,6 +46,11 @@ class Part:
 
     def __repr__(self) -> str:
         return f"<{len(self.score_fits)} components, {dict(self.residuals.sizes)}>"
+
+    @property
+    def _usual(self) -> np.ndarray:
+        """Whether each year counts towards the errors to be expected."""
+        return ~np.isin(self.residuals.year.values, self.outlying_years)
 
     def _point(self, horizon: int) -> Floats:
         """Equation 1, year by age."""
@@ -95,7 +102,8 @@ def fit_part(
 
 def with_model_errors(part: Part, mean_variance: Floats) -> Part:
     """Let the error in the estimated mean, and the residuals, into the forecast."""
-    return replace(part, _mean_variance=mean_variance, _model_errors=part.residuals.values)
+    errors = part.residuals.values[part._usual]
+    return replace(part, _mean_variance=mean_variance, _model_errors=errors)
 
 
 def with_adjustment(part: Part) -> Part:
@@ -103,7 +111,8 @@ def with_adjustment(part: Part) -> Part:
     years = part.residuals.year.size
     score_errors = np.reshape([fit.residuals.values for fit in part.score_fits], (-1, years))
     one_step = part.residuals.values + score_errors.T @ part.basis.values
-    empirical = np.mean(one_step[_SETTLING_YEARS:] ** 2, axis=0)
+    counted = part._usual & (np.arange(years) >= _SETTLING_YEARS)
+    empirical = np.mean(one_step[counted] ** 2, axis=0)
     implied = part._variance(1)[0]
     factor = np.divide(empirical, implied, out=np.ones_like(implied), where=implied > 0)
     return replace(part, adjustment=part.adjustment * factor)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, logit
 
 from lib.demography.arrays import Floats
 from lib.errors import InputError, check_number
@@ -68,6 +69,22 @@ class BoxCox(Transform):
 
     def slope(self, values: Floats) -> Floats:
         return values ** (self.parameter - 1.0)
+
+
+@dataclass(frozen=True)
+class Logit(Transform):
+    """log(y / (1 - y)), for shares. Their forecasts then stay between 0 and 1."""
+
+    def forward(self, values: Floats) -> Floats:
+        if np.any((values < 0) | (values > 1)):
+            raise InputError("The logit needs shares from 0 to 1. Divide percentages by 100.")
+        return logit(values)
+
+    def inverse(self, values: Floats) -> Floats:
+        return expit(values)
+
+    def slope(self, values: Floats) -> Floats:
+        return 1 / (values * (1 - values))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.special import boxcox
 
 import lib
-from lib.models import BestBoxCox, BoxCox, FunctionalModel, RandomWalk
+from lib.models import BestBoxCox, BoxCox, FunctionalModel, Logit, RandomWalk
 
 VALUES = np.array([1e-4, 0.1, 1, 30])
 
@@ -28,6 +28,27 @@ def test_a_forecast_below_the_image_of_zero_is_zero():
 def test_negative_values_are_refused():
     with pytest.raises(lib.InputError, match="Identity"):
         BoxCox(0.5).forward(np.array([-1.0]))
+
+
+def test_the_logit_is_the_log_of_the_odds():
+    shares, logits = np.array([0.2, 0.5, 0.9]), np.log([1 / 4, 1, 9])
+    assert_allclose(Logit().forward(shares), logits)
+    assert_allclose(Logit().inverse(logits), shares)
+    assert_allclose(Logit().slope(shares), [6.25, 4, 100 / 9])
+
+
+def test_percentages_are_refused_as_shares():
+    with pytest.raises(lib.InputError, match="Divide percentages by 100"):
+        Logit().forward(np.array([0.5, 62.0]))
+
+
+def test_a_share_of_zero_or_one_is_filled_from_other_years():
+    logits = np.outer(np.arange(25), [0.1, -0.2])
+    shares = xr.DataArray(Logit().inverse(logits), dims=["year", "age"])
+    past = shares[:20].copy()
+    past[7] = [1, 0]
+    fit = FunctionalModel(transform=Logit(), scores=RandomWalk()).fit(past)
+    assert_allclose(fit.forecast(5)["median"], shares[20:])
 
 
 @pytest.mark.parametrize("planted", [0.0, 0.4, 1.0])
