@@ -5,6 +5,7 @@ from lib.models.global_arima import GlobalArima
 from lib.models.lee_carter import LeeCarter
 from lib.models.scores.arima import Arfima, Arima, RandomWalk
 from lib.models.scores.ets import Ets
+from lib.models.scores.regression import DynamicRegression
 from lib.models.smile import Smile
 from lib.models.smoothers import ConcaveSpline, LocalQuadratic, MonotoneSpline
 from lib.models.transforms import BestBoxCox, BoxCox, Identity, Logit
@@ -16,6 +17,7 @@ __all__ = [
     "BoxCox",
     "CoherentModel",
     "ConcaveSpline",
+    "DynamicRegression",
     "Ets",
     "FunctionalModel",
     "GlobalArima",

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy.signal import lfilter
 from scipy.special import expit
 
 from lib.demography.arrays import Floats
@@ -50,9 +49,7 @@ class ArimaFit(ScoreFit):
         return level + difference(np.append(past, future), -self.d)[y.size :]
 
     def _weights(self, horizon: int) -> Floats:
-        impulse = np.eye(1, horizon)[0]
-        response = lfilter(np.append(1, self.arma.ma), np.append(1, -self.arma.ar), impulse)
-        return difference(response, -self.d)
+        return difference(self.arma.response(horizon), -self.d)
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.optimize import leastsq
+from scipy.signal import lfilter
 
 from lib.demography.arrays import Floats
 from lib.models.scores.base import corrected_aic, normal_deviance
 from lib.models.scores.innovations import innovations
 
 _SMALLEST_ROOT = 1.01
+_LARGEST_AR1 = 0.99  # its root is just clear of that
 # An optimiser's last digits differ between processors, and would change every count drawn after.
 _DECIMALS = 3
 _NEIGHBOURS = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
@@ -32,6 +35,10 @@ class Arma:
         """Whether all roots are well clear of the unit circle."""
         inverse_roots = [*np.roots(np.append(1, -self.ar)), *np.roots(np.append(1, self.ma))]
         return bool(np.all(np.abs(inverse_roots) < 1 / _SMALLEST_ROOT))
+
+    def response(self, horizon: int) -> Floats:
+        """The effect on w of a unit error: in its own year, the next, and so on."""
+        return lfilter(np.append(1, self.ma), np.append(1, -self.ar), np.eye(1, horizon)[0])
 
     def predict(self, past: Floats, horizon: int) -> Floats:
         """The expected next values of w, given all its past ones."""
@@ -75,32 +82,54 @@ def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | Non
     return replace(arma, extra=arma.extra + centre)
 
 
+def stable_ar1(make_series: Callable[[Floats], Floats], extra: Floats) -> Arma:
+    """`estimate` an AR(1), holding its coefficient at the edge of stability if it would pass it."""
+    arma = estimate(make_series, extra, 1, 0)
+    if arma.is_stable():
+        return arma
+    ar = np.sign(arma.ar) * _LARGEST_AR1
+    extra = _least_squares(lambda x: innovations(make_series(x), ar, arma.ma)[0], arma.extra)
+    extra = extra.round(_DECIMALS)
+    return _assessed(make_series(extra), ar, arma.ma, extra, extra.size + 1)
+
+
 def search(w: Floats, allow_mean: bool, max_order: int) -> Arma:
-    """The stepwise search of Hyndman and Khandakar (2008): move to a neighbour while AICc falls."""
+    """The ARMA for `w` that the `stepwise` search picks."""
     if np.ptp(w) <= 1e-9 * np.abs(w).max():
         return estimate_around_mean(w, 0, 0, allow_mean)
-    max_order = min(max_order, w.size // 3)
-    tried: set[tuple[int, int, bool]] = set()
-    best: Arma | None = None
+    return stepwise(partial(estimate_around_mean, w), w.size, allow_mean, max_order)
+
+
+def stepwise(
+    candidate: Callable[[int, int, bool, Arma | None], Arma],
+    size: int,
+    allow_mean: bool,
+    max_order: int,
+) -> Arma:
+    """The search of Hyndman and Khandakar (2008): move to a neighbour while AICc falls.
+
+    `candidate(p, q, mean, like)` estimates one form, from `size` values that are free to vary.
+    """
+    max_order = min(max_order, size // 3)
+    form = (0, 0, False)
+    tried, best = {form}, candidate(*form, None)  # white noise is always stable
 
     def improves(p: int, q: int, mean: bool) -> bool:
-        nonlocal best
+        nonlocal best, form
         if (p, q, mean) in tried or not (0 <= p <= max_order and 0 <= q <= max_order):
             return False
         tried.add((p, q, mean))
-        if p + q + mean + 2 >= w.size and best is not None:
+        if p + q + mean + 2 >= size:
             return False
-        fit = estimate_around_mean(w, p, q, mean, best)
-        if fit.is_stable() and (best is None or fit.aicc < best.aicc):
-            best = fit
+        fit = candidate(p, q, mean, best)
+        if fit.is_stable() and fit.aicc < best.aicc:
+            best, form = fit, (p, q, mean)
         return best is fit
 
-    improves(0, 0, False)
     for p, q in ((0, 0), (1, 0), (0, 1), (2, 2)):
         improves(p, q, allow_mean)
     while True:
-        assert best is not None  # white noise is always stable
-        p, q, mean = best.ar.size, best.ma.size, bool(best.extra.size)
+        p, q, mean = form
         moves = [(p + i, q + j, mean) for i, j in _NEIGHBOURS] + [(p, q, allow_mean and not mean)]
         if not any(improves(*move) for move in moves):
             return best
@@ -139,9 +168,9 @@ def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
 def _stationary(free: Floats) -> Floats:
     """Any real numbers, read as partial autocorrelations, to stationary coefficients."""
     coefficients: list[float] = []
-    for partial in (0.9999 * np.tanh(free)).tolist():
+    for last in (0.9999 * np.tanh(free)).tolist():
         pairs = zip(coefficients, reversed(coefficients), strict=True)
-        coefficients = [a - partial * b for a, b in pairs] + [partial]
+        coefficients = [a - last * b for a, b in pairs] + [last]
     return np.array(coefficients)
 
 
@@ -149,6 +178,6 @@ def _free(coefficients: Floats, size: int) -> Floats:
     """The inverse of `_stationary`, cut or padded with zeros to `size`."""
     partials = np.zeros(max(size, coefficients.size))
     while coefficients.size:
-        partial = partials[coefficients.size - 1] = coefficients[-1]
-        coefficients = (coefficients[:-1] + partial * coefficients[-2::-1]) / (1 - partial**2)
+        last = partials[coefficients.size - 1] = coefficients[-1]
+        coefficients = (coefficients[:-1] + last * coefficients[-2::-1]) / (1 - last**2)
     return np.arctanh(partials[:size].clip(-0.99, 0.99))
