@@ -108,8 +108,10 @@ def test_a_warning_from_sphinx_fails_the_build(book, tmp_path):
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_exits_non_zero_and_writes_nothing(book, tmp_path, interrupt):
     started = tmp_path / "started"
+    # A shell's background jobs ignore SIGINT, and their children would inherit that.
     program = (
-        "import sys, pathlib; from lib.publish import cli, chapters; "
+        "import signal, sys, pathlib; from lib.publish import cli, chapters; "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); "
         "cli.Book = lambda root=pathlib.Path(sys.argv.pop()): chapters.Book(root); cli.app()"
     )
     words = ["run", "tiny", "-p", "size", "99", "-p", "label", started, "--out", tmp_path / "out"]
