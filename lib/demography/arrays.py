@@ -67,6 +67,12 @@ def whole_label(label: object, dim: str, name: str) -> int:
     return int(match[1])
 
 
+def refuse_other_dims(array: xr.DataArray, name: str, *allowed: str) -> None:
+    """Refuse any dimension besides those `allowed`, naming it."""
+    if extra := set(map(str, array.dims)) - set(allowed):
+        raise InputError(f"{name} has the dimension {min(extra)!r}. Select one of its values.")
+
+
 def check_consecutive(array: xr.DataArray, dim: str, name: str) -> None:
     """Refuse a gap in the years or ages, naming the first one that is absent."""
     labels = array[dim].values

@@ -7,7 +7,13 @@ import xarray as xr
 from scipy import sparse
 from scipy.optimize import linprog
 
-from lib.demography.arrays import Floats, check_consecutive, labelled, refuse_cells
+from lib.demography.arrays import (
+    Floats,
+    check_consecutive,
+    labelled,
+    refuse_cells,
+    refuse_other_dims,
+)
 from lib.errors import InputError, check_number
 
 _FEWEST_COHORT_YEARS = 8  # a cohort that is seen for less cannot be told from the surface's corner
@@ -103,8 +109,7 @@ class Smile:
 
 def _checked(values: xr.DataArray) -> xr.DataArray:
     values = labelled(values, "values", "year", "age")
-    if extra := set(map(str, values.dims)) - {"year", "age"}:
-        raise InputError(f"values has the dimension {min(extra)!r}. Select one of its values.")
+    refuse_other_dims(values, "values", "year", "age")
     values = values.transpose("year", "age").astype(float)
     refuse_cells(abs(values) == np.inf, "values is infinite")
     for dim, other in (("year", "age"), ("age", "year")):

@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import Floats, check_consecutive, check_counts, in_years, labelled
+from lib.demography.arrays import (
+    Floats,
+    check_consecutive,
+    check_counts,
+    in_years,
+    labelled,
+    refuse_other_dims,
+)
 from lib.demography.summaries import levels_in, quantiles
 from lib.errors import InputError, check_choice, check_number, check_share, check_type
 from lib.studies.pension.schemes import AUSTRALIAN_LAW, Steps, last_fixed_year, within_limits
@@ -100,8 +107,7 @@ def shortfalls(
 def _checked(population: xr.DataArray, target: float, youngest: float) -> xr.DataArray:
     """People by path, year, any sex, and age. A population with no paths is one path."""
     people = labelled(population, "population", "year", "age")
-    if extra := set(map(str, people.dims)) - {"path", "year", "sex", "age"}:
-        raise InputError(f"population has the dimension {min(extra)!r}. Select one of its values.")
+    refuse_other_dims(people, "population", "path", "year", "sex", "age")
     check_consecutive(people, "year", "population")
     check_consecutive(people, "age", "population")
     check_counts(people, "population")
