@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+# The tests of one file share their fixtures, and the cells of one notebook their kernel.
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: book test benchmark baselines figure requirements
 
@@ -13,8 +15,8 @@ test: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest
-	$(BIN)/pytest --nbval --nbval-current-env tests/baselines
+	$(BIN)/pytest $(PARALLEL)
+	$(BIN)/pytest $(PARALLEL) --nbval --nbval-current-env tests/baselines
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py

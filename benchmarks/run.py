@@ -13,11 +13,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import lib
-from lib.data.catalogue import DataUnavailableError, fetch
+from lib.data.catalogue import DataUnavailableError
 from lib.models import Smile
+from lib.studies.participation import load_participation
 from lib.studies.pension import target_scheme
 from lib.studies.workforce import WorkforceModel, load_workforce
 
@@ -64,14 +64,9 @@ def pension_searches() -> Work:
 
 
 def smile() -> Work:
-    """One decomposition of American women's participation, or of as many of the sample's deaths."""
-    try:
-        rows = pd.read_csv(fetch("participation/us_lfpr_age_sex.csv"), index_col=["year", "age"])
-        name, surface = "United States", rows.loc[rows["sex"] == 2, "lfp"].to_xarray()
-    except DataUnavailableError:
-        sample = lib.load_country("sample")
-        name, surface = sample.name, sample.deaths.sel(sex="female")[-41:]
-    return name, partial(Smile().decompose, surface.sel(age=slice(16, 74)))
+    """One decomposition of American women's participation."""
+    record = real_or_sample(load_participation, "us-single-age")
+    return record.name, partial(Smile().decompose, 100 * record.rates.sel(sex="female"))
 
 
 def real_or_sample(load: Callable[[str], Any], name: str) -> Any:

@@ -9,6 +9,7 @@ from hypothesis import settings
 
 import lib
 from lib.data import make_sample
+from lib.studies.participation import load_participation
 from lib.studies.workforce import load_workforce
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
@@ -58,3 +59,8 @@ def reference():
 @pytest.fixture(scope="session")
 def workforce():
     return load_workforce("sample")
+
+
+@pytest.fixture(scope="session")
+def participation():
+    return load_participation("sample")

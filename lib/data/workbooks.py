@@ -4,17 +4,22 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+import xlrd
 
 from lib.data.tables import read_bytes
 from lib.errors import InputError
 
 Row = dict[int, Any]  # the cells that are not blank, by column
+Cells = Iterable[Iterable[Any]]
+
+_XLS_MARK = bytes.fromhex("d0cf11e0")
 
 # Commas or spaces may mark thousands. "1.234" could be either, and is not taken for a count.
 _WHOLE = re.compile(r"\d+(\.0{1,2})?|\d{1,3}([, ]\d{3})+")
@@ -81,15 +86,22 @@ class Sheet:
         return InputError(f"{self} row {number}, has {shown} where {wanted} should be.")
 
 
-def read_sheets(path: Path, wanted: Callable[[str], object] = bool) -> list[Sheet]:
-    """The `wanted` sheets of an .xlsx file. Titles and text have their spaces tidied."""
-    data = io.BytesIO(read_bytes(path))
+def read_sheets(
+    path: Path, wanted: Callable[[str], object] = bool, *, member: str | None = None
+) -> list[Sheet]:
+    """The `wanted` sheets of an .xlsx or .xls file, or of the one called `member` in a zip file.
+
+    Titles and text have their spaces tidied.
+    """
+    data = read_bytes(path)
     try:
+        if member is not None:
+            data = zipfile.ZipFile(io.BytesIO(data)).read(member)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which are not read
-            book = openpyxl.load_workbook(data, read_only=True, data_only=True)
-            titled = ((_tidy(sheet.title), sheet) for sheet in book.worksheets)
-            return [Sheet(path, title, _rows(sheet)) for title, sheet in titled if wanted(title)]
+            sheets = _xls_sheets(data) if data.startswith(_XLS_MARK) else _xlsx_sheets(data)
+            titled = ((_tidy(title), cells) for title, cells in sheets)
+            return [Sheet(path, title, _rows(cells)) for title, cells in titled if wanted(title)]
     except Exception as error:  # a damaged workbook fails as a zip file or as XML, in many ways
         raise InputError(f"{path} is not an Excel workbook that can be read ({error}).") from error
 
@@ -123,10 +135,25 @@ def first_age(cell: object) -> int | None:
     return int(match[1]) if match else None
 
 
-def _rows(sheet: Any) -> dict[int, Row]:
-    sheet.reset_dimensions()  # some programs record a smaller range than they fill
+def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs record a smaller range than they fill
+        yield sheet.title, sheet.values
+
+
+def _xls_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
+    def value(cell: Any) -> Any:  # an error's code is a number, and must not pass for a count
+        is_error = cell.ctype == xlrd.XL_CELL_ERROR
+        return xlrd.error_text_from_code[cell.value] if is_error else cell.value
+
+    for sheet in xlrd.open_workbook(file_contents=data, logfile=io.StringIO()).sheets():
+        yield sheet.name, (map(value, row) for row in sheet.get_rows())
+
+
+def _rows(sheet: Cells) -> dict[int, Row]:
     rows = {}
-    for number, values in enumerate(sheet.values, 1):
+    for number, values in enumerate(sheet, 1):
         cells = (_tidy(value) if isinstance(value, str) else value for value in values)
         if row := {column: cell for column, cell in enumerate(cells) if cell not in (None, "")}:
             rows[number] = row

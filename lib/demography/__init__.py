@@ -1,6 +1,6 @@
 """Arithmetic with no fitting: life tables, age groups, net migration and indicators."""
 
-from lib.demography.ages import pool_ages, split_ages
+from lib.demography.ages import pool_ages, split_ages, split_shares
 from lib.demography.life_tables import survivorship
 
-__all__ = ["pool_ages", "split_ages", "survivorship"]
+__all__ = ["pool_ages", "split_ages", "split_shares", "survivorship"]

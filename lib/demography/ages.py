@@ -2,10 +2,13 @@
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.special import expit, logit
 
-from lib.demography.arrays import check_counts, labelled
-from lib.errors import check_number
+from lib.demography.arrays import check_counts, labelled, refuse_cells
+from lib.errors import InputError, check_number
+
+_MOST_STEPS = 100
 
 
 def widths(array: xr.DataArray) -> xr.DataArray:
@@ -57,3 +60,33 @@ def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:
         split, counts, input_core_dims=[["age"]], output_core_dims=[["age"]], exclude_dims={"age"}
     )
     return single.assign_coords(age=ages[:-1]).transpose(*counts.dims)
+
+
+def split_shares(shares: xr.DataArray) -> xr.DataArray:
+    """Split shares in age groups to single ages, keeping each group's mean.
+
+    The logits are a natural cubic spline with a knot in the middle of each group, so every share
+    stays between 0 and 1. The ages of a group count equally, and the last group is as wide as the
+    one before.
+    """
+    shares = labelled(shares, "shares", "age")
+    refuse_cells(~((shares > 0) & (shares < 1)), "shares is not between 0 and 1")
+    check_number("The number of age groups", shares.age.size, 2)
+    starts, sizes = shares.age.values, widths(shares).values
+    ages, each = np.arange(starts[0], starts[-1] + sizes[-1]), np.eye(starts.size)
+    spline = CubicSpline(starts + (sizes - 1) / 2, each, bc_type="natural")(ages)
+    means = np.repeat(each / sizes, sizes, axis=0).T
+    grouped = shares.transpose(..., "age")
+    wanted = logit(grouped.values)
+    knots = wanted.copy()
+    for _ in range(_MOST_STEPS):  # Newton's method, with no step longer than one logit
+        single = expit(knots @ spline.T)
+        mean = single @ means.T
+        miss = wanted - logit(mean)
+        if abs(miss).max() < 1e-9:
+            cells = {**grouped.isel(age=0, drop=True).coords, "age": ages}
+            return xr.DataArray(single, cells, grouped.dims, shares.name).transpose(*shares.dims)
+        slopes = means @ ((single * (1 - single))[..., None] * spline)
+        step = np.linalg.solve(slopes, (miss * mean * (1 - mean))[..., None])[..., 0]
+        knots += step / np.maximum(abs(step).max(axis=-1, keepdims=True), 1)
+    raise InputError("shares jumps too sharply between age groups to be split by a smooth curve.")

@@ -7,7 +7,7 @@ from lib.models.scores.arima import Arfima, Arima, RandomWalk
 from lib.models.scores.ets import Ets
 from lib.models.scores.regression import DynamicRegression
 from lib.models.smile import Smile
-from lib.models.smoothers import ConcaveSpline, LocalQuadratic, MonotoneSpline
+from lib.models.smoothers import ConcaveSpline, LocalQuadratic, LogitSpline, MonotoneSpline
 from lib.models.transforms import BestBoxCox, BoxCox, Identity, Logit
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "LeeCarter",
     "LocalQuadratic",
     "Logit",
+    "LogitSpline",
     "MonotoneSpline",
     "RandomWalk",
     "Smile",

@@ -8,7 +8,8 @@ import xarray as xr
 
 from lib.demography.arrays import Floats, labelled, refuse_cells
 from lib.errors import InputError, check_number
-from lib.models.splines import PoissonSpline
+from lib.models.splines import PoissonSpline, cubic_basis, least_squares_spline
+from lib.models.transforms import Logit
 
 _FEWEST_AGES = 4
 
@@ -102,6 +103,30 @@ class ConcaveSpline(_RateSpline):
     def _spline(self, ages: Floats, size: int) -> PoissonSpline:
         slopes = np.diff(np.eye(ages.size), axis=0) / np.diff(ages)[:, None]
         return PoissonSpline.on(ages, size, -np.diff(slopes, axis=0))
+
+
+@dataclass(frozen=True)
+class LogitSpline(Smoother):
+    """For shares: a spline of their logits, by least squares with its penalty chosen by GCV.
+
+    The noise is taken to be alike at all ages on that scale. A share of 0 or 1 counts as missing.
+    """
+
+    knots: int = 30
+
+    def __post_init__(self) -> None:
+        check_number("knots", self.knots, 2, whole=True)
+
+    def _smooth(self, curves: xr.DataArray, exposure: xr.DataArray | None) -> tuple[Floats, Floats]:
+        scale, ages = Logit(), curves.age.values.astype(float)
+        logits = scale.forward(curves.values).reshape(-1, ages.size)
+        usable = ((curves > 0) & (curves < 1)).sum("age")
+        refuse_cells(usable < _FEWEST_AGES, "Too few shares are above 0 and below 1")
+        basis, roughness = cubic_basis(ages, min(self.knots + 2, ages.size))
+        fitted = np.array([least_squares_spline(basis, roughness, row) for row in logits])
+        noise = np.mean((logits - fitted) ** 2, axis=1, where=np.isfinite(logits), keepdims=True)
+        shares = scale.inverse(fitted)
+        return shares, noise / scale.slope(shares) ** 2
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 except `slider`, which the reader can move.
 
 A chart runs along `age` if the array has it, and otherwise along `year`. Any other dimensions,
-such as `sex`, become panels. They share a vertical scale, unless `fan` or `rainbow` is given
-`own_scales`.
+such as `sex`, become panels. They share a vertical scale, unless `lines`, `fan` or `rainbow` is
+given `own_scales`.
 """
 
 from lib.plots.decomposition import components

@@ -23,6 +23,7 @@ def lines(
     history: Named = None,
     log: bool = False,
     order: Sequence[str] = (),
+    own_scales: bool = False,
 ) -> Figure:
     """A coloured line for each of `series`, a mapping from labels to arrays.
 
@@ -34,9 +35,9 @@ def lines(
         raise InputError("series is empty: there is nothing to draw.")
     first = next(iter(series.values()))
     dim = along(first)
-    chart, panels = grid(first, [dim])
+    chart, panels = grid(first, [dim], own_scales=own_scales)
     for panel in panels:
-        _draw_history(panel, history, dim)
+        draw_history(panel, history, dim)
         _draw_lines(panel, series, dim, deal_styles(series, order))
     finish(chart, dim, ylabel, log)
     return chart
@@ -80,7 +81,7 @@ def fan(
         compare = ({"What happened": outcome} if outcome.year.size > 1 else {}) | compare
     styles = deal_styles([*summaries, *compare], order)
     for panel in panels:
-        _draw_history(panel, history, dim)
+        draw_history(panel, history, dim)
         for label, summary in summaries.items():
             draw_fan(panel.axes, panel.of(summary), dim, centre, label, styles[label])
         if len(summaries) > 1:  # the bands have several colours, so no one key would be right
@@ -119,7 +120,8 @@ def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, x
     return observed.sel(year=slice(known)), observed.sel(year=slice(known, last))
 
 
-def _draw_history(panel: Panel, history: Named, dim: str) -> None:
+def draw_history(panel: Panel, history: Named, dim: str) -> None:
+    """What was observed: a dark line along years, and points or grey curves along ages."""
     for (label, array), marker in zip(named(history, "Observed").items(), cycle("ox+")):
         values = panel.of(array)
         if values.ndim > 1:

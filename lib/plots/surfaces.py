@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from lib.plots.panels import finish, grid, label_axis, log_ticks, number
+from lib.plots.series import draw_history
 from lib.plots.theme import DARK, themed
 
 
@@ -23,15 +24,18 @@ def rainbow(
     thick: Sequence[int] = (),
     compare: xr.DataArray | None = None,
     own_scales: bool = False,
+    history: xr.DataArray | None = None,
 ) -> Figure:
     """One curve over age for each year, from dark for the first to light for the last.
 
-    The years in `thick` stand out, and a curve to `compare` them with is drawn in black.
+    The years in `thick` stand out, and a curve to `compare` them with is drawn in black. The
+    curves of `history` are grey.
     """
     chart, panels = grid(curves, ["year", "age"], own_scales=own_scales)
     years = curves.year.values
     scale = ScalarMappable(Normalize(years.min(), years.max()), "viridis")
     for panel in panels:
+        draw_history(panel, history, "age")
         panel.axes.set_prop_cycle(color=scale.to_rgba(years).tolist())
         drawn = panel.axes.plot(curves.age, panel.of(curves).transpose("age", "year"), lw=0.7)
         for line in compress(drawn, np.isin(years, thick)):

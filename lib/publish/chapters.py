@@ -46,9 +46,13 @@ class Chapter:
             check_choice(f"parameter of {self.name}:", name, parameters)
         return {name: parameters[name].parse(text) for name, text in given.items()}
 
+    def header(self) -> dict[str, Any]:
+        """What the chapter's header says under `popbook`."""
+        return dict(self.notebook().metadata.get("popbook", {}))
+
     def extra_files(self, name: str) -> list[str]:
         """The catalogue's files that the chapter's header lists for a country or a workforce."""
-        return list(self.notebook().metadata.get("popbook", {}).get("files", {}).get(name, []))
+        return list(self.header().get("files", {}).get(name, []))
 
 
 @dataclass(frozen=True)

@@ -41,18 +41,19 @@ class Planner:
         """Check the parameters that a user gave, and fetch the data that they call for."""
         values = chapter.parse(given)
         defaults = {name: parameter.default for name, parameter in chapter.parameters().items()}
-        kind = next((kind for kind in SUBJECTS if kind in defaults), None)
+        kind = chapter.header().get("subject") or next((k for k in SUBJECTS if k in defaults), None)
         if kind is None:
             return Job(chapter, values, sample=False)
-        wanted = str((defaults | values)[kind])
-        if kind in given and self._data == ("real" if wanted == "sample" else "sample"):
-            raise InputError(f"--data {self._data} contradicts {kind} {wanted!r}. Drop one.")
-        name, why = self._available(chapter, SUBJECTS[kind], wanted)
-        if name != defaults[kind]:
-            values[kind] = name
+        subject, key = SUBJECTS[kind], SUBJECTS[kind].parameter
+        wanted = str((defaults | values)[key])
+        if key in given and self._data == ("real" if wanted == "sample" else "sample"):
+            raise InputError(f"--data {self._data} contradicts {key} {wanted!r}. Drop one.")
+        name, why = self._available(chapter, subject, wanted)
+        if name != defaults[key]:
+            values[key] = name
         record = self._load(kind, name)
         try:
-            SUBJECTS[kind].check(record, defaults | values)
+            subject.check(record, defaults | values)
         except InputError as error:
             if why:
                 raise InputError(f"{error} The sample is standing in: {why}") from error
@@ -63,7 +64,8 @@ class Planner:
         """The data to use, and why they are not the ones that were wanted."""
         if self._data == "sample":
             return "sample", ""
-        if wanted not in subject.files:
+        files = subject.files(wanted)
+        if files is None:
             path = Path(wanted).expanduser()
             if not path.exists():
                 return wanted, ""
@@ -71,7 +73,7 @@ class Planner:
                 fetch(name, offline=self._offline)
             return str(path.resolve()), ""  # the chapter will run in another working directory
         try:
-            for name in (*subject.files[wanted], *chapter.extra_files(wanted)):
+            for name in (*files, *chapter.extra_files(wanted)):
                 fetch(name, offline=self._offline)
         except DataUnavailableError as error:
             if self._data == "real":

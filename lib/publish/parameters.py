@@ -3,6 +3,7 @@
 Each line of the cell is `name = default  # Meaning`. The default fixes the type, and the meaning
 may end with a range, `(1 to 100)` or `(0 or more)`, or with choices, `(this | that)`.
 A meaning that says "as a share" or "in per cent" gets a hint when it is given the other.
+A default of None is a number that the chapter works out: whole, unless its range has decimals.
 """
 
 import ast
@@ -18,7 +19,7 @@ import yaml
 from lib.data.tables import read_text
 from lib.errors import InputError, check_choice, check_number, check_percent, check_share
 
-Value = bool | int | float | str
+Value = bool | int | float | str | None
 
 _RANGE = re.compile(r"\((-?[\d.]+) (?:to (-?[\d.]+)|or more|or later)\)$")
 _CHOICES = re.compile(r"\(([^()]+ \| [^()]+)\)$")
@@ -44,7 +45,12 @@ class Parameter:
             if not text.strip():
                 raise InputError(f"{self.name} is empty. Its default is {self.default!r}.")
             return text
-        return self._number(text.strip(), whole=isinstance(self.default, int))
+        if self.default is not None:
+            return self._number(text.strip(), whole=isinstance(self.default, int))
+        if text.strip().lower() in ("none", "null", "auto"):
+            return None
+        limits = _RANGE.search(self.meaning)
+        return self._number(text.strip(), whole=not (limits and "." in limits[0]))
 
     def _number(self, text: str, whole: bool) -> int | float:
         kind = int if whole else float

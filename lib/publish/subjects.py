@@ -1,14 +1,17 @@
 """The parameters that say which data a chapter is about, and what each needs before it runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from lib.data.countries import COUNTRY_FILES, load_country
+from lib.data.participation.loading import load_participation, load_several, participation_files
 from lib.data.workforce.loading import NATIONAL_FILES, WORKFORCE_FILES, load_workforce
 from lib.demography.country import Country
+from lib.demography.participation import Participation
 from lib.demography.workforce import Workforce
 from lib.errors import InputError
-from lib.publish.parameters import Value
+from lib.studies.participation import Covariates
 from lib.studies.pension.schemes import last_fixed_year, read_steps
 from lib.studies.workforce.choices import choose_disciplines, industry_weights
 
@@ -16,13 +19,14 @@ from lib.studies.workforce.choices import choose_disciplines, industry_weights
 class Subject(NamedTuple):
     """A kind of record, which a chapter's parameter names or gives the path of."""
 
-    files: Mapping[str, tuple[str, ...]]  # the catalogue's files behind each name
+    parameter: str
+    files: Callable[[str], tuple[str, ...] | None]  # the catalogue's files behind a name it knows
     files_for_own: tuple[str, ...]  # those that a user's own data need as well
     load: Callable[[str], Any]
-    check: Callable[[Any, dict[str, Value]], None]  # refuses parameters that do not suit the record
+    check: Callable[[Any, dict[str, Any]], None]  # refuses parameters that do not suit the record
 
 
-def _check_country(record: Country, values: dict[str, Value]) -> None:
+def _check_country(record: Country, values: dict[str, Any]) -> None:
     if "base_year" in values:
         try:
             record.until(int(values["base_year"]))
@@ -34,13 +38,30 @@ def _check_country(record: Country, values: dict[str, Value]) -> None:
         read_steps(str(values["own_scheme"]), "own_scheme")
 
 
-def _check_workforce(record: Workforce, values: dict[str, Value]) -> None:
+def _check_workforce(record: Workforce, values: dict[str, Any]) -> None:
     for name, check in (("disciplines", choose_disciplines), ("industries", industry_weights)):
         if name in values:
             check(record, str(values[name]))
 
 
+def _check_participation(record: Participation, values: dict[str, Any]) -> None:
+    known = record.of(values["sex"])
+    if values["origin"] is not None:
+        known = known.until(values["origin"])
+    settings = {
+        field.name: values[field.name] for field in fields(Covariates) if field.name in values
+    }
+    Covariates(use=values["covariates"], **settings).project(known)
+    if not record.synthetic:
+        load_several(values["backtest_countries"])
+
+
 SUBJECTS = {
-    "country": Subject(COUNTRY_FILES, (), load_country, _check_country),
-    "workforce": Subject(WORKFORCE_FILES, NATIONAL_FILES, load_workforce, _check_workforce),
+    "country": Subject("country", COUNTRY_FILES.get, (), load_country, _check_country),
+    "workforce": Subject(
+        "workforce", WORKFORCE_FILES.get, NATIONAL_FILES, load_workforce, _check_workforce
+    ),
+    "participation": Subject(
+        "country", participation_files, (), load_participation, _check_participation
+    ),
 }

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy.special import expit, logit
 
 import lib
 from lib.data import make_sample
-from lib.models import ConcaveSpline, LocalQuadratic, MonotoneSpline
+from lib.models import ConcaveSpline, LocalQuadratic, LogitSpline, MonotoneSpline
 
 RECENT = {"year": slice(2001, None)}
 
@@ -98,3 +99,20 @@ def test_differs_from_r_by_less_than_the_noise(australia, reference, name):
     ours = smoother.smooth(values, exposure)
     noise = np.sqrt(ours.variance)
     assert rms((ours.smoothed - theirs) / noise) < rms((values - theirs) / noise)
+
+
+def test_the_logit_spline_finds_a_planted_curve_and_its_noise():
+    ages = np.arange(15, 75)
+    truth = xr.DataArray(2 - ((ages - 40) / 12) ** 2 + np.sin(ages / 4) / 3, {"age": ages})
+    noise = xr.DataArray(np.random.default_rng(1).normal(0, 0.1, (30, 60)), dims=("year", "age"))
+    found = LogitSpline().smooth(expit(truth + noise))
+    assert rms(logit(found["smoothed"]) - truth) < 0.06
+    in_logits = found["variance"] / (found["smoothed"] * (1 - found["smoothed"])) ** 2
+    assert 0.08 < np.sqrt(in_logits.mean()) < 0.1  # residuals are a little smaller than errors
+
+
+def test_the_logit_spline_passes_over_shares_with_no_logit():
+    line = expit(np.linspace(-2, 2, 20))
+    shares = line.copy()
+    shares[[3, 9, 15]] = 0, np.nan, 1
+    assert_allclose(LogitSpline().smooth(shares)["smoothed"], line, atol=1e-6)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import lib
 from lib import plots
+from lib.plots.theme import GREY
 
 SEXES = {"sex": ["female", "male"]}
 BY_SEX = xr.DataArray([0, 1000], SEXES)
@@ -95,6 +96,13 @@ def test_a_rainbow_thickens_the_chosen_years_and_draws_the_comparison():
     lines = plots.rainbow(curves, "y", thick=[2001], compare=curves.sum("year")).axes[0].lines
     assert [line.get_linewidth() > 1 for line in lines[:3]] == [False, True, False]
     assert lines[3].get_ydata().tolist() == [9, 12]
+
+
+def test_a_rainbows_history_is_grey_and_comes_first():
+    curves = xr.DataArray([[1, 2], [3, 4], [5, 6]], {"year": [2000, 2001, 2002], "age": [0, 1]})
+    lines = plots.rainbow(curves[2:], "y", history=curves[:2]).axes[0].lines
+    assert [line.get_ydata().tolist() for line in lines] == curves.values.tolist()
+    assert [line.get_color() == GREY for line in lines] == [True, True, False]
 
 
 def test_several_fans_share_a_chart_with_a_guide():

@@ -12,6 +12,8 @@ share = 0.2  # A share (0 to 1)
 robust = False  # Whether to be robust
 target = 0.2  # The target, as a share (0.05 to 1)
 level = 80.0  # The level, in per cent (10 to 99)
+origin = None  # A year (1970 or later)
+steady = None  # A rate (0.0 to 50.0)
 """
 PARAMETERS = read_cell(CELL, "test")
 
@@ -33,6 +35,9 @@ def test_a_parameter_with_no_meaning_is_refused():
         ("share", "1", 1.0),
         ("label", "007", "007"),
         ("robust", "True", True),
+        ("origin", "1999", 1999),
+        ("origin", "auto", None),
+        ("steady", "7", 7.0),
     ],
 )
 def test_text_takes_the_type_of_the_default(name, text, value):

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_toeplitz, toeplitz
+from scipy.linalg.lapack import dgesv
 from scipy.optimize import leastsq
 from scipy.signal import lfilter
 
@@ -54,24 +55,38 @@ def estimate(
 ) -> Arma:
     """Fit an ARMA(p, q) to `make_series(extra)`, estimating `extra` along with it.
 
-    The likelihood can have several peaks, so the climb starts from white noise and also from
-    the coefficients of `like`. Given a row for each of several series, it fits them all at once.
+    Given a row for each of several series, it fits them all at once.
     """
 
-    def unpack(free: Floats) -> tuple[Floats, Floats, Floats]:
-        return _stationary(free[:p]), -_stationary(free[p : p + q]), free[p + q :]
-
-    def misfit(free: Floats) -> Floats:
-        ar, ma, others = unpack(free)
+    def misfit(ar: Floats, ma: Floats, others: Floats) -> Floats:
         residuals, inflation = innovations(make_series(others), ar, ma)
-        return residuals * inflation  # their sum of squares is least where the likelihood is most
+        return residuals * inflation
 
-    starts = [np.concatenate([np.zeros(p + q), extra])]
-    if like is not None and like.ar[:p].size + like.ma[:q].size:
-        starts.append(np.concatenate([_free(like.ar, p), _free(-like.ma, q), extra]))
-    best = min((_least_squares(misfit, x) for x in starts), key=lambda x: np.sum(misfit(x) ** 2))
-    ar, ma, extra = unpack(best.round(_DECIMALS))
-    return _assessed(make_series(extra), ar, ma, extra, best.size)
+    ar, ma, extra = _climb(misfit, extra, p, q, like)
+    return _assessed(make_series(extra), ar, ma, extra, p + q + extra.size)
+
+
+def estimate_regression(y: Floats, design: Floats, p: int, q: int, like: Arma | None) -> Arma:
+    """Fit y = design @ extra + ARMA(p, q) errors. `design` should have orthonormal columns.
+
+    For any ARMA the best `extra` is the generalised least-squares one, so it is not searched for.
+    """
+    rows = np.vstack([y, design.T])
+
+    def solved(ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
+        errors, inflation = innovations(rows, ar, ma)
+        if errors.min() == errors.max():  # the mark of an ARMA with no likelihood
+            return np.zeros(len(rows) - 1), errors[: y.size]
+        whitened = errors.reshape(rows.shape)
+        products = whitened[1:] @ whitened.T
+        extra = dgesv(products[:, 1:], products[:, 0])[2]
+        return extra, (whitened[0] - extra @ whitened[1:]) * inflation
+
+    ar, ma, _ = _climb(lambda ar, ma, _: solved(ar, ma)[1], np.zeros(0), p, q, like)
+    if (p, q) == (1, 0):  # a trend would make each autoregression unstable, and leave white noise
+        ar = ar.clip(-_LARGEST_AR1, _LARGEST_AR1)
+    extra = solved(ar, ma)[0]
+    return _assessed(y - design @ extra, ar, ma, extra, p + q + extra.size)
 
 
 def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | None = None) -> Arma:
@@ -80,17 +95,6 @@ def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | Non
     centred = w - centre.sum()
     arma = estimate(lambda extra: centred - extra.sum(), np.zeros(centre.size), p, q, like)
     return replace(arma, extra=arma.extra + centre)
-
-
-def stable_ar1(make_series: Callable[[Floats], Floats], extra: Floats) -> Arma:
-    """`estimate` an AR(1), holding its coefficient at the edge of stability if it would pass it."""
-    arma = estimate(make_series, extra, 1, 0)
-    if arma.is_stable():
-        return arma
-    ar = np.sign(arma.ar) * _LARGEST_AR1
-    extra = _least_squares(lambda x: innovations(make_series(x), ar, arma.ma)[0], arma.extra)
-    extra = extra.round(_DECIMALS)
-    return _assessed(make_series(extra), ar, arma.ma, extra, extra.size + 1)
 
 
 def search(w: Floats, allow_mean: bool, max_order: int) -> Arma:
@@ -146,6 +150,32 @@ def _assessed(w: Floats, ar: Floats, ma: Floats, extra: Floats, estimated: int) 
     sigma = np.sqrt(np.sum(residuals**2) / max(residuals.size - estimated, 1))
     aicc = corrected_aic(normal_deviance(residuals * inflation), residuals.size, estimated + 1)
     return Arma(ar, ma, extra, residuals, float(sigma), aicc)
+
+
+def _climb(
+    misfit: Callable[[Floats, Floats, Floats], Floats],
+    extra: Floats,
+    p: int,
+    q: int,
+    like: Arma | None,
+) -> tuple[Floats, Floats, Floats]:
+    """The `ar`, `ma` and `extra` whose `misfit` has the least sum of squares.
+
+    That is where the likelihood is most. It can have several peaks, so the climb starts from white
+    noise and also from the coefficients of `like`.
+    """
+
+    def unpack(free: Floats) -> tuple[Floats, Floats, Floats]:
+        return _stationary(free[:p]), -_stationary(free[p : p + q]), free[p + q :]
+
+    def at(free: Floats) -> Floats:
+        return misfit(*unpack(free))
+
+    starts = [np.concatenate([np.zeros(p + q), extra])]
+    if like is not None and like.ar[:p].size + like.ma[:q].size:
+        starts.append(np.concatenate([_free(like.ar, p), _free(-like.ma, q), extra]))
+    best = min((_least_squares(at, x) for x in starts), key=lambda x: np.sum(at(x) ** 2))
+    return unpack(best.round(_DECIMALS))
 
 
 def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:

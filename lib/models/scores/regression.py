@@ -10,7 +10,7 @@ from scipy import stats
 from lib.demography.arrays import Floats, check_finite, in_years, labelled, span
 from lib.errors import InputError
 from lib.models.forecasts import future_years
-from lib.models.scores.arma import Arma, estimate, stable_ar1, stepwise
+from lib.models.scores.arma import Arma, estimate_regression, stepwise
 from lib.models.scores.base import ScoreFit, ScoreModel
 from lib.models.scores.innovations import innovations
 
@@ -72,13 +72,16 @@ class DynamicRegression(ScoreModel):
 
     `covariates` is by year and covariate. It must span the years to fit and the years to forecast,
     and the intervals take its future as known. The errors are stationary, so if the covariates are
-    measured from their steady states, the forecast settles at the constant.
+    measured from their steady states, the forecast settles at the constant. With no covariates at
+    all, the constant is the whole regression.
     """
 
     covariates: xr.DataArray
 
     def __post_init__(self) -> None:
-        covariates = labelled(self.covariates, "covariates", "year", "covariate")
+        covariates = self.covariates
+        if not (isinstance(covariates, xr.DataArray) and covariates.sizes.get("covariate") == 0):
+            covariates = labelled(covariates, "covariates", "year", "covariate")
         if covariates.ndim > 2:
             raise InputError(f"covariates must be by year and covariate, not {covariates.dims}.")
         object.__setattr__(self, "covariates", covariates.transpose("year", "covariate"))
@@ -95,19 +98,13 @@ class DynamicRegression(ScoreModel):
                 "constant, or follows from those before it. Leave it out."
             )
 
-        # The optimiser moves from the least-squares fit, in steps that are free of any units.
+        # What least squares leaves, at a unit scale, keeps the search free of any units.
         start = directions.T @ y
         left = y - directions @ start
         scale = max(float(left.std()), 1e-9 * abs(y).max()) or 1.0
 
-        def errors(moves: Floats) -> Floats:
-            return left / scale - directions @ moves
-
         def candidate(p: int, q: int, _: bool, like: Arma | None) -> Arma:
-            # A trend in the errors makes each autoregression unstable, and would leave white noise.
-            if (p, q) == (1, 0):
-                return stable_ar1(errors, np.zeros(len(names)))
-            return estimate(errors, np.zeros(len(names)), p, q, like)
+            return estimate_regression(left / scale, directions, p, q, like)
 
         arma = stepwise(candidate, y.size - len(names), allow_mean=False, max_order=5)
         sigma = scale * arma.sigma

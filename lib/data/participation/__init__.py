@@ -1,0 +1,1 @@
+"""The files behind a record of participation, and the sample's."""

@@ -1,0 +1,86 @@
+"""Forecasts from past origins, set against the rates that were then observed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from lib.demography.participation import FEWEST_YEARS, Participation
+from lib.errors import InputError, check_number
+from lib.studies.participation.covariates import Covariates
+from lib.studies.participation.fit import METHODS, NO_CHANGE
+from lib.studies.participation.model import ParticipationModel
+
+
+def backtest(
+    model: ParticipationModel,
+    records: Sequence[Participation],
+    horizon: int = 10,
+    rounds: int = 2,
+    *,
+    methods: Sequence[str] = METHODS,
+    workers: int = 1,
+) -> pd.DataFrame:
+    """A row for each forecast by the `methods` and by no change, beside the `observed` rate.
+
+    Each record's origins lie `horizon` years apart, back from its end: `rounds` of them, or as many
+    as have enough years before them. At each, all is fitted afresh to what was then known. So the
+    model's steady states and reforms are set aside, since they may have been chosen with hindsight.
+
+    Ages are those that were published. A group's forecast and bounds are the means of its ages'.
+    """
+    check_number("horizon", horizon, 1, whole=True)
+    check_number("rounds", rounds, 1, whole=True)
+    check_number("workers", workers, 1, whole=True)
+    blind = replace(model, covariates=Covariates(use=model.covariates.use))
+    methods = list(dict.fromkeys([*np.atleast_1d(methods).tolist(), NO_CHANGE]))
+    trials = [
+        delayed(_trial)(blind, record.of(sex), origin, horizon, methods)
+        for record in records
+        for origin in _origins(record, horizon)[-rounds:]
+        for sex in record.observed.sex.values.tolist()
+    ]
+    if not trials:
+        raise InputError(
+            f"A backtest over {horizon} years needs a record of {FEWEST_YEARS + horizon} years."
+        )
+    return pd.concat(Parallel(workers)(trials), ignore_index=True)
+
+
+def score(trials: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """Each method's record in the rows of a `backtest`, overall or `by` some of its columns.
+
+    `error` is the mean absolute error in percentage points, `relative` is that over the error of
+    no change, and `coverage` is the share of observations within the 90% interval.
+    """
+    keys = np.atleast_1d(by).tolist()
+    inside = trials["observed"].between(trials["lower90"], trials["upper90"])
+    rows = trials.assign(
+        error=100 * (trials["rate"] - trials["observed"]).abs(),
+        coverage=inside.astype(float).where(trials["lower90"].notna()),
+    )
+    table = rows.groupby([*keys, "method"], sort=False)[["error", "coverage"]].mean()
+    benchmark = table["error"].where(table.index.get_level_values("method") == NO_CHANGE)
+    benchmark = benchmark.groupby(keys).transform("max") if keys else benchmark.max()
+    return table.assign(relative=table["error"] / benchmark)[["error", "relative", "coverage"]]
+
+
+def _origins(record: Participation, horizon: int) -> list[int]:
+    complete = record.observed.notnull().all(["sex", "age"]).to_series()
+    spaced = complete.iloc[FEWEST_YEARS - 1 :].iloc[::-horizon].iloc[1:]
+    return sorted(spaced.index[spaced])
+
+
+def _trial(
+    model: ParticipationModel, record: Participation, origin: int, horizon: int, methods: list[str]
+) -> pd.DataFrame:
+    single = model.fit(record.until(origin)).compare(horizon, methods)
+    published = record.observed.age.values
+    single["age"] = published[np.searchsorted(published, single["age"], "right") - 1]
+    rows = single.groupby(["method", "sex", "age", "year"], sort=False, as_index=False).mean()
+    rows = rows.merge(record.observed.to_series().dropna().reset_index(name="observed"))
+    name = f"{record.name}{'' if record.split else ', single ages'}"
+    labels = pd.DataFrame({"series": name, "origin": origin, "horizon": rows["year"] - origin})
+    return labels.join(rows)
