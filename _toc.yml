@@ -12,6 +12,7 @@ parts:
     chapters:
       - file: book/science_workforce
       - file: book/pension_age
+      - file: book/participation
   - caption: Back matter
     chapters:
       - file: book/references

@@ -19,6 +19,7 @@ QUOTED = {
     "simulation": ("check_median", "check_count", "expected_migrants", "actual_migrants"),
     "science_workforce": ("coverage",),
     "pension_age": ("focus_age", "focus_range", "age_now"),
+    "participation": ("against_no_change", "coverage", "women_55"),
 }
 
 

@@ -29,7 +29,8 @@ def backtest(
     as have enough years before them. At each, all is fitted afresh to what was then known. So the
     model's steady states and reforms are set aside, since they may have been chosen with hindsight.
 
-    Ages are those that were published. A group's forecast and bounds are the means of its ages'.
+    Ages are those that were published. A group's forecast and bounds are the means of its ages',
+    and its `width` is their number.
     """
     check_number("horizon", horizon, 1, whole=True)
     check_number("rounds", rounds, 1, whole=True)
@@ -53,9 +54,11 @@ def score(trials: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
     """Each method's record in the rows of a `backtest`, overall or `by` some of its columns.
 
     `error` is the mean absolute error in percentage points, `relative` is that over the error of
-    no change, and `coverage` is the share of observations within the 90% interval.
+    no change, and `coverage` is the share of observations within the 90% interval. A group
+    counts once for each of its ages, so that a series by single age does not outweigh the others.
     """
     keys = np.atleast_1d(by).tolist()
+    trials = trials.iloc[np.repeat(np.arange(len(trials)), trials["width"])]
     inside = trials["observed"].between(trials["lower90"], trials["upper90"])
     rows = trials.assign(
         error=100 * (trials["rate"] - trials["observed"]).abs(),
@@ -79,7 +82,8 @@ def _trial(
     single = model.fit(record.until(origin)).compare(horizon, methods)
     published = record.observed.age.values
     single["age"] = published[np.searchsorted(published, single["age"], "right") - 1]
-    rows = single.groupby(["method", "sex", "age", "year"], sort=False, as_index=False).mean()
+    groups = single.groupby(["method", "sex", "age", "year"], sort=False)
+    rows = groups.mean().assign(width=groups.size()).reset_index()
     rows = rows.merge(record.observed.to_series().dropna().reset_index(name="observed"))
     name = f"{record.name}{'' if record.split else ', single ages'}"
     labels = pd.DataFrame({"series": name, "origin": origin, "horizon": rows["year"] - origin})

@@ -20,7 +20,7 @@ _ABSENT = {
     "ramp": "no pension reform is on record",
     "step": "no break in the series is on record",
 }
-Path = tuple[xr.DataArray, float]  # the levels by year, and their steady state
+Course = tuple[xr.DataArray, float]  # the levels by year, and their steady state
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +97,7 @@ class Covariates:
         )
         return [name for name, is_given in zip(COVARIATES, given, strict=False) if is_given]
 
-    def _paths(self, record: Participation) -> tuple[dict[str, Path], dict[str, str]]:
+    def _paths(self, record: Participation) -> tuple[dict[str, Course], dict[str, str]]:
         first, last = record.observed.year.values[[0, -1]].tolist()
         years = np.arange(first, last + LONGEST_HORIZON + 1)
         year = xr.DataArray(years, {"year": years})
@@ -107,17 +107,20 @@ class Covariates:
             "ramp": self._ramp(record, year, last),
             "step": ((year >= record.break_year) - 1, 0) if record.break_year else None,
         }
-        paths, left_out = {}, {}
+        paths: dict[str, Course] = {}
+        left_out = {}
         for name, path in found.items():
             if path is None:
                 left_out[name] = _ABSENT[name]
             elif (path[0].sel(year=slice(last)).std("year") < 1e-9).any():
                 left_out[name] = f"it does not change in {first}–{last}"
+            elif name == "step" and "ramp" in paths and _in_step(path[0], paths["ramp"][0], last):
+                left_out[name] = "it cannot be told from the ramp"
             else:
                 paths[name] = path
         return paths, left_out
 
-    def _education(self, record: Participation, year: xr.DataArray, last: int) -> Path | None:
+    def _education(self, record: Participation, year: xr.DataArray, last: int) -> Course | None:
         """Appendix A: each cohort keeps its schooling for life, and new ones take young women's."""
         if record.schooling is None:
             return None
@@ -131,7 +134,7 @@ class Covariates:
         share = share.where(born + _WORKING_AGE[0] <= last, steady)
         return share.weighted(alive["people"]).mean("age"), steady
 
-    def _unemployment(self, record: Participation, year: xr.DataArray, last: int) -> Path | None:
+    def _unemployment(self, record: Participation, year: xr.DataArray, last: int) -> Course | None:
         if record.unemployment is None:
             return None
         choices = self.steady_unemployment, record.steady_unemployment, record.unemployment.mean()
@@ -139,7 +142,7 @@ class Covariates:
         gap = record.unemployment.reindex(year=year, method="ffill") - steady
         return steady + gap * (1 - _CLOSING) ** (year - last).clip(0), steady
 
-    def _ramp(self, record: Participation, year: xr.DataArray, last: int) -> Path | None:
+    def _ramp(self, record: Participation, year: xr.DataArray, last: int) -> Course | None:
         """Up by one in each year of a reform, to end at zero."""
         start, end = record.reform or (None, last)
         start = start if self.reform_from is None else self.reform_from
@@ -151,6 +154,11 @@ class Covariates:
                     "cannot be measured. Give the first year of a past one as reform_from."
                 )
             return None
+        if self.reform_from is not None and start > last:
+            raise InputError(
+                f"reform_from is {start}, after the data, so the reform's effect cannot be "
+                "measured. To carry on a past reform, use further_reform."
+            )
         if end < start:
             raise InputError(
                 f"The reform would end in {end}, before it starts in {start}. "
@@ -158,6 +166,10 @@ class Covariates:
             )
         further = (year - max(last, end)).clip(0, self.further_reform) - self.further_reform
         return year.clip(start - 1, end) - end + further, 0
+
+
+def _in_step(one: xr.DataArray, other: xr.DataArray, last: int) -> bool:
+    return np.unique((one - other).sel(year=slice(last))).size == 1
 
 
 def _by_cohort(schooling: xr.Dataset) -> xr.Dataset:

@@ -58,9 +58,10 @@ def test_scores_by_hand():
             "lower90": [np.nan, np.nan, 0.45, 0.55],
             "upper90": [np.nan, np.nan, 0.6, 0.6],
             "observed": 0.5,
+            "width": [1, 3, 1, 3],
         }
     )
-    assert_allclose(score(rows), [[2, 0.5, np.nan], [4, 1, 0.5]])
+    assert_allclose(score(rows), [[2.5, 0.5, np.nan], [5, 1, 0.25]])
     assert_allclose(
         score(rows, by="age").loc[[(20, "DCM"), (30, "No change")]], [[1, 0.5, np.nan], [6, 1, 0]]
     )

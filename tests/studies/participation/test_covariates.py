@@ -79,6 +79,8 @@ def test_what_a_record_lacks_is_left_out_with_a_reason(participation):
         "ramp": "it does not change in 1972–2021",
         "step": "no break in the series is on record",
     }
+    sudden = Covariates(reform_from=1985, reform_until=1985, further_reform=2)
+    assert sudden.left_out(participation) == {"step": "it cannot be told from the ramp"}
 
 
 @pytest.mark.parametrize(
@@ -87,6 +89,7 @@ def test_what_a_record_lacks_is_left_out_with_a_reason(participation):
         ({"use": "educaton, ramp"}, "Did you mean 'education'"),
         ({"use": "step", "steady_unemployment": 5}, "about unemployment .* not among"),
         ({"steady_education": 90}, "write 0.9"),
+        ({"reform_from": 2024, "reform_until": 2033}, "after the data.* further_reform"),
         ({"further_reform": 2}, "No pension reform .* reform_from"),
         ({"reform_from": 2000, "reform_until": 1990}, "end in 1990, before it starts in 2000"),
     ],

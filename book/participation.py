@@ -1,0 +1,774 @@
+# ---
+# jupyter:
+#   popbook:
+#     subject: participation
+# ---
+
+# %% [markdown]
+# # Who will be at work?
+#
+# A forecast of the population says how many people there will be of each age. To plan pensions or
+# taxes, we also need the share of them in the labour force: the *participation rate*. In
+# {glue:text}`name` in {glue:text}`last_year` it was {glue:text}`rate_now` for {glue:text}`who` aged
+# 55 to 59. What will it be in {glue:text}`end_year`?
+#
+# The model of this chapter says {glue:text}`rate_end`, with a 90% interval from
+# {glue:text}`range_end`. Treat that with care. We tried it ten years ahead on the past of
+# {glue:text}`trial_series`, at all ages. Its error was
+# {glue:text}`against_no_change` that of assuming no change, and its 90% intervals held
+# {glue:text}`coverage` of the outcomes.
+#
+# **You will learn**
+#
+# - to tell the effects of age, of a year and of a year of birth apart;
+# - to forecast a curve from things that explain it, and so make the forecast settle down;
+# - how official projections carry each cohort forward;
+# - why a plausible forecast need not be an accurate one.
+#
+# The method is that of {cite:t}`url2016`. These are the chapter's parameters;
+# `popbook run participation -p NAME VALUE` runs it with others. `None` leaves a number to the data.
+
+# %% tags=["parameters"]
+country = "austria"  # Any in the OECD's file, or us-single-age, or sample
+sex = "both"  # Who is forecast (both | female | male)
+origin = None  # The last year that the model sees (1970 or later)
+horizon = 50  # Years to forecast (1 to 100)
+components = 3  # Principal components for each sex (1 to 8)
+covariates = "auto"  # Or none, or any of education, unemployment, ramp, step
+steady_education = None  # Future cohorts' schooling, as a share (0.0 to 1.0)
+steady_unemployment = None  # Where unemployment settles, in per cent (-10.0 to 50.0)
+reform_from = None  # The first year of a pension reform's ramp (1900 or later)
+reform_until = None  # Its last year (1900 or later)
+further_reform = 0  # More years of reform at the same pace, after that (0 to 50)
+surface_penalty = 0.5  # SMILE's price for a bend in the surface (0.001 to 1000)
+bend_penalty = 5.0  # Its price for a bend in an effect (0.001 to 1000)
+size_penalty = 0.1  # Its price for the size of an effect (0.001 to 1000)
+backtest_countries = "us-single-age, Canada, France, Japan, Sweden"  # Or none
+backtest_rounds = 2  # Past origins for each country, ten years apart (1 to 5)
+workers = 2  # Processes for the backtest (1 to 32)
+
+# %%
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lib import plots
+from lib.demography import split_shares
+from lib.models import Smile
+from lib.publish import page
+from lib.studies import participation
+
+record = participation.load_participation(country).of(sex)
+known = record if origin is None else record.until(origin)
+first_year, last_year = known.rates.year.values[[0, -1]].tolist()
+sexes = known.rates.sex.values.tolist()
+known
+
+# %% [markdown]
+# ## The data
+#
+# The paper's authors had Austria's *employment* rates by single age from 1960 to 2013. That series
+# is not public, so this chapter cannot reproduce their forecasts. We run their method on other
+# data, with another measure of schooling, and without the series on marriage and childcare that they
+# tried and left out. {glue:text}`notes`
+
+# %% [markdown] tags=["unless-synthetic"]
+# These are rates of *participation*. They count the self-employed and the unemployed too, so they
+# are higher than the paper's rates of employees.
+
+# %%
+label = "Participation (%)"
+some_years = np.linspace(first_year, last_year, 4).round().astype(int)
+plots.lines({str(year): 100 * known.rates.sel(year=year) for year in some_years}, label)
+
+# %% [markdown] figure="participation-profiles"
+# Participation by age in {glue:text}`name`, {glue:text}`source`. After figure 1 of
+# {cite:t}`url2016`.
+# <!-- Alt: Curves by age for four years. Each climbs through the early twenties, runs along a high
+# plateau, and falls from the fifties on. -->
+
+# %% [markdown] tags=["if-split"]
+# ```{note}
+# Nobody observed the single ages in {numref}`participation-profiles`. They lie on a smooth curve that
+# has the published mean in each five-year group. Whenever we check a forecast, we check it against
+# the groups.
+# ```
+
+# %%
+published = 100 * known.observed.sel(age=[16, 35, 55, 64], method="ffill")
+title = "Ages {}–{}" if known.split else "Age {}"
+ages = published.age.values
+plots.lines({title.format(x, x + 4): published.sel(age=x) for x in ages}, label)
+
+# %% [markdown] figure="participation-courses"
+# The published rates at four ages. After figure 2 of {cite:t}`url2016`.
+# <!-- Alt: Four lines by year, one for each age. They change slowly, with small wiggles from one
+# year to the next. -->
+
+# %% [markdown]
+# The rates in {numref}`participation-courses` change slowly, so their past says much about their
+# future. But a trend in a share cannot go on for ever, and
+# much of what moves these rates is known: schooling, the state of the economy, and pension law.
+#
+# ## Age, period and cohort
+#
+# First we clean the data. People born in one year, a *cohort*, may have an odd rate all their lives.
+# In the paper, the cause was uneven births around the war, which put the count of workers out of
+# step with the count of people. Such a ripple moves up one age each year, so no fixed shape by age
+# can describe it. A smoothing method called SMILE {cite:p}`dokumentov2013` writes the rate $Y_t(x)$
+# at age $x$ in year $t$ as
+#
+# $$ Y_t(x) = \text{smooth surface} + \text{period effect} + \text{cohort effect} + \text{residual}. $$ (participation-smile)
+#
+# Many choices of the four parts give the same sum, so it puts a price on each choice and takes the
+# cheapest. It charges for the
+# residuals, for every bend in the surface, for bends in a period effect along the ages and in a
+# cohort effect along a life, and for the size of the effects. All charges are on absolute values, not
+# squares. That lets the surface keep a sharp corner, such as the one at a pension age.
+
+# %%
+smile = Smile(
+    **dict.fromkeys(["age", "year", "cross"], surface_penalty),
+    **dict.fromkeys(["period_bend", "cohort_bend"], bend_penalty),
+    **dict.fromkeys(["period_size", "cohort_size"], size_penalty),
+)
+single = participation.load_participation("us-single-age") if known.split else known
+observed = 100 * single.rates.sel(sex=sexes[0], drop=True)
+parts = smile.decompose(observed)
+
+# %% [markdown] tags=["if-split"]
+# A five-year group blends five cohorts, so their effects cannot be seen in split rates. For this
+# section we turn to the United States, where the rates were observed by single age.
+
+# %%
+surfaces = xr.Dataset({"observed": observed, "smooth surface": parts["smooth"]})
+plots.heat_map(surfaces.to_dataarray(), label)
+
+# %% [markdown] figure="participation-surface"
+# The participation of {glue:text}`who` in {glue:text}`single_name`, by single age, and SMILE's smooth
+# surface. After figure 3 of {cite:t}`url2016`.
+# <!-- Alt: Two heat maps with years across and ages up. Both are bright in the middle ages and dark
+# at the edges, and the first is slightly grainier. -->
+
+# %%
+effects = parts[["period", "cohort", "residual"]].to_dataarray()
+plots.heat_map(effects, "Percentage points", centred=True)
+
+# %% [markdown] figure="participation-effects"
+# What the smooth surface leaves out. Red is above it and blue below. After figure 4 of
+# {cite:t}`url2016`.
+# <!-- Alt: Three heat maps. Period effects run in upright stripes, cohort effects in rising
+# diagonals, and the residuals are speckled. -->
+
+# %% [markdown]
+# A cohort runs along a diagonal of {numref}`participation-effects`. The one that stands out most was
+# born in {glue:text}`odd_cohort`, and averages {glue:text}`odd_effect` points. Over all cells, the mean
+# size of a cohort effect is {glue:text}`size_cohort` points, against {glue:text}`size_period` for a
+# period effect and {glue:text}`size_residual` for a residual. Some stripes are only noise that happened
+# to line up. Exercise 1 lets the data choose the price of an effect.
+
+# %% [markdown] tags=["if-split"]
+# These data also show what splitting loses. Put them into age groups and split them again, and a single
+# age is out by {glue:text}`split_error` points on average. It is worst at age
+# {glue:text}`split_worst`, where the mean error is {glue:text}`split_worst_error`. Back in
+# {glue:text}`name`, any cohort effects that SMILE finds come from the splitting and mean little.
+
+# %% [markdown]
+# ## What may explain the rates
+#
+# A *covariate* is a series that helps to explain another. It is of use to a forecast only if we can
+# say where it is going, so each of these has a *steady state*, at which it comes to rest.
+#
+# | Covariate | Measures | Its future, by default |
+# |---|---|---|
+# | Education | The share of people of working age with some secondary schooling or more | Each cohort keeps its schooling. New ones get that of women aged 25 to 34 at the last survey. |
+# | Unemployment | The state of the economy, in per cent | A fifth of its gap from the steady state closes each year. |
+# | Ramp | A gradual pension reform: it climbs by one a year, up to 0 | It stays at 0. |
+# | Step | A change in how the rates were measured: −1 before it, and 0 after | It stays at 0. |
+#
+# Education is the one that looks far ahead. The less schooled cohorts who will retire in the next forty
+# years are known today. The schooling of those who will replace them is an assumption, for men too. {glue:text}`left_out`
+
+# %%
+assumed = participation.Covariates(
+    use=covariates,
+    steady_education=steady_education,
+    steady_unemployment=steady_unemployment,
+    reform_from=reform_from,
+    reform_until=reform_until,
+    further_reform=further_reform,
+)
+projected = assumed.project(known).sel(year=slice(last_year + horizon))
+level = projected["level"]
+
+# %% tags=["if-covariates", "remove-input"]
+by_sex = {each.capitalize(): level.sel(sex=each) for each in sexes}
+plots.lines(by_sex, "Level", own_scales=True) if level.size else None
+
+# %% [markdown] figure="participation-covariates" tags=["if-covariates"]
+# The covariates up to {glue:text}`last_year`, and as assumed after it.
+# <!-- Alt: A panel for each covariate, by year. Each line moves in the past, and levels off at a
+# steady state in the future. -->
+
+# %% [markdown] tags=["if-covariates"]
+# Here are their values, as in the paper's table 1, and then their correlations over
+# {glue:text}`first_year`–{glue:text}`last_year`, as in its table 2.
+
+# %% tags=["if-covariates", "remove-input"]
+ends = {str(year): level.sel(year=year, drop=True) for year in (first_year, last_year)}
+ends = xr.Dataset(ends | {"steady state": projected["steady"]})
+page.table(ends.to_dataframe(["covariate", "sex"]), 2)
+
+# %% tags=["if-covariates", "remove-input"]
+past = {each: level.sel(sex=each, year=slice(last_year)).to_pandas() for each in sexes}
+correlations = pd.concat({each: past[each].corr() for each in sexes}, names=["sex"])
+page.table(correlations, 2)
+
+# %% [markdown] tags=["if-collinear"]
+# The strongest correlation is {glue:text}`top_correlation`, between {glue:text}`top_pair`. When two
+# covariates move together, a regression can hardly tell which deserves the credit. That does no harm
+# while they keep in step. It matters as soon as one goes on and the other stops.
+
+# %% [markdown]
+# ## The model
+#
+# A share lies between 0 and 1, so we model its *logit*, $y = \log(Y / (1 - Y))$, which can take any
+# value. We take out the cohort effects, and smooth each year's logits with a spline. The smooth curve
+# $f_t$ is then a central curve plus a few basis functions, as in
+# [the chapter on components](component_models.ipynb):
+#
+# $$ f_t(x) = \mu(x) + \sum_{k=1}^{K} \beta_{t,k}\, \phi_k(x) + e_t(x). $$ (participation-curves)
+#
+# This time the fit is *robust*. The centre $\mu$ is the *L1-median*, the curve with the least total
+# distance from all the years' curves, and unusual years have no say in the $\phi_k$.
+#
+# The new idea is how the scores $\beta$ are forecast. Each has a *dynamic regression* on the
+# covariates $z_j$, measured from their steady states $z_j^*$:
+#
+# $$ \beta_{t,k} = \gamma_{0,k} + \sum_j \gamma_{j,k}\,(z_{j,t} - z_j^*) + \eta_{t,k}. $$ (participation-regression)
+#
+# The error $\eta$ is an *autoregressive moving average* (ARMA): it remembers the last few years, but always fades to zero. So
+# does each bracket. In the long run the score is just $\gamma_{0,k}$, and the forecast settles.
+
+# %%
+settings = {"components": components, "covariates": assumed, "smile": smile}
+model = participation.ParticipationModel(**settings)
+fit = model.fit(known)
+people = {"female": "women", "male": "men"}
+curves = {people[each]: fit.functional[each].parts["all"] for each in sexes}
+who = people[sexes[0]]
+plots.components({who: curves[who]}, count=3, mean=True)
+
+# %% [markdown] figure="participation-components"
+# The central curve (here a median), the first basis functions and their scores for {glue:text}`who`, in logits. After
+# figures 5 and 6 of {cite:t}`url2016`.
+# <!-- Alt: A hump-shaped central curve by age, then a row for each component, with its basis
+# function by age on the left and its scores by year on the right. -->
+
+# %% tags=["if-both", "remove-input"]
+plots.components({"men": curves["men"]}, count=3, mean=True) if sex == "both" else None
+
+# %% [markdown] figure="participation-components-men" tags=["if-both"]
+# The same for men.
+# <!-- Alt: For men, a hump-shaped central curve by age, then a row for each component, with its
+# basis function on the left and its scores on the right. -->
+
+# %% [markdown]
+# Read a row of {numref}`participation-components` as a product: where the basis function is positive,
+# the rate rises with the score. The first component holds {glue:text}`share_1` of the variation, and
+# bears most on age {glue:text}`age_1`.
+#
+# ### Which covariates?
+#
+# A covariate always improves the fit, so it must earn its place. The criterion AICc judges a model by its errors, with a
+# charge for each parameter, and lower is better. We add it up over the components. {glue:text}`choice`
+
+# %%
+page.table(fit.selection.groupby("sex").head(3).rename(columns={"aicc": "AICc"}), 1)
+
+# %% [markdown]
+# Next is our version of the paper's table 4: each score's coefficients, with standard errors in
+# brackets.
+# A coefficient within two standard errors of zero may well be zero. Any AR and MA rows describe the memory of $\eta$, and "error s.d." is the
+# size of its yearly shocks. The last two rows test what the regression leaves. A p-value under 0.05 suggests that a pattern over time remains (Ljung-Box), or that
+# the errors are not normal (Shapiro-Wilk). Here {glue:text}`failed_tests` are under 0.05.
+
+# %% tags=["remove-input"]
+terms = fit.regressions()
+errors = terms["standard_error"].map(" ({:.2f})".format, na_action="ignore").fillna("")
+cells = terms.assign(
+    text=terms["estimate"].map("{:z.2f}".format).str.replace("-", "−") + errors,
+    score=terms["sex"].map(people).str.capitalize() + " " + terms["component"].astype(str),
+)
+rank = terms["standard_error"].isna() + terms["term"].str.contains(r"s\.d\.| p$") * 1
+rows = terms["term"][rank.sort_values(kind="stable").index].unique()
+cells = cells.pivot(index="term", columns="score", values="text").loc[rows, cells["score"].unique()]
+page.table(cells)
+
+# %% [markdown]
+# ## The forecast
+#
+# Put the covariates' future into {eq}`participation-regression`, and we have the future scores.
+
+# %% tags=["remove-input"]
+fans, scores = [], []
+for group, part in curves.items():
+    for k, regression in enumerate(part.score_fits[:3], 1):
+        panel = {"panel": [f"{group}, score {k}"]}
+        fans.append(regression.forecast(horizon, [90]).expand_dims(panel))
+        scores.append(regression.series.drop_vars("component").expand_dims(panel))
+order = np.argsort([each.panel.item()[-1] for each in fans], kind="stable")
+history = xr.concat(scores, "panel")
+plots.fan(xr.concat(fans, "panel").isel(panel=order), "Score", history=history, own_scales=True)
+
+# %% [markdown] figure="participation-scores"
+# The first scores, with their forecasts and 90% intervals. After figure 8 of {cite:t}`url2016`.
+# <!-- Alt: A panel for each score. A dark line continues as a forecast that levels off, inside a band
+# that soon stops widening. -->
+
+# %% [markdown]
+# The bands in {numref}`participation-scores` stop widening, unlike those of a random walk. They take
+# the covariates' future and the coefficients as known, which leaves only the fading error $\eta$.
+#
+# Equation {eq}`participation-curves` turns the scores into curves. The variance of a forecast logit is
+# a sum, which is the paper's equation 6:
+#
+# $$ \text{Var}(\hat\mu) + \sum_k \text{Var}(\beta_k)\, \phi_k^2 + \text{Var}(e) + \text{Var}(\text{measurement error}). $$ (participation-variance)
+#
+# We count the cohort effects as measurement error, since they will be there in future rates too.
+
+# %%
+forecast = fit.forecast(horizon)
+plots.rainbow(100 * forecast["median"], label, history=100 * known.rates)
+
+# %% [markdown] figure="participation-forecast"
+# Forecast participation by age in colour, over the past years in grey, {glue:text}`source`. After
+# figure 7 of {cite:t}`url2016`.
+# <!-- Alt: A sheaf of grey curves by age for the past, with a tighter bundle of coloured curves for
+# the years to come. -->
+
+# %% [markdown]
+# {glue:text}`changes`
+#
+# ## Five methods
+#
+# The paper sets its model beside four others.
+#
+# | Method | Is |
+# |---|---|
+# | FDMc | The functional data model above, with the cohort effects taken out |
+# | FDM | The same, with them left in |
+# | TSM | A time-series model (ARIMA) of each age's logit, which knows only of the step. Single ages are then smoothed across; age groups are split. |
+# | DRM | The same, but a dynamic regression model on FDMc's covariates |
+# | DCM | The dynamic cohort model, which official projections use |
+#
+# DCM has no covariates and no intervals. It follows each cohort as it ages. Suppose that over the last
+# ten years, cohorts with a rate of 80% at one age had 76% at the next. Then the chance of leaving is
+# 4 in 80, or 5%, and a cohort that arrives with 90% will go on with 85.5%. Where rates rise with age, it
+# uses the chance of joining in the same way. Rates up to age 19 are held fixed.
+
+
+# %%
+def late_fifties(rates):
+    return 100 * rates.sel(age=slice(55, 59)).mean("age")
+
+
+methods = fit.compare(horizon)
+rates = methods.pivot(index=["year", "sex", "age"], columns="method", values="rate")
+futures = dict(late_fifties(rates[methods["method"].unique()].to_xarray()))
+plots.lines(futures, label, history=late_fifties(record.rates))
+
+# %% [markdown] figure="participation-methods"
+# Participation at ages 55 to 59, as observed and as forecast by each method.
+# <!-- Alt: A dark line of past rates that splits into five forecasts. Those of the functional models
+# lie close together. -->
+
+# %% [markdown] tags=["if-trend_runs_on"]
+# TSM carries the trend in {numref}`participation-methods` on, to {glue:text}`tsm_end` for
+# {glue:text}`who`: far above any rate seen at those ages. The paper found the same, and rejected the
+# method for it.
+
+# %% [markdown]
+# The paper's table 5 gives four ages at three horizons. Here is ours, in per cent, with FDMc's 90%
+# interval. The download has every age and year, and the other intervals.
+
+# %% [markdown] tags=["if-split"]
+# The starting rates here were split from groups, not observed. Ages 16 and 64 lie where the curve is
+# steep, and are the least sure.
+
+# %% tags=["remove-input"]
+shown_years = sorted({last_year + min(step, horizon) for step in (1, 30, horizon)})
+shown_ages = [16, 35, 55, min(65, known.rates.age.values[-1])]
+shown = 100 * forecast.sel(year=shown_years, age=shown_ages)
+shown["now"] = 100 * known.rates.sel(year=last_year, drop=True)
+table_5 = shown.to_dataframe(["sex", "age", "year"]).join(100 * rates)
+between = "{:.1f}–{:.1f}".format
+table_5["90% interval"] = table_5["lower90"].combine(table_5["upper90"], between)
+table_5 = table_5[["now", "FDMc", "90% interval", *list(futures)[1:]]]
+page.table(table_5.rename(columns={"now": f"{last_year}{' (split)' * known.split}"}), 1)
+
+# %% [markdown]
+# ## Which method is right?
+#
+# The paper judged the methods by how plausible they looked fifty years on. Nobody can check that yet,
+# but we can check ten. Go back to a past year, fit everything again on the data up to it (as since
+# revised), and compare the forecasts with what followed. That is a *backtest*. The model sees no later
+# schooling or unemployment, and any reform stops at the origin. Beside the five methods runs the
+# simplest of all: no change, with the intervals of a random walk. {glue:text}`too_short`
+
+# %%
+others = [] if record.synthetic else participation.load_several(backtest_countries)
+wanted = {(each.name, each.split): each.of(sex) for each in (record, *others)}.values()
+records = [each for each in wanted if each.rates.year.size >= 25] or [single.of(sex)]
+trials = participation.backtest(model, records, 10, backtest_rounds, workers=workers)
+by_horizon = participation.score(trials, by="horizon")["error"]
+
+# %% tags=["remove-input"]
+errors = by_horizon.unstack("method", sort=False).rename_axis("year").to_xarray()
+chart = plots.lines(dict(errors), "Mean error (points)")
+chart.axes[0].set(xlabel="Years ahead", ylim=(0, None))
+chart
+
+# %% [markdown] figure="participation-backtest"
+# Each method's mean absolute error in {glue:text}`trial_count`, over all published ages.
+# <!-- Alt: Six lines, one for each method, that rise as the forecast looks further ahead. -->
+
+# %% [markdown]
+# The first table gives each method's error ten years ahead, divided by that of no change.
+# Below 1, the method helped. The second gives the per cent of outcomes inside its 90% intervals. A
+# five-year group counts as five ages. Its bounds are the means of theirs, here and in the chapter's
+# opening, which errs a little on the wide side.
+
+# %% tags=["remove-input"]
+far = trials[trials["horizon"] == 10]
+overall = participation.score(far)
+by_series = participation.score(far, by="series")
+names = [*far["series"].unique(), *["All"] * (far["series"].nunique() > 1)]
+scored = pd.concat([by_series, pd.concat({"All": overall}, names=["series"])]).unstack().loc[names]
+page.table(scored["relative"][list(futures)], 2)
+
+# %% tags=["remove-input"]
+page.table(100 * scored["coverage"][overall["coverage"].dropna().index])
+
+# %% [markdown]
+# Over all of them, the least error was that of {glue:text}`best`, at {glue:text}`best_error` points.
+# FDMc's was {glue:text}`fdmc_error`, and that of no change {glue:text}`no_change_error`. With so few
+# trials, a small gap between two methods means nothing.
+
+# %% [markdown] tags=["if-loses"]
+# So the paper's model did worse than doing nothing, and its intervals were far too narrow. One trouble is
+# the very thing that makes its forecasts look plausible. Whatever the covariates do not explain is taken
+# to fade, so a lasting change that they miss is forecast to reverse. At ages 55 and over, FDMc forecast a
+# fall in {glue:text}`old_falls` of the cases, and the rate fell in {glue:text}`old_fell`.
+#
+# The test is hard on the model in one way: outside Austria, education is the only covariate that we can
+# give it. (Our American unemployment is measured from a trend that was drawn with hindsight, so no
+# backtest may use it.) And it is a small test. Ages within a country move together, the last years
+# include a pandemic, and ten years are not fifty. TSM does tolerably here, and can still end up absurd.
+
+# %% [markdown] tags=["if-synthetic"]
+# These rates were made to follow their covariates, which is the best case for the model. Real rates
+# are less obliging.
+
+# %% [markdown] tags=["if-reform"]
+# ## The reform that did not stop
+#
+# The paper froze its ramp in its last year. It assumed no new reform, and saw no firm evidence that those
+# still being phased in would keep raising the rates. What does that cost if they do? We stand in {glue:text}`frozen_year`, and forecast twice from the same
+# fitted model: with the ramp frozen, and with it climbing until {glue:text}`reform_end`.
+
+# %% tags=["if-reform"]
+chart, ramps = None, {}
+if record.reform:
+    reform_end = record.reform[1]
+    then = record.until(reform_end - 8)
+    for title, more in {"Ramp frozen": 0, "Ramp goes on": 8}.items():
+        given = participation.Covariates(use="education, unemployment, ramp, step")
+        variant = replace(model, covariates=replace(given, further_reform=more))
+        ramps[title] = late_fifties(variant.fit(then).forecast(8))
+    chart = plots.fan(ramps, label, history=late_fifties(record.rates))
+chart
+
+# %% [markdown] figure="participation-ramp" tags=["if-reform"]
+# Participation at ages 55 to 59, forecast from {glue:text}`frozen_year` with all four covariates, and
+# 90% intervals.
+# <!-- Alt: A dark line of past rates that splits into two forecasts with bands, one flatter than the
+# other. A broken line shows what happened. -->
+
+# %% [markdown] tags=["if-reform"]
+# In {glue:text}`reform_end`, the rate of {glue:text}`who` in {numref}`participation-ramp` was
+# {glue:text}`ramp_observed`. The forecast was {glue:text}`ramp_frozen` with the ramp frozen, and
+# {glue:text}`ramp_climbing` with it climbing. A forecast of this kind is a statement about *if*: if
+# reforms have no further effect. Neither band allows for doubt about that. Unless you set
+# `further_reform`, the forecast of this chapter makes the same bet.
+
+# %% [markdown] tags=["if-austria"]
+# ## The paper's forecasts, nine years on
+#
+# One month of the authors' kind of data is public: the employees of July 2022, by single age. We divide
+# them by the United Nations' projection of the population, which is not quite the authors' divisor.
+# The paper prints no forecast for 2022, so we read it from a straight line between 2014 and 2043.
+
+# %% tags=["if-austria", "remove-input"]
+from lib.studies.participation.hindsight import paper_against_2022
+
+austria, checked = record.name == "Austria", None
+if austria:
+    paper = paper_against_2022()
+    columns = {
+        "In 2013": paper["No change"],
+        "July 2022": paper["observed"],
+        "FDMc for 2022": paper["FDMc"],
+        "90% interval": paper["lower"].combine(paper["upper"], between),
+        "Interval for 2063": paper["lower_2063"].combine(paper["upper_2063"], between),
+    }
+    checked = page.table(pd.DataFrame(columns), 1)
+checked
+
+# %% [markdown] tags=["if-austria", "if-overtaken"]
+# Women aged 55 had reached {glue:text}`women_55`. That is above the interval that the paper gave for
+# 2063, which ends at {glue:text}`upper_2063`: fifty years' worth of change was overtaken in nine. Of the
+# eight rates, {glue:text}`inside_2022` lay inside the interval for 2022. The mean errors in points were
+# {glue:text}`errors_2022`. Eight rates in one month settle little between the methods, but none of them
+# came within five points of those women.
+
+# %% [markdown] tags=["if-austria"]
+# Two of the paper's figures can be checked directly, since they come from the same source as ours.
+
+# %% tags=["if-austria", "remove-input"]
+comparison = None
+if austria:
+    in_2013 = participation.load_participation(country).unemployment.sel(year=2013)
+    comparison = page.reproduction(
+        **{f"uhd_unemployment_{each}_2013": in_2013.sel(sex=each) for each in ("male", "female")}
+    )
+comparison
+
+# %% [markdown]
+# ## What the method cannot tell you
+#
+# - **What causes what.** Education and the ramp both rise steadily, so either can stand in for any other
+#   slow change, such as better health or childcare. A scenario that moves one of them is only as good as
+#   that attribution.
+# - **What laws already passed will do.** The ramp knows that a reform is under way, but not what it says.
+#   A higher pension age would bear on ages that past reforms left alone.
+# - **How wide the intervals should be.** They leave out doubt about the covariates, their coefficients
+#   and the choice among them. Exercise 3 shows how much that choice matters.
+# - **How much work is done.** An hour a week counts the same as forty.
+#
+# ## Summary
+#
+# - SMILE separates a smooth surface from the effects of single years and single cohorts.
+# - Regressing the scores on covariates that come to rest gives a forecast that comes to rest too.
+# - That forecast is conditional: it holds if the covariates go as assumed, and if nothing else lasts.
+# - Plausibility is no test of accuracy. Always try a method on the past, against no change.
+#
+# ## Exercises
+#
+# **1.** Choose the price of an effect's size by cross-validation: hide some cells, and see how well each
+# price predicts them. Use the last fifteen years and ages 45 to 64, to save time. Do the effects help?
+
+# %% tags=["solution"]
+# At a price of 10, no effect is worth having, so that row is the surface alone.
+corner = observed[-15:].sel(age=slice(45, 64))
+for price in (0.01, 0.1, 1, 10):
+    error = replace(smile, period_size=price, cohort_size=price).held_out_error(corner)
+    print(f"A price of {price:g}: hidden cells are out by {error:.2f} points")
+
+# %% [markdown]
+# **2.** DCM holds the chances of leaving and joining at their means over ten years. Try one year, and
+# five. How much does the forecast for ages 55 to 59 depend on that choice, and why?
+
+# %% tags=["solution"]
+# A cohort's rate is a product of all its chances since age 20, so one odd year compounds.
+for window in (1, 5, 10):
+    future = participation.dynamic_cohort_forecast(known.rates, horizon, window=window)
+    print(f"Window of {window}: {late_fifties(future).sel(sex=sexes[0])[-1]:.1f}%")
+
+# %% [markdown]
+# **3.** Try the set of covariates that came second on AICc, and then none at all. Where do ages 55 to 59
+# settle? Compare the gaps between the answers with the interval's width.
+
+# %% tags=["solution"]
+# With no covariates, the forecast falls back towards the mean of the past.
+ranked = fit.selection.query("sex == @sexes[0]")["covariates"]
+for use in dict.fromkeys([*ranked[:2], "none"]):
+    variant = replace(model, covariates=participation.Covariates(use=use))
+    end = late_fifties(variant.fit(known.of(sexes[0])).forecast(horizon))
+    middle, low, high = (each[-1].item() for each in end.values())
+    print(f"{use}: {middle:.1f}% ({low:.1f} to {high:.1f})")
+
+# %% [markdown]
+# **4.** Add up the rates over all ages, to get the years that someone would spend in the labour force at
+# one year's rates. How does that change over the forecast? Why is the sum of the bounds too wide an
+# interval for it?
+
+# %% tags=["solution"]
+# The bounds would add up only if every age erred in the same direction at once.
+paths = fit.functional[sexes[0]].simulate(horizon, paths=1000, seed=1, noise=True)
+low, high = paths.isel(year=-1).sum("age").quantile([0.05, 0.95]).values
+summed = forecast.sel(sex=sexes[0]).isel(year=-1).sum("age")
+today = known.rates.sel(sex=sexes[0])[-1].sum()
+print(f"{today:.1f} years in {last_year}, and {summed['median']:.1f} at the end")
+print(f"From paths: {low:.1f} to {high:.1f}")
+print(f"From the bounds: {summed['lower90']:.1f} to {summed['upper90']:.1f}")
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`url2016` review the economics behind each covariate. {cite:t}`hyndman2007` introduce the robust
+# functional model, {cite:t}`dokumentov2013` SMILE, and {cite:t}`carone2005` sets out the cohort method of
+# the European Union's projections. The real data on schooling are those of {cite:t}`barro2013`.
+
+# %% tags=["remove-cell"]
+lead_sex = {"sex": sexes[0]}
+at_end = late_fifties(forecast).sel(lead_sex).isel(year=-1)
+
+
+def listed(words):
+    *most, last = words
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def signed(value):
+    return f"{float(value):+z.1f}".replace("-", "−")
+
+
+def titled(name):
+    return f"the {name}" if name.split()[0] in ("United", "Netherlands") else name
+
+
+def change(each):
+    gap = 100 * (forecast["median"][-1] - known.rates[-1]).sel(sex=each)
+    most = gap.sel(age=abs(gap).idxmax())
+    return (
+        f"For {people[each]}, the mean rate over all ages changes by {signed(gap.mean())} points "
+        f"by {last_year + horizon}, and the largest change is {signed(most)} at age {most.age.item()}."
+    )
+
+
+def chosen(each):
+    names = fit.selection.query("sex == @each")["covariates"].iloc[0].split(", ")
+    return f"{listed(names)} for {people[each]}"
+
+
+by_cohort = parts["cohort"].groupby((parts.year - parts.age).rename("born")).mean()
+fives = observed.sel(age=slice(64))
+groups = fives.groupby((fives.age // 5 * 5).clip(fives.age[0].item())).mean()
+resplit = 100 * split_shares(groups / 100)
+split_error = abs(resplit - fives).mean("year")
+leading = curves[who]
+pairs = correlations.stack()
+pairs = pairs[pairs.index.get_level_values(1) < pairs.index.get_level_values(2)]
+tests = terms.loc[terms["term"].str.endswith(" p"), "estimate"]
+left_out = assumed.left_out(known)
+tsm_end = futures["TSM"].sel(lead_sex)[-1]
+old = far[far["age"] >= 55].set_index(["series", "origin", "sex", "age"])
+old_start = old.query("method == 'No change'")["rate"]
+old = old.query("method == 'FDMc'")
+falls, fell = (np.average(old[c] < old_start, weights=old["width"]) for c in ("rate", "observed"))
+origins = trials.groupby("series", sort=False)["origin"].nunique()
+relative = overall["relative"]
+short = [titled(each.name) for each in wanted if each not in records]
+page.conditions(
+    synthetic=record.synthetic,
+    split=known.split,
+    both=len(sexes) == 2,
+    covariates=level.size,
+    collinear=(pairs.abs() > 0.9).any(),
+    trend_runs_on=tsm_end > late_fifties(known.rates).max() + 5,
+    loses=origins.size > 3
+    and relative["FDMc"] > 1
+    and relative["TSM"] < relative["FDMc"]
+    and overall["coverage"]["FDMc"] < 0.7
+    and falls > 0.5 > fell,
+    reform=ramps,
+    austria=austria,
+)
+page.glue(
+    name=titled(record.name),
+    single_name=titled(single.name),
+    who=who,
+    first_year=first_year,
+    last_year=last_year,
+    end_year=last_year + horizon,
+    notes=" ".join(record.notes),
+    source="split from five-year groups" if known.split else "by single age",
+    rate_now=f"{late_fifties(known.rates).sel(lead_sex)[-1]:.0f}%",
+    rate_end=f"{at_end['median']:.0f}%",
+    range_end=f"{at_end['lower90']:.0f}% to {at_end['upper90']:.0f}%",
+    trial_series=titled(records[0].name) if len(records) == 1 else f"{len(records)} series",
+    too_short=f"A test needs 25 years, which leaves out {listed(short)}." if short else "",
+    old_falls=f"{falls:.0%}",
+    old_fell=f"{fell:.0%}",
+    against_no_change=f"{relative['FDMc']:.2f} times",
+    coverage=f"{overall['coverage']['FDMc']:.0%}",
+    odd_cohort=int(abs(by_cohort).idxmax()),
+    odd_effect=signed(by_cohort.sel(born=abs(by_cohort).idxmax())),
+    **{f"size_{name}": f"{abs(parts[name]).mean():.2f}" for name in effects["variable"].values},
+    split_error=f"{split_error.mean():.1f}",
+    split_worst=int(split_error.idxmax()),
+    split_worst_error=f"{split_error.max():.1f}",
+    left_out=" ".join(
+        f"{name.capitalize()} is left out for {titled(record.name)}: {why}."
+        for name, why in left_out.items()
+    )
+    or "All four are at hand here.",
+    share_1=f"{leading.variance_shares[0]:.0%}",
+    age_1=int(abs(leading.basis[0]).idxmax()),
+    choice=(
+        "Here the covariates were given, so there is one set to score: "
+        if covariates != "auto"
+        else "Of all the sets, these are the best, and we use the first: "
+    )
+    + "; ".join(map(chosen, sexes))
+    + ".",
+    failed_tests=f"{(tests < 0.05).sum()} of the {tests.size}",
+    changes=" ".join(map(change, sexes)),
+    tsm_end=f"{tsm_end:.1f}%",
+    trial_count=f"{origins.sum()} backtest{'s' * int(origins.sum() > 1)} on {origins.size} series",
+    best=overall["error"].idxmin().replace("No change", "no change"),
+    best_error=f"{overall['error'].min():.2f}",
+    fdmc_error=f"{overall['error']['FDMc']:.2f}",
+    no_change_error=f"{overall['error']['No change']:.2f}",
+)
+if pairs.size:
+    top = pairs.abs().idxmax()
+    page.glue(top_correlation=f"{pairs[top]:.2f}".replace("-", "−"), top_pair=listed(top[1:]))
+if ramps:
+    frozen, climbing = (each["median"].sel(lead_sex)[-1] for each in ramps.values())
+    page.glue(
+        frozen_year=reform_end - 8,
+        reform_end=reform_end,
+        ramp_observed=f"{late_fifties(record.rates).sel(lead_sex).sel(year=reform_end):.0f}%",
+        ramp_frozen=f"{frozen:.0f}%",
+        ramp_climbing=f"{climbing:.0f}%",
+    )
+if austria:
+    women = paper.loc["female", 55]
+    misses = paper[list(errors)].sub(paper["observed"], axis=0).abs().mean()
+    inside = paper["observed"].between(paper["lower"], paper["upper"])
+    page.conditions(
+        overtaken=women["observed"] > max(women["upper_2063"], women[list(errors)].max() + 5)
+    )
+    page.glue(
+        women_55=f"{women['observed']:.1f}%",
+        upper_2063=f"{women['upper_2063']:.1f}%",
+        inside_2022=int(inside.sum()),
+        errors_2022=listed(
+            [f"{e:.1f} for {m.replace('No', 'no')}" for m, e in misses.sort_values().items()]
+        ),
+    )
+
+estimated = " Single ages are estimates from five-year groups." * known.split
+page.save(
+    "forecast",
+    methods.round(5),
+    f"each method's forecast, as shares.{estimated} DCM has no interval",
+)
+page.save("covariates", level.to_dataframe().reset_index(), "the covariates, past and assumed")
+page.save("selection", fit.selection, "the summed AICc of each set of covariates")
+page.save("regressions", terms, "the regressions of the scores")
+page.save("backtest", trials.round(5), "each past forecast, beside the published rate")
