@@ -8,9 +8,11 @@ import xarray as xr
 
 from lib.data.catalogue import fetch
 from lib.data.tables import rows_to_array
+from lib.demography.arrays import labelled
 
 POPULATION = "australia/erp_national_age_sex.csv"
 COMPONENTS = "australia/components_national.csv"
+MOVES = "australia/nom_state_age_sex.csv"
 
 
 def mid_year_population() -> xr.DataArray:
@@ -27,3 +29,10 @@ def components() -> xr.Dataset:
     """
     table = pd.read_csv(fetch(COMPONENTS), index_col="run_year")
     return table.rename_axis("year").astype(float).to_xarray()
+
+
+def moves() -> xr.Dataset:
+    """Overseas `arrivals` and `departures` in those years, by sex and five-year group to 65+."""
+    table = pd.read_csv(fetch(MOVES)).rename(columns={"age_band": "age"})
+    totals = table.groupby(["year", "sex", "age"])[["arrivals", "departures"]].sum()
+    return totals.astype(float).to_xarray().map(labelled, args=(MOVES, "age"))

@@ -1,5 +1,7 @@
 """Net migration as what is left of population change after births and deaths."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -23,6 +25,16 @@ def age_one_year(people: Floats, newborn: Floats | float) -> Floats:
     older[..., 1:] = people[..., :-1]
     older[..., -1] += people[..., -1]
     return older
+
+
+def with_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats, Floats]:
+    """Arrivals multiplied, and departures divided, by the factor that makes their difference `net`.
+
+    >>> [float(flow) for flow in with_net(30, 20, net=50)]
+    [60.0, 10.0]
+    """
+    gross = np.sqrt(net**2 + 4 * arrivals * departures)
+    return (gross + net) / 2, (gross - net) / 2
 
 
 def net_migration(country: Country, boys_per_girl: float = BOYS_PER_GIRL) -> xr.DataArray:

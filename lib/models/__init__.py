@@ -1,5 +1,6 @@
 """Curves over time: transforms, smoothers, score models, and the models built from them."""
 
+from lib.models.ediev import Ediev
 from lib.models.functional import CoherentModel, FunctionalModel
 from lib.models.global_arima import GlobalArima
 from lib.models.lee_carter import LeeCarter
@@ -18,6 +19,7 @@ __all__ = [
     "CoherentModel",
     "ConcaveSpline",
     "DynamicRegression",
+    "Ediev",
     "Ets",
     "FunctionalModel",
     "GlobalArima",

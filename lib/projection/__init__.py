@@ -1,5 +1,6 @@
-"""Rates to people: the cohort-component engine, and models of a whole population."""
+"""Rates to people: the cohort-component engines, and models of a whole population."""
 
+from lib.projection.deterministic import project_population
 from lib.projection.stochastic import simulate_population
 
-__all__ = ["simulate_population"]
+__all__ = ["project_population", "simulate_population"]

@@ -1,4 +1,4 @@
-"""What drives a simulation: each component as a fitted model, a fixed schedule, or nothing."""
+"""What drives an engine: a jump-off, and each component as a model, a schedule, or nothing."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -36,18 +36,41 @@ def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray)
     Fertility has one sex and may cover only some ages.
     """
     check_type(name, component, Component, "a fitted model, a DataArray by age, or None")
-    if component is None:
-        component = xr.DataArray(np.zeros(ages.size), {"age": ages})
-        component = component[-1:] if name == "fertility" else component
     if isinstance(component, FunctionalFit):
         return _from_fit(name, component, years, ages)
-    schedule = _checked_schedule(name, component, years)
-    _check_cells(name, schedule, ages)
+    schedule = fixed_schedule(name, component, years, ages)
     values = schedule.values.reshape(years.size, 1, -1, schedule.age.size)
     return Driver(
         schedule.age.values,
         lambda paths, _: np.broadcast_to(values, (years.size, paths, *values.shape[2:])),
     )
+
+
+def checked_jump_off(jump_off: xr.DataArray) -> xr.DataArray:
+    """The last year's people, by sex and age."""
+    start = labelled(jump_off, "jump_off", "sex", "age")
+    if "year" not in start.coords:
+        raise InputError("jump_off needs a year, as in jump_off.assign_coords(year=2020).")
+    if "year" not in start.dims:
+        start = labelled(start.expand_dims("year"), "jump_off", "year")
+    start = start.isel(year=-1)
+    check_consecutive(start, "age", "jump_off")
+    check_counts(start, "jump_off")
+    if start.ndim != 2 or start.sex.size != len(SEXES) or start.age[0] != 0 or start.age.size < 3:
+        raise InputError("jump_off must be by both sexes and at least three ages, from age 0.")
+    return start.transpose("sex", "age")
+
+
+def fixed_schedule(
+    name: str, given: xr.DataArray | None, years: np.ndarray, ages: np.ndarray
+) -> xr.DataArray:
+    """A checked schedule by year, sex and age. Fertility has no sex, and None stands for zero."""
+    if given is None:
+        given = xr.DataArray(np.zeros(ages.size), {"age": ages})
+        given = given[-1:] if name == "fertility" else given
+    schedule = _checked_schedule(name, given, years)
+    _check_cells(name, schedule, ages)
+    return schedule
 
 
 def _from_fit(name: str, fit: FunctionalFit, years: np.ndarray, ages: np.ndarray) -> Driver:
@@ -76,10 +99,7 @@ def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> x
     schedule = in_years(schedule, years, name)
     if name == "fertility":
         return per_woman(schedule).transpose("year", ..., "age")
-    if name == "mortality":
-        check_counts(schedule, name)
-    else:
-        check_finite(schedule, name)
+    (check_finite if name == "migration" else check_counts)(schedule, name)
     if "sex" not in schedule.dims:
         schedule = schedule.expand_dims(sex=list(SEXES))
     return schedule.transpose("year", ..., "age")

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
+from lib.demography.accounts import FLOWS
 from lib.demography.arrays import outline
 from lib.display import Described
-
-FLOWS = ("births", "deaths", "net_migration")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from lib.demography.arrays import SEXES, Floats, check_consecutive, check_counts, labelled
+from lib.demography.accounts import FLOWS
+from lib.demography.arrays import SEXES, Floats
 from lib.demography.migration import BOYS_PER_GIRL, check_boys_per_girl
 from lib.errors import InputError, check_choice, check_number
 from lib.models.forecasts import check_draws, future_years
 from lib.projection.cohort_step import advance
-from lib.projection.drivers import Component, Driver, driver
-from lib.projection.simulation import FLOWS, Simulation
+from lib.projection.drivers import Component, Driver, checked_jump_off, driver
+from lib.projection.simulation import Simulation
 
 # Each block of paths has random streams of its own, so it does not matter which thread takes it.
 # Changing the size changes the paths that a seed gives.
@@ -51,7 +52,8 @@ def simulate_population(
         boys_per_girl: The sex ratio at birth.
         by_age: Which of "deaths", "net_migration", "mortality" and "fertility" to keep by age.
     """
-    start = _checked_jump_off(jump_off)
+    start = checked_jump_off(jump_off)
+    check_number("The largest count in jump_off", start.max().item(), 0, _MOST_PEOPLE)
     years, ages = future_years(start.year.item() - 1, horizon), start.age.values
     check_draws(paths, seed)
     workers = min(os.cpu_count() or 1, 8) if workers is None else workers
@@ -118,21 +120,6 @@ def _check_size(values: Floats, limit: float, name: str, year: int) -> Floats:
             "The model explodes over this horizon: shorten it, or choose steadier score models."
         )
     return values
-
-
-def _checked_jump_off(jump_off: xr.DataArray) -> xr.DataArray:
-    start = labelled(jump_off, "jump_off", "sex", "age")
-    if "year" not in start.coords:
-        raise InputError("jump_off needs a year, as in jump_off.assign_coords(year=2020).")
-    if "year" not in start.dims:
-        start = labelled(start.expand_dims("year"), "jump_off", "year")
-    start = start.isel(year=-1)
-    check_consecutive(start, "age", "jump_off")
-    check_counts(start, "jump_off")
-    if start.ndim != 2 or start.sex.size != len(SEXES) or start.age[0] != 0 or start.age.size < 3:
-        raise InputError("jump_off must be by both sexes and at least three ages, from age 0.")
-    check_number("The largest count in jump_off", start.max().item(), 0, _MOST_PEOPLE)
-    return start.transpose("sex", "age")
 
 
 def _allocate(
