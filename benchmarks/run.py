@@ -17,6 +17,7 @@ import numpy as np
 import lib
 from lib.data.catalogue import DataUnavailableError
 from lib.models import Smile
+from lib.studies import shelf_life
 from lib.studies.participation import load_participation
 from lib.studies.pension import target_scheme
 from lib.studies.workforce import WorkforceModel, load_workforce
@@ -69,6 +70,13 @@ def smile() -> Work:
     return record.name, partial(Smile().decompose, 100 * record.rates.sel(sex="female"))
 
 
+def past_forecasts() -> Work:
+    """The thirty forecasts from 1991 on, and their errors in every variable and age group."""
+    accounts = real_or_sample(shelf_life.load_accounts, "australia").until(2021)
+    wanted = shelf_life.VARIABLES | shelf_life.AGE_GROUPS
+    return accounts.name, partial(shelf_life.past_errors, accounts, range(1991, 2021), None, wanted)
+
+
 def real_or_sample(load: Callable[[str], Any], name: str) -> Any:
     try:
         return load(name)
@@ -94,6 +102,7 @@ def main() -> None:
         "Workforce: 1,000 paths": partial(workforce, 1000),
         "Pension: 3 searches, 10,000 paths": pension_searches,
         "SMILE: 59 ages by 41 years": smile,
+        "Shelf life: 30 forecasts, scored": past_forecasts,
     }
     processes = multiprocessing.get_context("spawn")
     with processes.Pool(1, maxtasksperchild=1) as pool:

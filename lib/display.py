@@ -6,6 +6,7 @@ from html import escape
 import pandas as pd
 
 PLOTLY = "application/vnd.plotly.v1+json"  # the media type of a chart that can be moved
+GRADES = ("green", "orange", "red", "untested")  # of how far a forecast can be trusted
 
 
 def html_table(table: pd.DataFrame, title: str = "") -> str:

@@ -39,7 +39,7 @@ class Sheet:
     rows: dict[int, Row]
 
     def __str__(self) -> str:
-        return f"{self.path}, sheet {self.title!r},"
+        return f"{self.path}, sheet {self.title!r}," if self.title else f"{self.path},"
 
     def find(self, test: Callable[[Row], object], otherwise: str) -> int:
         """The number of the first row that passes `test`, or an error that says `otherwise`."""
@@ -86,6 +86,11 @@ class Sheet:
         return InputError(f"{self} row {number}, has {shown} where {wanted} should be.")
 
 
+def is_workbook(data: bytes) -> bool:
+    """Whether a file starts as .xlsx and .xls files do."""
+    return data.startswith((b"PK\x03\x04", _XLS_MARK))
+
+
 def read_sheets(
     path: Path, wanted: Callable[[str], object] = bool, *, member: str | None = None
 ) -> list[Sheet]:
@@ -101,7 +106,9 @@ def read_sheets(
             warnings.simplefilter("ignore")  # of styles and extensions, which are not read
             sheets = _xls_sheets(data) if data.startswith(_XLS_MARK) else _xlsx_sheets(data)
             titled = ((_tidy(title), cells) for title, cells in sheets)
-            return [Sheet(path, title, _rows(cells)) for title, cells in titled if wanted(title)]
+            return [
+                Sheet(path, title, tidy_rows(cells)) for title, cells in titled if wanted(title)
+            ]
     except Exception as error:  # a damaged workbook fails as a zip file or as XML, in many ways
         raise InputError(f"{path} is not an Excel workbook that can be read ({error}).") from error
 
@@ -151,7 +158,8 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
         yield sheet.name, (map(value, row) for row in sheet.get_rows())
 
 
-def _rows(sheet: Cells) -> dict[int, Row]:
+def tidy_rows(sheet: Cells) -> dict[int, Row]:
+    """The rows that are not blank, by number from 1, with the spaces in their text tidied."""
     rows = {}
     for number, values in enumerate(sheet, 1):
         cells = (_tidy(value) if isinstance(value, str) else value for value in values)

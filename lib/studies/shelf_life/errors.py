@@ -1,0 +1,95 @@
+"""How wrong a forecast is likely to be at each horizon: from its past, or from its intervals."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lib.demography.accounts import Accounts
+from lib.demography.summaries import intervals
+from lib.errors import InputError, check_number, check_percent, check_type
+from lib.projection.simulation import Simulation
+from lib.studies.shelf_life.indicators import VARIABLES, Indicator, apply, measure, year_ends
+from lib.studies.shelf_life.rules import Rules
+
+
+def past_errors(
+    accounts: Accounts,
+    jump_offs: Iterable[int],
+    rules: Rules | None = None,
+    indicators: Mapping[str, Indicator] = VARIABLES,
+    horizon: int = 20,
+) -> pd.DataFrame:
+    """The forecasts that the `rules` would have made at each jump-off, against what happened.
+
+    The columns are `indicator`, `jump_off`, `horizon`, `forecast`, `observed`, and `error` in per
+    cent of what was observed. Years after the end of the `accounts` have no row.
+    """
+    check_type("accounts", accounts, Accounts, "Accounts, as load_accounts returns")
+    check_type("jump_offs", jump_offs, Iterable, "years, such as range(1991, 2021)")
+    check_type("rules", rules, Rules | None, "such as Rules(migration_window=5)")
+    years, steps = sorted(set(jump_offs)), np.arange(1, horizon + 1)
+    check_number("The number of jump-offs", len(years), 1)
+    futures = [year_ends((rules or Rules()).project(accounts.until(y), horizon)) for y in years]
+    stacked = xr.concat([each.assign_coords(year=steps) for each in futures], "jump_off")
+    stacked = stacked.rename(year="horizon").assign_coords(jump_off=years)
+    rows = apply(indicators, stacked).to_series().reset_index(name="forecast")
+    observed = measure(accounts, indicators).to_series().reset_index(name="observed")
+    rows = rows.assign(year=rows["jump_off"] + rows["horizon"]).merge(observed).drop(columns="year")
+    return rows.assign(error=percentage_errors(rows))
+
+
+def percentage_errors(rows: pd.DataFrame) -> pd.Series:
+    """How far each `forecast` is above what was `observed`, in per cent of that."""
+    errors = 100 * (rows["forecast"] - rows["observed"]) / rows["observed"].abs()
+    if not np.isfinite(errors).all():
+        bad = rows[~np.isfinite(errors)].iloc[0]
+        raise InputError(
+            f"{bad['indicator']!r} has no percentage error at horizon {bad['horizon']}, where the "
+            f"forecast is {bad['forecast']:g} and the observed value is {bad['observed']:g}."
+        )
+    return errors
+
+
+def error_profile(errors: pd.DataFrame, percentile: float = 80) -> pd.DataFrame:
+    """By `indicator` and `horizon`: the `count` of errors, and their `size` at that percentile.
+
+    `errors` has a `horizon` in years, and either an `error` in per cent or a `forecast` and what
+    was `observed`. Without a column `indicator`, all its rows are of one. Signs are ignored, and a
+    percentile that falls between two errors is interpolated.
+    """
+    check_type("errors", errors, pd.DataFrame, "a pandas DataFrame")
+    check_percent("percentile", percentile, 1, 100)
+    needed = ["horizon", *(["error"] if "error" in errors else ["forecast", "observed"])]
+    for name in needed:
+        if name not in errors:
+            raise InputError(
+                f"errors needs horizon, and error or forecast and observed: no {name}."
+            )
+        if errors[name].dtype.kind not in "iuf" or not np.isfinite(errors[name]).all():
+            raise InputError(f"The column {name} of errors must have a number in every row.")
+    rows = errors.assign(indicator=errors.get("indicator", "Forecast"))
+    rows = rows[rows["horizon"] != 0]  # an error in the jump-off itself is not one of forecasting
+    if rows.empty or (rows["horizon"] < 0).any() or (rows["horizon"] % 1).any():
+        raise InputError("errors needs horizons that are whole years, from 1 on.")
+    sizes = (rows["error"] if "error" in rows else percentage_errors(rows)).abs()
+    names = pd.Categorical(rows["indicator"].astype(str), rows["indicator"].astype(str).unique())
+    groups = sizes.groupby([names, rows["horizon"].astype(int).values], observed=True)
+    table = pd.DataFrame({"count": groups.size(), "size": groups.quantile(percentile / 100)})
+    return table.rename_axis(["indicator", "horizon"]).reset_index().astype({"indicator": str})
+
+
+def interval_profile(
+    future: Simulation, indicators: Mapping[str, Indicator] = VARIABLES, level: float = 80
+) -> pd.DataFrame:
+    """An `error_profile` from a probabilistic forecast, whose `count` is of paths.
+
+    The `size` is the distance from the median to the further bound, in per cent of the median.
+    """
+    check_type("future", future, Simulation, "a simulation, as fit.simulate returns")
+    _, median, lower, upper = intervals(measure(future, indicators), [level]).values()
+    size = 100 * np.maximum(upper - median, median - lower) / abs(median)
+    size = size.rename(year="horizon").assign_coords(horizon=np.arange(1, size.year.size + 1))
+    rows = size.transpose("indicator", "horizon").to_series().reset_index(name="size")
+    return rows.assign(count=future.population.path.size)[["indicator", "horizon", "count", "size"]]

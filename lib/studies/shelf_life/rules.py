@@ -1,0 +1,131 @@
+"""From what is known at a jump-off to a forecast, by rules that need no judgement."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from lib.demography.accounts import Accounts
+from lib.demography.arrays import check_counts, in_years, labelled, refuse_other_dims
+from lib.errors import InputError, check_number, check_type
+from lib.models.ediev import Ediev
+from lib.models.forecasts import future_years
+from lib.models.functional import CurveModel
+from lib.projection.deterministic import Projection, project_population
+from lib.studies.shelf_life.migrants import migration_schedules
+
+Assumption = float | xr.DataArray | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """How assumptions are set. The defaults are those of Wilson (2023).
+
+    Attributes:
+        fertility_window: Fertility stays at the mean rates of this many calendar years.
+        migration_window: Net migration stays at the mean of this many years.
+        mortality: A model of death rates, such as `LeeCarter()`. With None, they stay as they were
+            in the last year.
+    """
+
+    fertility_window: int = 3
+    migration_window: int = 10
+    mortality: Ediev | CurveModel | None = field(default_factory=Ediev)
+
+    def __post_init__(self) -> None:
+        check_number("fertility_window", self.fertility_window, 1, whole=True)
+        check_number("migration_window", self.migration_window, 1, whole=True)
+        check_type("mortality", self.mortality, Ediev | CurveModel | None, "such as Ediev()")
+
+    def earliest(self, accounts: Accounts) -> int:
+        """The first jump-off that has enough years before it."""
+        trend = self.mortality.shortest if isinstance(self.mortality, Ediev) else 1
+        rates = accounts.country.deaths.year.values[0] + max(self.fertility_window, trend)
+        return int(max(rates, accounts.flows.year.values[0] + self.migration_window))
+
+    def levels(self, known: Accounts) -> tuple[float, float]:
+        """The total fertility and the net migration that the rules give."""
+        jump_off = known.population.year.values[-1]
+        if jump_off < self.earliest(known):
+            raise InputError(
+                f"The data for {known.name} start too late for a jump-off in {jump_off}. With "
+                f"these windows, the earliest is {self.earliest(known)}."
+            )
+        fertility = known.country.fertility.values[-self.fertility_window :].sum(axis=1)
+        migration = known.flows["net_migration"].values[-self.migration_window :]
+        return float(fertility.mean()), float(migration.mean())
+
+    def project(
+        self,
+        known: Accounts,
+        horizon: int = 20,
+        *,
+        total_fertility: Assumption = None,
+        net_migration: Assumption = None,
+        mortality_factor: Assumption = None,
+        migrants_as_in: int | None = None,
+    ) -> Projection:
+        """A forecast from the last population in `known`, such as `accounts.until(2021)`.
+
+        The keywords put judgement in place of the rules. The first three are each one number, or an
+        array by year such as `path` makes. `mortality_factor` multiplies the model's death rates.
+        `migrants_as_in` takes the migrants' ages from an earlier jump-off, after unusual years.
+        """
+        check_type("known", known, Accounts, "Accounts, as load_accounts returns")
+        years = future_years(known.population.year.values[-1] - 1, horizon)
+        usual_fertility, usual_migration = self.levels(known)
+        fertility = known.country.fertility[-self.fertility_window :].mean("year")
+        if total_fertility is not None:
+            fertility = fertility * _checked(total_fertility, "total_fertility", years, 15)
+            fertility = fertility / usual_fertility
+        mortality = self._mortality(known, years)
+        if mortality_factor is not None:
+            mortality = mortality * _checked(mortality_factor, "mortality_factor", years, 100)
+        immigration, emigration = migration_schedules(
+            known if migrants_as_in is None else known.until(migrants_as_in)
+        )
+        return project_population(
+            known.population,
+            horizon,
+            mortality=mortality,
+            fertility=fertility,
+            immigration=immigration,
+            emigration=emigration,
+            net_total=usual_migration if net_migration is None else net_migration,
+        )
+
+    def _mortality(self, known: Accounts, years: np.ndarray) -> xr.DataArray:
+        rates = known.country.mortality
+        if self.mortality is None:
+            return rates.isel(year=-1, drop=True).fillna(1)  # nobody was there to be observed
+        fit = self.mortality.fit(rates, known.country.exposure)
+        future = fit.forecast(years.size + 1)["median"]
+        if known.mid_year:
+            return future[:-1].copy(data=np.sqrt(future.values[:-1] * future.values[1:]))
+        return future
+
+
+def path(points: dict[int, float], until: int) -> xr.DataArray:
+    """Values by year, on straight lines between the `points`, and level after the last.
+
+    >>> path({2021: 100, 2023: 200}, until=2024).values
+    array([100., 150., 200., 200.])
+    """
+    check_type("points", points, dict, "values by year, such as {2021: 1.7, 2023: 1.6}")
+    given = labelled(xr.DataArray(list(points.values()), {"year": list(points)}), "points", "year")
+    check_number("until", until, given.year.values[0], whole=True)
+    years = np.arange(given.year.values[0], until + 1)
+    return xr.DataArray(np.interp(years, given.year, given), {"year": years})
+
+
+def _checked(
+    value: float | xr.DataArray, name: str, years: np.ndarray, most: float
+) -> xr.DataArray:
+    if not isinstance(value, xr.DataArray):
+        check_number(name, value, 0, most)
+        return xr.DataArray(value)
+    values = in_years(labelled(value, name, "year"), years, name)
+    refuse_other_dims(values, name, "year")
+    check_counts(values, name)
+    check_number(name, values.max().item(), 0, most)
+    return values

@@ -1,0 +1,8 @@
+import pytest
+
+from lib.studies.shelf_life import Accounts
+
+
+@pytest.fixture(scope="session")
+def accounts(sample):
+    return Accounts.of(sample.country)

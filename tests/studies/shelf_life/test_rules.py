@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import lib
+from lib.models import LeeCarter
+from lib.studies.shelf_life import Rules, load_accounts, past_errors, path
+from lib.studies.shelf_life.migrants import migration_schedules
+
+
+def spoilt(accounts, year):
+    """The accounts with everything changed that had not happened by the jump-off."""
+
+    def times(array, first):
+        return None if array is None else array.where(array.year < first, 2 * array)
+
+    country = accounts.country
+    events = {name: times(getattr(country, name), year) for name in ("deaths", "fertility")}
+    events["exposure"] = times(times(country.exposure, year), year)
+    return replace(
+        accounts,
+        country=replace(country, population=times(country.population, year + 1), **events),
+        population=times(accounts.population, year + 1),
+        flows=times(accounts.flows, year),
+        moves=times(accounts.moves, year),
+    )
+
+
+@pytest.mark.parametrize("name", ["sample", pytest.param("australia", marks=pytest.mark.real_data)])
+def test_data_after_a_jump_off_leave_its_forecast_unchanged(name):
+    accounts = load_accounts(name)
+    before, after = (past_errors(a, [2012, 2013]) for a in (accounts, spoilt(accounts, 2012)))
+    same = before.forecast == after.forecast
+    assert same[before.jump_off == 2012].all()
+    assert not same[before.jump_off == 2013].any()
+
+
+def test_the_levels_are_the_means_of_the_windows(sample, accounts):
+    known, rules = accounts.until(2000), Rules(fertility_window=2, migration_window=4)
+    fertility = sample.country.fertility.sel(year=[1998, 1999]).sum() / 2
+    migration = lib.net_migration(sample.country).sel(year=slice(1996, 1999)).sum() / 4
+    assert_allclose(rules.levels(known), [fertility, migration])
+    assert_allclose(rules.project(known, 5).net_migration.sum("sex"), migration)
+
+
+def test_judgement_replaces_each_rule(accounts):
+    known, rules = accounts.until(2000), Rules()
+    usual, fertility = rules.project(known, 3), rules.levels(known)[0]
+    fewer = rules.project(known, 3, total_fertility=fertility / 2)
+    assert_allclose(fewer.births[0], usual.births[0] / 2, rtol=1e-3)
+    deadlier = rules.project(known, 3, mortality_factor=1.1)
+    assert_allclose(deadlier.deaths[0], 1.1 * usual.deaths[0], rtol=0.01)
+    closing = rules.project(known, 3, net_migration=path({2000: 1000, 2002: -1000}, 2003))
+    assert_allclose(closing.net_migration.sum("sex"), [1000, 0, -1000], atol=1e-6)
+
+
+@pytest.mark.parametrize("rules", [Rules(), Rules(mortality=LeeCarter())])
+def test_a_trend_in_mortality_forecasts_the_old_better_than_fixed_rates(accounts, rules):
+    def error(rules):
+        rows = past_errors(accounts, [2000], rules).query("indicator == 'Ages 65+'")
+        return abs(rows.error.iloc[-1])
+
+    assert error(rules) < error(Rules(mortality=None)) / 2
+
+
+def test_the_migrants_ages_are_those_that_were_planted(sample, accounts):
+    known = accounts.until(2000)
+    arrivals, leaving = migration_schedules(known)
+    net = arrivals - leaving * known.population[-6:-1].mean("year").shift(age=1)
+    planted = sample.net_migration.sel(year=slice(1995, 1999)).mean("year")
+    young = {"age": slice(1, 60)}
+    assert np.abs(net - planted).sel(young).max() < 0.05 * planted.max()
+    xr.testing.assert_equal(leaving.clip(0, 0.25), leaving)
+
+
+def test_the_migrants_ages_can_be_those_of_an_earlier_jump_off(accounts):
+    odd = accounts.population.copy()
+    odd.loc[{"year": 2000, "age": 70}] += 50_000
+    known = replace(accounts, population=odd).until(2000)
+
+    def seventy(known, **judgement):
+        return Rules().project(known, 1, **judgement).population.sel(year=2001, age=70).sum()
+
+    usual = seventy(accounts.until(2000), migrants_as_in=1999)
+    assert_allclose(seventy(known, migrants_as_in=1999), usual, atol=1)
+    assert seventy(known) > usual + 10_000
+
+
+def test_a_jump_off_with_too_few_years_before_it_names_the_earliest(accounts):
+    with pytest.raises(lib.InputError, match=r"jump-off in 1925\..* the earliest is 1931"):
+        Rules().project(accounts.until(1925))
