@@ -13,6 +13,10 @@ parts:
       - file: book/science_workforce
       - file: book/pension_age
       - file: book/participation
+  - caption: How far to trust a forecast
+    numbered: 1
+    chapters:
+      - file: book/shelf_life
   - caption: Back matter
     chapters:
       - file: book/references

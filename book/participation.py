@@ -426,10 +426,8 @@ trials = participation.backtest(model, records, 10, backtest_rounds, workers=wor
 by_horizon = participation.score(trials, by="horizon")["error"]
 
 # %% tags=["remove-input"]
-errors = by_horizon.unstack("method", sort=False).rename_axis("year").to_xarray()
-chart = plots.lines(dict(errors), "Mean error (points)")
-chart.axes[0].set(xlabel="Years ahead", ylim=(0, None))
-chart
+errors = by_horizon.unstack("method", sort=False).to_xarray()
+plots.lines(dict(errors), "Mean error (points)")
 
 # %% [markdown] figure="participation-backtest"
 # Each method's mean absolute error in {glue:text}`trial_count`, over all published ages.

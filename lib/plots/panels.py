@@ -15,6 +15,7 @@ from lib.errors import InputError, check_type
 from lib.plots.theme import Chart
 
 Named = xr.DataArray | Mapping[str, xr.DataArray] | None
+AXIS_TITLES = {"age": "Age (years)", "horizon": "Years ahead", "year": "Year"}
 
 
 class Panel(NamedTuple):
@@ -57,7 +58,7 @@ def grid(
 
 def along(array: xr.DataArray | xr.Dataset) -> str:
     """The dimension for the horizontal axis."""
-    return "age" if "age" in array.dims else "year"
+    return next((dim for dim in ("age", "horizon") if dim in array.dims), "year")
 
 
 def named(arrays: Named, default: str) -> dict[str, xr.DataArray]:
@@ -90,7 +91,7 @@ def label_axis(axis: Axis, dim: str, *, titled: bool = True) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
     if titled:
-        axis.set_label_text("Age (years)" if dim == "age" else "Year")
+        axis.set_label_text(AXIS_TITLES[dim])
 
 
 def log_ticks(axis: Axis) -> None:

@@ -24,11 +24,13 @@ def lines(
     log: bool = False,
     order: Sequence[str] = (),
     own_scales: bool = False,
+    guides: Mapping[str, float] | None = None,
 ) -> Figure:
     """A coloured line for each of `series`, a mapping from labels to arrays.
 
     `history` is drawn dark: as a line along years, and as points along ages. Charts that are given
-    the same `order` of labels draw each of those labels in the same colour and dashes.
+    the same `order` of labels draw each of those labels in the same colour and dashes. `guides`
+    are grey level lines, by label.
     """
     series = named(series, "")
     if not series:
@@ -39,6 +41,7 @@ def lines(
     for panel in panels:
         draw_history(panel, history, dim)
         _draw_lines(panel, series, dim, deal_styles(series, order))
+        _draw_guides(panel, guides)
     finish(chart, dim, ylabel, log)
     return chart
 
@@ -62,8 +65,7 @@ def fan(
     `forecast` is either paths, whose intervals at `levels` are drawn, or a Dataset of the centre
     and of bounds such as `lower80`; or it maps labels to several of those. Where `history` runs on
     into the forecast's years, it is drawn over the fan as what happened. Along ages, a history of
-    several years is a sheaf of grey curves. `guides` are grey level lines, by label, and `order` is
-    as for `lines`.
+    several years is a sheaf of grey curves. `guides` and `order` are as for `lines`.
     """
     if isinstance(forecast, xr.Dataset) or not isinstance(forecast, Mapping):
         forecast = {str(centre).capitalize(): forecast}
@@ -88,8 +90,7 @@ def fan(
             for band in panel.axes.collections:
                 band.set_label("")
         _draw_lines(panel, compare, dim, styles)
-        for label, value in (guides or {}).items():
-            panel.axes.axhline(value, color=GREY, linewidth=2.5, zorder=1.5, label=label)
+        _draw_guides(panel, guides)
     finish(chart, dim, ylabel, log)
     return chart
 
@@ -140,3 +141,8 @@ def _draw_lines(
         values, (colour, dashes) = panel.of(array), styles[label]
         marker = "o" if values.size == 1 else None
         panel.axes.plot(values[dim], values, color=colour, ls=dashes, marker=marker, label=label)
+
+
+def _draw_guides(panel: Panel, guides: Mapping[str, float] | None) -> None:
+    for label, value in (guides or {}).items():
+        panel.axes.axhline(value, color=GREY, linewidth=2.5, zorder=1.5, label=label)

@@ -1,7 +1,8 @@
-"""A fan that the reader redraws with a slider. Every position is computed beforehand."""
+"""Charts that the reader redraws with a slider. Every position is computed beforehand."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -9,9 +10,11 @@ import plotly.graph_objects as go
 import xarray as xr
 from matplotlib.colors import to_rgb
 
+from lib.demography.arrays import refuse_other_dims
 from lib.display import PLOTLY
 from lib.errors import InputError, check_choice, check_type
-from lib.plots.panels import Named, along, bands, named
+from lib.plots.graded import GRADE_LABELS, GRADE_STYLES, stretches
+from lib.plots.panels import AXIS_TITLES, Named, along, bands, named
 from lib.plots.theme import DARK, GRID, Style, deal_styles
 
 _DASHES = {"-": "solid", "--": "dash", "-.": "dashdot", ":": "dot"}
@@ -62,16 +65,7 @@ def slider(
     dim, compare = along(forecasts[start]), named(compare, "Comparison")
     styles = deal_styles([label, *compare], order)
 
-    def line(name: str, values: xr.DataArray, style: Style, **options: Any) -> dict[str, Any]:
-        return {
-            "x": values[dim].values.tolist(),
-            "y": values.round(6).values.tolist(),
-            "text": [escape(words(value)) for value in values.values.tolist()],
-            "name": escape(name),
-            "mode": "lines",
-            "line": {"color": style[0], "dash": _DASHES.get(style[1], "longdash"), "width": 2.5},
-            "hovertemplate": "%{text}",
-        } | options
+    line = partial(_line, words)
 
     def fan(forecast: xr.Dataset) -> list[dict[str, Any]]:
         colour = ",".join(f"{255 * part:.0f}" for part in to_rgb(styles[label][0]))
@@ -85,15 +79,67 @@ def slider(
 
     fans = {name: fan(forecast) for name, forecast in forecasts.items()}
     fixed = [line(name, values, styles[name]) for name, values in compare.items()]
-    steps = [_step(name, traces, (notes or {}).get(name, "")) for name, traces in fans.items()]
-    control = {"steps": steps, "active": list(fans).index(start), "name": escape(title)}
-    values = [y for traces in (fixed, *fans.values()) for trace in traces for y in trace["y"]]
+    return _assembled(fans, fixed, dim, ylabel, title, start, notes)
+
+
+def traffic_slider(
+    forecast: xr.DataArray,
+    grades: Mapping[str, xr.DataArray],
+    ylabel: str,
+    *,
+    history: xr.DataArray,
+    title: str,
+    start: str,
+    notes: Mapping[str, str] | None = None,
+    words: Callable[[float], str] = "{:,.4g}".format,
+) -> Slider:
+    """One panel of `traffic_lights`, with `grades` for each position. The rest is as `slider`."""
+    check_choice("start", start, grades)
+    refuse_other_dims(forecast, "forecast", "year")
+    moving = {
+        position: [
+            _line(words, GRADE_LABELS[grade], part, GRADE_STYLES[grade])
+            for grade, part in stretches(forecast, graded, history)
+        ]
+        for position, graded in grades.items()
+    }
+    past = history.sel(year=slice(forecast.year.values[0] - 1))
+    fixed = [_line(words, "Observed", past, (DARK, "-"))]
+    return _assembled(moving, fixed, "year", ylabel, title, start, notes)
+
+
+def _line(
+    words: Callable[[float], str], name: str, values: xr.DataArray, style: Style, **options: Any
+) -> dict[str, Any]:
+    return {
+        "x": values[along(values)].values.tolist(),
+        "y": values.round(6).values.tolist(),
+        "text": [escape(words(value)) for value in values.values.tolist()],
+        "name": escape(name),
+        "mode": "lines",
+        "line": {"color": style[0], "dash": _DASHES.get(style[1], "longdash"), "width": 2.5},
+        "hovertemplate": "%{text}",
+    } | options
+
+
+def _assembled(
+    moving: dict[str, list[dict[str, Any]]],
+    fixed: list[dict[str, Any]],
+    dim: str,
+    ylabel: str,
+    title: str,
+    start: str,
+    notes: Mapping[str, str] | None,
+) -> Slider:
+    steps = [_step(name, traces, (notes or {}).get(name, "")) for name, traces in moving.items()]
+    control = {"steps": steps, "active": list(moving).index(start), "name": escape(title)}
+    values = [y for traces in (fixed, *moving.values()) for trace in traces for y in trace["y"]]
     layout = _layout(dim, escape(ylabel), min(values), max(values), control)
-    return Slider(go.Figure([*fans[start], *fixed], layout))
+    return Slider(go.Figure([*moving[start], *fixed], layout))
 
 
 def _step(name: str, traces: list[dict[str, Any]], note: str) -> dict[str, Any]:
-    """A position of the slider. It restyles the first traces, which are the fan's."""
+    """A position of the slider. It restyles the first traces, which are those that move."""
     changes = {key: [trace[key] for trace in traces] for key in ("x", "y", "text")}
     moved = list(range(len(traces)))
     return {"label": escape(name), "name": note, "method": "restyle", "args": [changes, moved]}
@@ -110,7 +156,7 @@ def _layout(dim: str, ylabel: str, low: float, high: float, control: dict[str, A
         margin={"l": 50, "r": 10, "t": 10, "b": 40},
         hovermode="x unified",
         legend={"orientation": "h", "yanchor": "bottom", "y": 1.02, "traceorder": "normal"},
-        xaxis=axis | {"title": "Age (years)" if dim == "age" else "Year", "tickformat": "d"},
+        xaxis=axis | {"title": AXIS_TITLES[dim], "tickformat": "d"},
         yaxis=axis | {"title": ylabel, "range": [low - margin, high + margin]},
         sliders=[control | {"pad": {"t": 50}, "currentvalue": {"prefix": f"{control['name']}: "}}],
     )

@@ -9,9 +9,20 @@ import pandas as pd
 
 from lib.display import html_table
 from lib.errors import check_choice
+from lib.publish.shaded import ShadedTable
 from lib.resources import ROOT
 
-__all__ = ["conditions", "glue", "people", "published", "reproduction", "save", "table"]
+__all__ = [
+    "ShadedTable",
+    "conditions",
+    "glue",
+    "people",
+    "published",
+    "reproduction",
+    "save",
+    "save_workbook",
+    "table",
+]
 
 RECORD = "application/vnd.popbook+json"  # outputs of this type are read when the page is laid out
 RESULTS = "POPBOOK_RESULTS"
@@ -53,6 +64,14 @@ def save(name: str, frame: pd.DataFrame, description: str) -> None:
         safe = frame.map(_not_a_formula).rename(columns=_not_a_formula)
         safe.to_csv(Path(folder) / f"{name}.csv", index=False, float_format="%.10g")
     _record(downloads={f"{name}.csv": description})
+
+
+def save_workbook(name: str, cells: ShadedTable, title: str, description: str) -> None:
+    """Offer a shaded table for download as `name`.xlsx, as `save` does a plain one."""
+    if folder := os.environ.get(RESULTS):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        cells.to_excel(Path(folder) / f"{name}.xlsx", title)
+    _record(downloads={f"{name}.xlsx": description})
 
 
 class Table:

@@ -1,7 +1,8 @@
 """A chapter's parameters: reading them from its cell, and checking the values that users give.
 
 Each line of the cell is `name = default  # Meaning`. The default fixes the type, and the meaning
-may end with a range, `(1 to 100)` or `(0 or more)`, or with choices, `(this | that)`.
+may end with a range, `(1 to 100)` or `(0 or more)`, with choices, `(this | that)`, or with
+`(a file)`.
 A meaning that says "as a share" or "in per cent" gets a hint when it is given the other.
 A default of None is a number that the chapter works out: whole, unless its range has decimals.
 """
@@ -44,6 +45,8 @@ class Parameter:
                 check_choice(self.name, text, choices[1].split(" | "))
             if not text.strip():
                 raise InputError(f"{self.name} is empty. Its default is {self.default!r}.")
+            if self.meaning.endswith("(a file)") and text != self.default:
+                return str(Path(text).expanduser().resolve())  # chapters run in another folder
             return text
         if self.default is not None:
             return self._number(text.strip(), whole=isinstance(self.default, int))

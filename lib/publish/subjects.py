@@ -4,15 +4,19 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, NamedTuple
 
+from lib.data.accounts import ACCOUNTS_FILES, load_accounts
 from lib.data.countries import COUNTRY_FILES, load_country
 from lib.data.participation.loading import load_participation, load_several, participation_files
 from lib.data.workforce.loading import NATIONAL_FILES, WORKFORCE_FILES, load_workforce
+from lib.demography.accounts import Accounts
 from lib.demography.country import Country
 from lib.demography.participation import Participation
 from lib.demography.workforce import Workforce
-from lib.errors import InputError
+from lib.errors import InputError, check_number
 from lib.studies.participation import Covariates
 from lib.studies.pension.schemes import last_fixed_year, read_steps
+from lib.studies.shelf_life import Rules, error_profile, read_errors
+from lib.studies.shelf_life.lives import FEWEST_ERRORS
 from lib.studies.workforce.choices import choose_disciplines, industry_weights
 
 
@@ -56,7 +60,30 @@ def _check_participation(record: Participation, values: dict[str, Any]) -> None:
         load_several(values["backtest_countries"])
 
 
+def _check_accounts(accounts: Accounts, values: dict[str, Any]) -> None:
+    rules = Rules(
+        fertility_window=values["fertility_window"], migration_window=values["migration_window"]
+    )
+    jump_off, first, last = (values[f"{which}jump_off"] for which in ("", "first_", "last_"))
+    earliest, more = rules.earliest(accounts), FEWEST_ERRORS - 1
+    latest = int(accounts.population.year[-1])
+    if earliest + FEWEST_ERRORS > latest:
+        raise InputError(
+            f"{accounts.name} has too few years for past forecasts with these windows."
+        )
+    here = "With these data and windows,"
+    check_number(f"{here} jump_off", jump_off, earliest + FEWEST_ERRORS, latest)
+    if first is not None:
+        check_number(f"{here} first_jump_off", first, earliest, jump_off - FEWEST_ERRORS)
+    if last is not None:
+        first = first or max(jump_off - 30, earliest)
+        check_number(f"{here} last_jump_off", last, first + more, jump_off - 1)
+    if values["errors_file"] != "none":
+        error_profile(read_errors(values["errors_file"]))
+
+
 SUBJECTS = {
+    "accounts": Subject("country", ACCOUNTS_FILES.get, (), load_accounts, _check_accounts),
     "country": Subject("country", COUNTRY_FILES.get, (), load_country, _check_country),
     "workforce": Subject(
         "workforce", WORKFORCE_FILES.get, NATIONAL_FILES, load_workforce, _check_workforce

@@ -96,3 +96,10 @@ def test_a_bad_file_is_named(tmp_path, text, message):
     (tmp_path / "mine.yml").write_text(text)
     with pytest.raises(lib.InputError, match=rf"mine\.yml.*{message}"):
         read_file(tmp_path / "mine.yml")
+
+
+def test_a_file_is_found_from_the_working_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (parameter,) = read_cell('table = "none"  # Errors (a file)', "test").values()
+    assert parameter.parse("past.csv") == str(tmp_path.resolve() / "past.csv")
+    assert parameter.parse("none") == "none"

@@ -1,0 +1,684 @@
+# ---
+# jupyter:
+#   popbook:
+#     subject: accounts
+# ---
+
+# %% [markdown]
+# # The shelf life of a forecast
+#
+# Most official forecasts are a single line, with no interval. Like milk, that line is good at first
+# and then goes off. For how many years does a forecast of the population of {glue:text}`name` stay
+# within {glue:text}`tolerance` of the truth?
+#
+# Going by {glue:text}`count` forecasts remade from the past, the total keeps for
+# {glue:text}`life_total`. The number aged 65 and over keeps for {glue:text}`life_old`, and births for
+# {glue:text}`life_births`. Up to then, about {glue:text}`percentile` or more of those forecasts were
+# close enough.
+#
+# **You will learn**
+#
+# - how a statistical office makes a forecast, with a few assumptions and no random numbers;
+# - to measure a method's errors by running it on the past;
+# - to turn errors into a shelf life, and show it in a chart or a spreadsheet;
+# - how little a shelf life can promise.
+#
+# The method is that of {cite:t}`wilson2023`. These are the chapter's parameters;
+# `popbook run shelf_life -p NAME VALUE` runs it with others. `None` leaves a number to the chapter.
+
+# %% tags=["parameters"]
+country = "australia"  # Or norway, sample, or a folder of HMD and HFD files
+tolerance = 5.0  # The largest error that is good enough, in per cent (0.5 to 50)
+percentile = 80.0  # How many past errors must be within it, in per cent (50 to 100)
+jump_off = 2021  # The year in which the current forecast starts (1950 or later)
+first_jump_off = None  # Of the past forecasts; 30 years before (1900 or later)
+last_jump_off = None  # Of the past forecasts; the year before (1900 or later)
+horizon = 20  # Years to forecast (5 to 50)
+fertility_window = 3  # Years of fertility that are averaged (1 to 30)
+migration_window = 10  # Years of net migration that are averaged (1 to 30)
+total_fertility = None  # In the long run, children per woman (0.1 to 10.0)
+net_migration = None  # In the long run, people a year (-5,000,000 to 5,000,000)
+errors_file = "none"  # Past errors of a forecast of your own, CSV or Excel (a file)
+paths = 1_000  # Futures of the probabilistic forecast (10 to 20,000)
+seed = 1  # The same seed gives the same futures (0 or more)
+
+# %%
+from dataclasses import replace
+
+import pandas as pd
+import xarray as xr
+
+import lib
+from lib import plots
+from lib.publish import page
+from lib.studies import shelf_life
+
+accounts = shelf_life.load_accounts(country)
+known = accounts.until(jump_off)
+known
+
+# %% [markdown]
+# ## A forecast with no random numbers
+#
+# A forecast starts from the population by age and sex on one day, the *jump-off*: here
+# {glue:text}`day`. Each year, everyone
+# who survives is a year older, babies are born, and migrants come and go. That is the cohort-component
+# model of [an earlier chapter](simulation.ipynb), but with one future and not thousands. All the skill
+# is in three assumptions, and here each follows a rule. The paper averages three years of fertility,
+# and ten of net migration (arrivals less departures).
+#
+# | Assumption | Rule |
+# |---|---|
+# | Fertility | It stays at the mean of the last {glue:text}`fertility_window`. |
+# | Net migration | It stays at the mean of the last {glue:text}`migration_window`. |
+# | Death rates | Each age goes on falling at its own recent pace {cite:p}`ediev2008`. Over twenty years the paces are evened out, so that in the long run no rate rises, and the old improve no faster than the young. |
+#
+# Immigrants are a number of people at each age, since they come from outside. Emigrants are a share of
+# each age, since only those who are here can leave. Left alone, the two would not differ by the assumed
+# net total. If they fall short of it, we scale immigration up and emigration down, and otherwise the reverse.
+#
+# The migrants' ages are our own estimate. The paper has counts by age between censuses, which we have only
+# for recent years. Where we lack them we start from a textbook curve. Either way, we adjust the ages to match
+# what each cohort gained or lost in the last five years.
+
+# %%
+rules = shelf_life.Rules(
+    fertility_window=fertility_window,
+    migration_window=migration_window,
+)
+usual_fertility, usual_migration = rules.levels(known)
+print(f"{usual_fertility:.2f} children per woman, and {usual_migration:,.0f} net migrants")
+
+# %% [markdown]
+# ## Try it on the past
+#
+# How good are those rules? Because they need no judgement, we can apply them in any past year, using
+# only the data up to it. The paper calls the results *synthetic historical forecasts*: nobody made them
+# at the time, but anybody could have, or nearly: we use those years' data as since revised, where the paper
+# starts from the populations first published.
+
+# %%
+first = first_jump_off or max(jump_off - 30, rules.earliest(known))
+jump_offs = range(first, (last_jump_off or jump_off - 1) + 1)
+wanted = shelf_life.VARIABLES | shelf_life.AGE_GROUPS
+errors = shelf_life.past_errors(known, jump_offs, rules, wanted, horizon)
+total = errors[errors["indicator"] == "Total population"]
+
+# %% tags=["remove-input"]
+observed = shelf_life.measure(accounts, wanted)
+tries = total.assign(year=total["jump_off"] + total["horizon"])
+tries = tries.set_index(["jump_off", "year"])["forecast"].to_xarray() / 1e6
+counted = observed.sel(indicator="Total population", year=slice(first, jump_off)) / 1e6
+plots.lines({"Observed": counted}, "Millions of people", history={"Past forecasts": tries})
+
+# %% [markdown] figure="shelf-tries"
+# The population of {glue:text}`name`, and the forecasts from each jump-off of {glue:text}`jump_offs`.
+# <!-- Alt: A coloured line of the observed population, with thin grey lines that branch from it like
+# the hairs of a brush. -->
+
+# %% [markdown]
+# Of the {glue:text}`error_count` forecast values in {numref}`shelf-tries`, {glue:text}`too_low` were too
+# low. A shelf life ignores that direction. It uses the *absolute percentage error* of a forecast $F$
+# against the observed value $O$:
+#
+# $$ \text{APE} = 100 \, \frac{|F - O|}{O}. $$ (shelf-ape)
+#
+# Sort the errors by *horizon*, the years since the jump-off. At each horizon, find the error that
+# {glue:text}`percentile` of them do not exceed: with 20 errors in order of size, the 80th percentile
+# lies just after the 16th. Using that percentile, and not the largest error, keeps
+# one freak year from deciding everything.
+
+# %%
+profile = shelf_life.error_profile(errors, percentile)
+sizes = profile.set_index(["indicator", "horizon"])["size"].to_xarray()
+each_try = total.set_index(["jump_off", "horizon"])["error"].abs().to_xarray()
+limit = {f"Tolerance, {tolerance:g}%": tolerance}
+line = {f"Percentile {percentile:g}": sizes.sel(indicator="Total population")}
+plots.lines(line, "Error (%)", history={"Past forecasts": each_try}, guides=limit)
+
+# %% [markdown] figure="shelf-errors"
+# Each past forecast's absolute error in the total population. After figure 1 of {cite:t}`wilson2023`.
+# <!-- Alt: Thin grey lines of error that spread upwards with the horizon, a coloured line for their
+# percentile, and a thick level line at the tolerance. -->
+
+# %% [markdown]
+# The *shelf life* is the number of years for which the percentile stays within the tolerance.
+# {glue:text}`crossing` It ends at the first horizon that fails, even if a later one passes: nobody
+# trusts milk that was off yesterday.
+#
+# Long horizons rest on few errors, because the later forecasts have not yet run their course. The paper
+# stops at 20 years for that reason. We add a rule of our own, and judge no horizon on fewer than five errors.
+
+# %% tags=["remove-input"]
+behind = profile[profile["indicator"] == "Total population"]
+behind = behind[(behind["horizon"] % 5 == 0) | (behind["horizon"] == 1)].set_index("horizon")
+page.table(behind[["count", "size"]].set_axis(["errors", "their percentile (%)"], axis=1), 1)
+
+# %% [markdown]
+# ## One forecast, many shelf lives
+#
+# The same forecasts give a shelf life for anything that can be worked out from them.
+
+# %%
+lives = shelf_life.shelf_lives(profile, tolerance)
+main = lives.loc[list(shelf_life.VARIABLES)]
+plots.bars(main["years"], "Shelf life (years)", texts=main["shelf_life"])
+
+# %% [markdown] figure="shelf-lives"
+# Shelf lives at a tolerance of {glue:text}`tolerance`. "More than" means that no horizon failed, as far as
+# we could test. After figure 2 of {cite:t}`wilson2023`.
+# <!-- Alt: Ten level bars of very different lengths, one for each variable, with the number of years
+# at the end of each. -->
+
+# %% [markdown] tags=["if-usual_pattern"]
+# {numref}`shelf-lives` follows from where people come from. Those who will be 45 to 64, or 65 and over,
+# are alive already and seldom move, so their numbers keep. Schoolchildren keep until a few years after babies
+# born since the jump-off have joined them. Young adults are the ones who migrate. And the *per cent* aged 65 and over goes
+# off long before their *number* does, because it is divided by everyone else.
+
+# %%
+by_age = lives.loc[list(shelf_life.AGE_GROUPS)]
+plots.bars(by_age["years"], "Shelf life (years)", texts=by_age["shelf_life"])
+
+# %% [markdown] figure="shelf-ages"
+# Shelf lives of five-year age groups. After figure 3 of {cite:t}`wilson2023`.
+# <!-- Alt: A level bar for each age group, from the youngest at the top to the oldest at the foot,
+# with the number of years at the end of each. -->
+
+# %% [markdown]
+# Narrow groups tend to keep less well than broad ones, in which errors at different ages can cancel.
+#
+# Any function of the population and its flows will do as an *indicator*. It gets the `population` by
+# sex and age, and the `births`, `deaths` and `net_migration` of the twelve months before.
+
+# %%
+mine = {
+    "Median age": lambda data: lib.median_age(data["population"]),
+    "Old-age dependency ratio": lambda data: lib.dependency_ratio(data["population"]),
+    "Starting school": shelf_life.aged(5, 5),
+}
+my_errors = shelf_life.past_errors(known, jump_offs, rules, mine, horizon)
+my_profile = shelf_life.error_profile(my_errors, percentile)
+my_lives = shelf_life.shelf_lives(my_profile, tolerance)
+page.table(my_lives["shelf_life"].to_frame("shelf life (years)"))
+
+# %% [markdown]
+# ## Label the current forecast
+#
+# A forecaster adds judgement to the rules. We move from the rule's fertility to the long-run level over
+# two years, and from its net migration over four. In the table, a year is the one in which its twelve months
+# start, and `mortality_factor` multiplies the death rates.
+
+# %% [markdown] tags=["if-papers_start"]
+# The paper's long-run levels are 1.60 children per woman and 225,000 net migrants. It does not print the
+# way there, so those straight lines are ours. So is its "small" allowance for the pandemic, which we take
+# as 5% more deaths for two years.
+
+# %%
+papers_start = accounts.mid_year and jump_off == 2021
+long_run = (1.6, 225_000) if papers_start else (usual_fertility, usual_migration)
+fertility = long_run[0] if total_fertility is None else total_fertility
+migration = long_run[1] if net_migration is None else net_migration
+excess, end = 1.05 if papers_start else 1, jump_off + horizon
+points = {
+    "total_fertility": {jump_off: usual_fertility, jump_off + 2: fertility},
+    "net_migration": {jump_off: usual_migration, jump_off + 4: migration},
+    "mortality_factor": {jump_off: excess, jump_off + 1: excess, jump_off + 2: 1},
+}
+assumed = {name: shelf_life.path(each, end) for name, each in points.items()}
+page.table(xr.Dataset(assumed).to_dataframe().head(5), 2, net_migration=0)
+
+# %% [markdown]
+# Now give each year of the forecast a grade. It is dashed green within the shelf life. It is dotted orange
+# while the percentile of past errors is within twice the tolerance, and solid red after that. We add a grey
+# grade, "untested", for years that too few past forecasts reach.
+
+# %%
+forecast = shelf_life.measure(rules.project(known, horizon, **assumed), wanted)
+grades = shelf_life.grade(forecast, lives)
+
+
+def chart(names, ylabel, unit=1, outcome=False):
+    past = observed.sel(indicator=names, year=slice(jump_off - 30, None)) / unit
+    future, graded = forecast.sel(indicator=names) / unit, grades.sel(indicator=names)
+    return plots.traffic_lights(future, graded, ylabel, history=past, outcome=outcome)
+
+
+chart("Total population", "Millions of people", 1e6)
+
+# %% [markdown] figure="shelf-total"
+# The population of {glue:text}`name`, forecast from {glue:text}`jump_off`. After figure 4 of
+# {cite:t}`wilson2023`.
+# <!-- Alt: A dark line of past population that continues as a forecast, whose colour and dashes change
+# where its grade does. -->
+
+# %% [markdown]
+# The forecast in {numref}`shelf-total` goes from {glue:text}`total_now` to {glue:text}`total_end` in
+# {glue:text}`end`. {glue:text}`total_grades` Red does not mean wrong. It means that forecasts this far
+# ahead have often been wrong.
+
+# %% tags=["remove-input"]
+ageing = ["Ages 65+", "Per cent aged 65+"]
+chart(ageing, "Millions, and per cent", xr.DataArray([1e6, 1], {"indicator": ageing}))
+
+# %% [markdown] figure="shelf-old"
+# People aged 65 and over, in millions and as a per cent of everyone. After figure 5 of
+# {cite:t}`wilson2023`.
+# <!-- Alt: Two panels, each with a dark line of the past that continues as a forecast, whose colour and
+# dashes show its grade. -->
+
+# %%
+chart(["Births", "Deaths"], "Thousands a year", 1e3)
+
+# %% [markdown] figure="shelf-flows"
+# Births and deaths, in the twelve months up to each date. After figure 6 of {cite:t}`wilson2023`.
+# <!-- Alt: Two panels, each with a jagged dark line of the past that continues as a smooth forecast,
+# whose colour and dashes show its grade. -->
+
+# %% [markdown]
+# Many users see only a spreadsheet, so the paper's figure 7 shades the cells. Here are some years, in
+# thousands but for the last row. The first column was observed. The workbook among the downloads has
+# every year and age group.
+
+# %% tags=["remove-input"]
+values = xr.concat([observed.sel(year=[jump_off]), forecast], "year").to_pandas()
+key, places = shelf_life.key(tolerance, percentile), {"Per cent aged 65+": 1}
+steps = sorted({0, 1, 2, 5, horizon // 2, 3 * horizon // 4, horizon})
+extract = values.loc[list(shelf_life.VARIABLES), [jump_off + step for step in steps]] / 1000
+extract.loc["Per cent aged 65+"] *= 1000
+page.ShadedTable(extract, grades.to_pandas(), key, places)
+
+# %% [markdown]
+# ### Move the tolerance
+#
+# The paper chose 5% because users had told its author that 3% to 5% would do. But an error of 5% in the
+# number of children is a great many classrooms. Try your own in {numref}`shelf-slider`.
+
+# %% tags=["remove-input"]
+people = forecast.sel(indicator=["Total population"]) / 1e6
+by_tolerance, notes = {}, {}
+for each in sorted({*range(1, 11), tolerance}):
+    found = shelf_life.shelf_lives(profile, each)
+    by_tolerance[f"{each:g}%"] = shelf_life.grade(people, found)[0]
+    words = found.loc[list(shelf_life.VARIABLES), "shelf_life"]
+    notes[f"{each:g}%"] = f"Shelf lives in years. {'. '.join(words.index + ': ' + words)}."
+plots.traffic_slider(
+    people[0],
+    by_tolerance,
+    "Millions of people",
+    history=observed.sel(indicator="Total population", year=slice(jump_off - 10, None)) / 1e6,
+    title="Tolerance",
+    start=f"{tolerance:g}%",
+    notes=notes,
+)
+
+# %% [markdown] figure="shelf-slider"
+# The total population, graded at tolerances from 1% to 10%. Drag the slider or use the arrow keys.
+# <!-- Alt: A slider that sets the tolerance, above a forecast line whose green part lengthens as the
+# tolerance rises, and a list of the ten shelf lives. -->
+
+# %% [markdown] tags=["if-outcome"]
+# ## Has it kept?
+#
+# We now have {glue:text}`years_since` of data that the forecast did not see.
+
+# %% tags=["if-outcome", "remove-input"]
+watched = ["Total population", "Ages 18–24", "Births", "Deaths"]
+chart(watched, "Thousands", 1e3, outcome=True)
+
+# %% [markdown] figure="shelf-outcome" tags=["if-outcome"]
+# The forecast from {glue:text}`jump_off`, and what has happened since.
+# <!-- Alt: Four panels, each with a dark line of the past and a graded forecast. Open circles near the
+# start of the forecast show the later observations. -->
+
+# %% [markdown] tags=["if-outcome"]
+# These are the errors in per cent, shaded by the grade that each forecast carried. A negative one means
+# that the forecast was too low.
+
+# %% tags=["if-outcome", "remove-input"]
+since = (100 * (forecast - observed) / observed).sel(indicator=list(shelf_life.VARIABLES))
+tenths = dict.fromkeys(shelf_life.VARIABLES, 1)
+page.ShadedTable(since[:, :8].to_pandas(), grades.to_pandas(), key, tenths)
+
+# %% [markdown] tags=["if-outcome"]
+# Of the {glue:text}`green_count` values that were within their shelf life, {glue:text}`green_kept` were
+# within {glue:text}`tolerance`. {glue:text}`green_broken` Over those years, net migration was
+# {glue:text}`migrants_actual`, against the {glue:text}`migrants_assumed` assumed. Green is a record of the past,
+# and no guarantee.
+
+# %% [markdown] tags=["if-outcome", "if-pandemic"]
+# Deaths were green, and too low by more than the tolerance in every year. The forecast starts from the death
+# rates of 2020, the lowest on record, and the pandemic then cost more lives, for longer, than we allowed.
+
+# %% [markdown]
+# ## Which rules keep longest?
+#
+# The paper suggests judging a method by the shelf lives that it earns. Change one rule at a time, and
+# remake all the past forecasts.
+
+# %%
+rivals = {
+    "As above": rules,
+    "Last year's fertility": replace(rules, fertility_window=1),
+    "Ten years' fertility": replace(rules, fertility_window=10),
+    "Last year's migration": replace(rules, migration_window=1),
+    "Five years' migration": replace(rules, migration_window=5),
+    "Fixed death rates": replace(rules, mortality=None),
+}
+earliest = max(rival.earliest(known) for rival in rivals.values())
+shared = [year for year in jump_offs if year >= earliest]
+earned = {}
+for name, rival in rivals.items():
+    tried = shelf_life.past_errors(known, shared, rival, horizon=horizon)
+    its_profile = shelf_life.error_profile(tried, percentile)
+    earned[name] = shelf_life.shelf_lives(its_profile, tolerance)
+
+# %% tags=["remove-input"]
+earned = pd.concat(earned, names=["rules"])
+shown = ["Total population", "Births", "Deaths", "Ages 5–11", "Ages 18–24", "Ages 65+"]
+page.table(earned["shelf_life"].unstack().loc[list(rivals), shown])
+
+# %% [markdown]
+# {glue:text}`biggest_change` A gap of a year or two means little. And the winner of such a contest has been
+# picked with hindsight, so expect it to do less well in future than it did here.
+#
+# ## Shelf lives from intervals
+#
+# A probabilistic forecast can have a shelf life too, with no past errors at all. It lasts while both bounds
+# of the {glue:text}`level` interval are within the tolerance of the median: for a median of 30 million
+# and a tolerance of 5%, between 28.5 and 31.5 million. We take the `coherent` model
+# of [the pension chapter](pension_age.ipynb), from 1 January {glue:text}`jump_off`.
+
+# %%
+level = min(percentile, 99)
+fit = lib.population_model("coherent").fit(known.country)
+future = fit.simulate(horizon, paths, seed)
+widths = shelf_life.interval_profile(future, level=level)
+claimed = shelf_life.shelf_lives(widths, tolerance)
+both = {"from past errors": main["shelf_life"], "from intervals": claimed["shelf_life"]}
+page.table(pd.DataFrame(both))
+
+# %% [markdown]
+# The first column is what one method achieved, and the second is what another claims. The intervals give
+# a longer shelf life for {glue:text}`claims_longer` of the ten, and a shorter one for {glue:text}`claims_shorter`. A much
+# longer claim needs a reason: either the model is that much better than the rules, or its intervals are too
+# narrow.
+#
+# ## A forecast made elsewhere
+#
+# A shelf life belongs to one method in one place, so you cannot borrow these for your office's forecast.
+# But all you need is a table of its past errors, with a row for each forecast and year.
+
+# %% [markdown] tags=["if-no_file"]
+# To stand in for yours, here is the simplest method that an office might use: the total grows at its
+# mean rate of the last five years. Save a table like this one as CSV or Excel, and pass it as
+# `errors_file`. A column `error`, in per cent, can replace the last two.
+
+# %% tags=["if-no_file"]
+count = known.population.sum(["sex", "age"]).to_series()
+growth = (count / count.shift(5)) ** (1 / 5)
+theirs = total[["indicator", "jump_off", "horizon", "observed"]].copy()
+start = theirs["jump_off"]
+theirs["forecast"] = start.map(count) * start.map(growth) ** theirs["horizon"]
+page.table(theirs.head(3).astype({"jump_off": str}))
+
+# %%
+if errors_file != "none":
+    theirs = shelf_life.read_errors(errors_file)
+their_profile = shelf_life.error_profile(theirs, percentile)
+their_lives = shelf_life.shelf_lives(their_profile, tolerance)
+
+# %% tags=["remove-input"]
+counts = their_profile.groupby("indicator", sort=False)["count"]
+columns = {
+    "shelf life (years)": their_lives["shelf_life"],
+    "horizons tested": counts.size(),
+    "errors at the first": counts.first(),
+    "at the last": counts.last(),
+}
+page.table(pd.DataFrame(columns))
+
+# %% [markdown] tags=["if-no_file", "if-simple_keeps"]
+# For the total, that one line of arithmetic keeps at least as long as the whole model. The model earns its
+# place by forecasting the ages, which a growth rate cannot do.
+
+# %% [markdown] tags=["if-paper"]
+# ## Ours beside the paper's
+
+# %% tags=["if-paper", "remove-input"]
+papers_rules = (tolerance, percentile, horizon, rules) == (5, 80, 20, shelf_life.Rules())
+as_in_paper = papers_start and papers_rules and jump_offs == range(1991, 2021)
+as_in_paper = as_in_paper and (fertility, migration) == long_run
+ids = [
+    "total",
+    "births",
+    "deaths",
+    "5_11",
+    "12_17",
+    "18_24",
+    "25_44",
+    "45_64",
+    "65_plus",
+    "share_65_plus",
+]
+comparison = None
+if as_in_paper:
+    millions = forecast.to_pandas() / 1e6
+    comparison = page.reproduction(
+        **{f"w_{name}": years for name, years in zip(ids, main["years"], strict=True)},
+        w_total_2031=millions.loc["Total population", 2031],
+        w_total_2041=millions.loc["Total population", 2041],
+        w_65_plus_2041=millions.loc["Ages 65+", 2041],
+    )
+comparison
+
+# %% [markdown] tags=["if-paper", "if-three_misses"]
+# Three figures differ by more than we would allow for revised data.
+#
+# - **Deaths.** From 5 to 15 years ahead, our percentile lies between {glue:text}`deaths_low` and
+#   {glue:text}`deaths_high`, and then it falls. A line that runs along the tolerance can cross it almost
+#   anywhere: at a tolerance of 6.5%, the shelf life is more than 20 years. We have not found why our errors
+#   are that much larger. The paper gives no settings for Ediev's method, and other fitting periods move our
+#   result by only a year.
+# - **Ages 12 to 17.** The paper's shelf life ends as soon as the group includes children born after the
+#   jump-off. Our error at that horizon, 13 years, is {glue:text}`teens_13`. Our past forecasts start from
+#   today's revised populations, and the paper's from those first published, whose errors add to the rest. We
+#   lack those, so this cause is likely but unproven.
+# - **The number aged 65 and over.** Our migrants' ages come from five years that include the closed border,
+#   when young people left and older ones came home. With the ages of the five years to 2019, and nothing else
+#   changed, we get {glue:text}`old_from_2019`. In 2025 our forecast was already {glue:text}`old_2025` too high,
+#   so the paper's may well prove the better.
+#
+# The very old keep less well here too. The paper's groups from 55 on all last more than 20 years, but our
+# ages 80 to 84 last {glue:text}`life_80`, and 85 and over {glue:text}`life_85`.
+
+# %% [markdown]
+# ## What the method cannot tell you
+#
+# - **That the future will be as hard as the past.** A war, a pandemic or a new migration law can spoil a
+#   forecast overnight.
+# - **Much, from so few trials.** Neighbouring forecasts share most of their years, and so most of their
+#   errors. Dozens of them are worth only a few independent tries.
+# - **How good the judgement is.** The past forecasts follow rules, and the current one departs from them.
+# - **What was really known at the time.** Revised data draw on later censuses, which flatters the past
+#   forecasts, most of all in their first years.
+# - **Which way the error will go,** or how large it can be in the cases that the percentile leaves out.
+#
+# ## Summary
+#
+# - Rules for the assumptions let you remake the forecasts of the past, and measure their errors.
+# - A shelf life is the number of years for which most of those errors stayed within a tolerance.
+# - Every indicator has its own. People already born and settled keep best.
+# - Colours and dashes can carry that message to users who would skip an interval.
+#
+# ## Exercises
+#
+# **1.** How sure is the shelf life of the total? Work it out from the earlier half of the jump-offs, and
+# then from the later half.
+
+# %% tags=["solution"]
+# Each half lived through other surprises. The later one cannot be tested as far ahead.
+middle = jump_offs[len(jump_offs) // 2]
+for half in (total.query("jump_off < @middle"), total.query("jump_off >= @middle")):
+    found = shelf_life.shelf_lives(shelf_life.error_profile(half, percentile), tolerance)
+    print(f"From {half.jump_off.min()} to {half.jump_off.max()}: {found.shelf_life.item()}")
+
+# %% [markdown]
+# **2.** A hospital planner wants 95% of past errors within the tolerance, and a journalist is content with
+# half. What shelf lives do they get for the total, and for deaths?
+
+# %% tags=["solution"]
+# With so few errors, the 95th percentile is close to the single worst.
+for share in (50, 95):
+    found = shelf_life.shelf_lives(shelf_life.error_profile(errors, share), tolerance)
+    print(f"{share}%:", found.loc[["Total population", "Deaths"], "shelf_life"].to_dict())
+
+# %% [markdown]
+# **3.** Suppose that each past forecast had known the net migration to come. How long would the total keep?
+
+# %% tags=["solution"]
+# This is cheating, but it shows how much of the error comes from one assumption.
+rows = []
+for year in jump_offs:
+    ahead, truth = min(horizon, jump_off - year), known.flows["net_migration"]
+    run = rules.project(known.until(year), ahead, net_migration=truth)
+    rows += run.population.sum(["sex", "age"]).values[1:].tolist()
+cheat = total.drop(columns="error").assign(forecast=rows)
+found = shelf_life.shelf_lives(shelf_life.error_profile(cheat, percentile), tolerance)
+print(f"Shelf life: {found.shelf_life.item()}")
+
+# %% [markdown]
+# **4.** Compare the forecast with one that has no net migration. In which year does the gap first pass the
+# tolerance? Why would it be wrong to put this chapter's grades on that second line?
+
+# %% tags=["solution"]
+# It is a what-if. The errors were measured for rules that try to be right.
+closed = rules.project(known, horizon, **assumed | {"net_migration": 0})
+gap = 100 * abs(shelf_life.measure(closed) / forecast - 1).sel(indicator="Total population")
+passed = gap.year[gap > tolerance].values
+print(f"In {passed[0]}" if passed.size else f"Not by {end}")
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`wilson2023` discusses why so few offices publish intervals, and what users ask for. The idea of
+# measuring uncertainty by simple forecasts of the past is that of {cite:t}`alho1990`.
+
+
+# %% tags=["remove-cell"]
+def in_years(text):
+    return f"{text} year{'s' * (str(text) != '1')}"
+
+
+def crossing():
+    life, curve = main.loc["Total population"], sizes.sel(indicator="Total population")
+    if life["years"] == life["tested"]:
+        return f"Here it does so for all of the {in_years(life['tested'])} that we can test."
+    at = [
+        f"{curve.sel(horizon=h):.1f}% after {in_years(h)}"
+        for h in range(max(life["years"], 1), life["years"] + 2)
+    ]
+    return f"Here it is {' and '.join(at)}, so the shelf life is {in_years(life['years'])}."
+
+
+def graded_spans():
+    row = grades.sel(indicator="Total population").to_series()
+    spans = [f"{grade} to {years.index[-1]}" for grade, years in row.groupby(row, sort=False)]
+    return f"It is {', then '.join(spans)}."
+
+
+years = main["years"]
+day = f"{'30 June' if known.mid_year else '1 January'} {jump_off}"
+gains = earned["years"].unstack().loc[list(rivals)]
+gains = (gains - gains.loc["As above"]).stack()
+rule, variable = gains.abs().idxmax()
+page.conditions(
+    usual_pattern=min(years["Ages 45–64"], years["Ages 65+"]) > years["Per cent aged 65+"] + 4
+    and years["Ages 12–17"] > years["Ages 5–11"] > max(years["Ages 18–24"], 4),
+    papers_start=papers_start,
+    outcome=since.size,
+    pandemic=as_in_paper
+    and (since.sel(indicator="Deaths") < -tolerance).all()
+    and (lib.life_expectancy(known.country.mortality).idxmax("year") == 2020).all(),
+    simple_keeps=their_lives["years"].iloc[0] >= years["Total population"],
+    no_file=errors_file == "none",
+    paper=as_in_paper,
+)
+page.glue(
+    name=accounts.name,
+    jump_off=jump_off,
+    day=day,
+    end=end,
+    tolerance=f"{tolerance:g}%",
+    percentile=f"{percentile:g}%",
+    level=f"{level:g}%",
+    count=len(jump_offs),
+    jump_offs=f"{jump_offs[0]}–{jump_offs[-1]}",
+    fertility_window=in_years(fertility_window),
+    migration_window=in_years(migration_window),
+    life_total=in_years(main["shelf_life"]["Total population"]),
+    life_old=in_years(main["shelf_life"]["Ages 65+"]),
+    life_births=in_years(main["shelf_life"]["Births"]),
+    error_count=len(total),
+    too_low=f"{(total['error'] < 0).mean():.0%}",
+    crossing=crossing(),
+    total_now=page.people(values.loc["Total population", jump_off]),
+    total_end=page.people(values.loc["Total population", end]),
+    total_grades=graded_spans(),
+    biggest_change=f"The largest change comes with {rule.lower()}: the shelf life of "
+    f"“{variable}” goes from {earned['shelf_life']['As above', variable]} to "
+    f"{in_years(earned['shelf_life'][rule, variable])}."
+    if gains.any()
+    else "No rule changes any of them.",
+    claims_longer=(claimed["years"].clip(upper=main["tested"]) > years).sum(),
+    claims_shorter=(claimed["years"] < years).sum(),
+)
+if since.size:
+    green = since.where(grades == "green").to_series().dropna()
+    broken = green[green.abs() > tolerance].index.unique("indicator")
+    flow_years = since.year.values - 1
+    page.glue(
+        years_since=in_years(since.year.size),
+        green_count=len(green),
+        green_kept=(green.abs() <= tolerance).sum(),
+        green_broken=f"The others were in: {', '.join(broken).lower()}." if broken.size else "",
+        migrants_actual=page.people(accounts.flows["net_migration"].sel(year=flow_years).sum()),
+        migrants_assumed=page.people(assumed["net_migration"].sel(year=flow_years).sum()),
+    )
+if as_in_paper:
+    published = pd.Series([page.published(f"w_{name}") for name in ids], years.index)
+    deaths = sizes.sel(indicator="Deaths", horizon=slice(5, 15))
+    earlier = rules.project(known, horizon, **assumed, migrants_as_in=2019)
+    old_from_2019 = shelf_life.measure(earlier).sel(indicator="Ages 65+", year=2041)
+    old_2025 = since.sel(indicator="Ages 65+", year=2025)
+    page.conditions(
+        three_misses=list(years.index[abs(years - published) > 2]) == ["Deaths", "Ages 12–17"]
+        and shelf_life.shelf_lives(profile, 6.5)["years"]["Deaths"] == 20
+        and old_from_2019 < values.loc["Ages 65+", 2041] - 1e5
+        and old_2025 > 0
+        and lives["years"][["Ages 80–84", "Ages 85+"]].max() < 20
+    )
+    page.glue(
+        deaths_low=f"{deaths.min():.1f}%",
+        deaths_high=f"{deaths.max():.1f}%",
+        teens_13=f"{sizes.sel(indicator='Ages 12–17', horizon=13):.1f}%",
+        old_from_2019=page.people(old_from_2019),
+        life_80=in_years(lives["shelf_life"]["Ages 80–84"]),
+        life_85=in_years(lives["shelf_life"]["Ages 85+"]),
+        old_2025=f"{old_2025:.1f}%",
+    )
+
+graded = xr.Dataset({"value": forecast, "grade": grades}).to_dataframe(["indicator", "year"])
+title = f"{accounts.name}: a forecast from {day}"
+page.save("forecast", graded.round(2).reset_index(), "each indicator's forecast, and its grade")
+page.save_workbook(
+    "forecast",
+    page.ShadedTable(values, grades.to_pandas(), key, places),
+    title + " (synthetic sample data)" * accounts.synthetic,
+    "the same as a shaded Excel table, with its key",
+)
+page.save("shelf_lives", lives.reset_index(), "each indicator's shelf life")
+page.save("profile", profile, "the number of errors at each horizon, and their percentile")
+page.save("errors", errors.round(4), "each past forecast, and its error in per cent")
+page.save("rules", earned.reset_index(), "the shelf lives that other rules earn")
+page.save("elsewhere", their_lives.reset_index(), "those of the forecast made elsewhere")

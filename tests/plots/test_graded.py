@@ -1,0 +1,27 @@
+import pandas as pd
+import xarray as xr
+
+from lib import plots
+
+HISTORY = xr.DataArray([1, 2, 9], {"year": [1999, 2000, 2001]})
+FORECAST = xr.DataArray([3, 4, 5, 6], {"year": range(2001, 2005)})
+GRADES = FORECAST.copy(data=["green", "green", "orange", "red"])
+
+
+def test_each_grade_has_its_own_dashes_and_joins_the_one_before():
+    (axes,) = plots.traffic_lights(FORECAST, GRADES, "y", history=HISTORY, outcome=True).axes
+    drawn = {line.get_label(): (line.get_ls(), list(line.get_ydata())) for line in axes.lines}
+    assert drawn == {
+        "Observed": ("-", [1, 2]),
+        "Within shelf life": ("--", [2, 3, 4]),
+        "Past shelf life": (":", [4, 5]),
+        "Be careful": ("-", [5, 6]),
+        "What happened": ("None", [9]),
+    }
+
+
+def test_bars_have_their_values_and_their_texts():
+    values = pd.Series({"a": 3, "b": 20})
+    (axes,) = plots.bars(values, "x", texts={"b": "more than 20", "a": "3"}).axes
+    assert [bar.get_width() for bar in axes.patches] == [3, 20]
+    assert [text.get_text() for text in axes.texts] == ["3", "more than 20"]
