@@ -10,10 +10,10 @@ from threadpoolctl import threadpool_limits
 
 from lib.demography.arrays import Floats
 from lib.errors import InputError, check_choice, check_number, check_type
-from lib.models.components import principal_components
+from lib.models.components import principal_components, total_and_components
 from lib.models.forecasts import ERRORS
 from lib.models.functional_fit import FunctionalFit
-from lib.models.parts import Part, fit_part, with_adjustment, with_model_errors
+from lib.models.parts import Part, fit_part, from_last_curve, with_adjustment, with_model_errors
 from lib.models.robust import robust_components
 from lib.models.scores.arima import Arfima, Arima
 from lib.models.scores.base import FEWEST_YEARS, ScoreModel
@@ -30,17 +30,21 @@ class CurveModel(ABC):
         scores: The model of each component's scores.
         errors: Whether simulated score errors are "normal" or "resampled" from past ones.
         first_year: Earlier years are left out. A shorter series is used from its own start.
+        window: Likewise, all but this many of the latest years are left out.
     """
 
     scores: ScoreModel = field(default_factory=Arima)
     errors: str = "normal"
     first_year: int | None = None
+    window: int | None = None
 
     def __post_init__(self) -> None:
         check_type("scores", self.scores, ScoreModel, "a score model, such as Arima()")
         check_choice("kind of errors", self.errors, ERRORS)
         if self.first_year is not None:
             check_number("first_year", self.first_year, whole=True)
+        if self.window is not None:
+            check_number("window", self.window, FEWEST_YEARS, whole=True)
 
     def fit(self, values: xr.DataArray, exposure: xr.DataArray | None = None) -> FunctionalFit:
         """Fit to curves by year and age, and by one grouping such as sex if there is one.
@@ -48,7 +52,7 @@ class CurveModel(ABC):
         Where the values are rates, `exposure` is the person-years behind them.
         """
         with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
-            return self._fit(select_years(values, self.first_year), exposure)
+            return self._fit(select_years(values, self.first_year)[-(self.window or 0) :], exposure)
 
     @abstractmethod
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit: ...
@@ -67,6 +71,10 @@ class FunctionalModel(CurveModel):
         adjust_variance: Whether to match the one-step variance to past one-step errors.
         robust: Whether to centre on the L1-median, and to leave outlying years out of the basis and
             of the model errors. The rule for finding them suits a log or logit scale.
+        total_scores: If given, the first component is the curve's total over ages, on the model's
+            scale, and this is its model. The others describe what changes besides.
+        from_last: Whether forecasts start from the last smooth curve, and not from the components'
+            fit to it.
     """
 
     transform: Transform | BestBoxCox = field(default_factory=Identity)
@@ -74,6 +82,8 @@ class FunctionalModel(CurveModel):
     components: int = 6
     adjust_variance: bool = True
     robust: bool = False
+    total_scores: ScoreModel | None = None
+    from_last: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,6 +92,10 @@ class FunctionalModel(CurveModel):
         check_number("components", self.components, 1, whole=True)
         check_type("adjust_variance", self.adjust_variance, bool, "True or False")
         check_type("robust", self.robust, bool, "True or False")
+        check_type("total_scores", self.total_scores, ScoreModel | None, "such as Arima(), or None")
+        check_type("from_last", self.from_last, bool, "True or False")
+        if self.robust and self.total_scores is not None:
+            raise InputError("A robust fit chooses its own components. Set total_scores=None.")
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         if self.smoother is None:
@@ -112,7 +126,10 @@ class FunctionalModel(CurveModel):
         names, unmixing, mixing = self._layout(group_names(smooth["observed"]))
         parts = {
             name: self._fit_part(
-                name, as_surface(row @ curves, smooth["observed"]), row**2 @ mean_variance
+                name,
+                as_surface(row @ curves, smooth["observed"]),
+                row**2 @ mean_variance,
+                transform,
             )
             for name, row in zip(names, unmixing, strict=True)
         }
@@ -131,17 +148,25 @@ class FunctionalModel(CurveModel):
         """The parts' names, the matrix that turns groups into parts, and the one that goes back."""
         return groups, np.eye(len(groups)), np.eye(len(groups))
 
-    def _score_model(self, part: str) -> ScoreModel:
-        return self.scores
+    def _score_models(self, part: str) -> tuple[ScoreModel, ScoreModel | None]:
+        """The model of a part's principal components, and that of its total if it has one."""
+        return self.scores, self.total_scores
 
-    def _fit_part(self, name: str, curves: xr.DataArray, mean_variance: Floats) -> Part:
+    def _fit_part(
+        self, name: str, curves: xr.DataArray, mean_variance: Floats, transform: Transform
+    ) -> Part:
+        (scores, total), years = self._score_models(name), ()
         if self.robust:
             terms, outlying = robust_components(curves.values, self.components)
             years = tuple(curves.year.values[outlying].tolist())
+        elif total is not None:
+            terms = total_and_components(curves.values, self.components, transform)
         else:
-            terms, years = principal_components(curves.values, self.components), ()
-        part = replace(fit_part(curves, terms, self._score_model(name)), outlying_years=years)
+            terms = principal_components(curves.values, self.components)
+        part = replace(fit_part(curves, terms, scores, total), outlying_years=years)
+        part = part if total is None else replace(part, _total_scale=transform)
         part = with_model_errors(part, mean_variance)
+        part = from_last_curve(part) if self.from_last else part
         return with_adjustment(part) if self.adjust_variance else part
 
     def _box_cox_errors(self, smooth: xr.Dataset, choice: BestBoxCox) -> pd.DataFrame:
@@ -185,8 +210,8 @@ class CoherentModel(FunctionalModel):
         names = ["common", *(f"{group} difference" for group in groups)]
         return names, unmixing, np.column_stack([np.ones(count), np.eye(count)])
 
-    def _score_model(self, part: str) -> ScoreModel:
-        return self.scores if part == "common" else self.difference_scores
+    def _score_models(self, part: str) -> tuple[ScoreModel, ScoreModel | None]:
+        return super()._score_models(part) if part == "common" else (self.difference_scores, None)
 
 
 def _centred(noise: Floats) -> Floats:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from lib.demography.arrays import Floats
 from lib.models.scores.base import ScoreFit, ScoreModel
+from lib.models.transforms import Identity, Transform
 
 _SETTLING_YEARS = 2  # a score model's first errors say more about its start than about it
 
@@ -37,11 +38,14 @@ class Part:
     _mean_variance: Floats
     _model_errors: Floats  # the curves from which future model errors are resampled
     outlying_years: tuple[int, ...] = ()
+    _total_scale: Transform | None = None  # where the first score is the total, on this scale
+    _carried: Floats | float = 0.0  # added to every future curve
 
     @property
     def variance_shares(self) -> xr.DataArray:
         """Each component's share of the curves' variation about their mean."""
-        explained = (self.scores**2).sum("year") * (self.basis**2).sum("age")
+        scores = self.scores - self.scores.mean("year") if self._total_scale else self.scores
+        explained = (scores**2).sum("year") * (self.basis**2).sum("age")
         return explained / (explained.sum() + (self.residuals**2).sum())
 
     def __repr__(self) -> str:
@@ -55,7 +59,14 @@ class Part:
     def _point(self, horizon: int) -> Floats:
         """Equation 1, year by age."""
         scores = np.reshape([fit._point(horizon) for fit in self.score_fits], (-1, horizon))
-        return self.mean.values + scores.T @ self.basis.values
+        curves = self.mean.values + self._carried + scores.T @ self.basis.values
+        return self._with_total(curves, scores[0]) if self._total_scale else curves
+
+    def _with_total(self, curves: Floats, total: Floats) -> Floats:
+        """Off the data's own scale, a change of shape moves the total too. This moves it back."""
+        scale = self._total_scale or Identity()
+        excess = scale.forward(scale.inverse(curves).sum(axis=-1)) - total
+        return curves - excess[..., None] * self.basis.values[0]
 
     def _variance(self, horizon: int) -> Floats:
         """Equation 2 with the adjustment of equation 3, year by age."""
@@ -75,25 +86,33 @@ class Part:
         curves += (stretch * self._model_errors)[years]
         curves += stretch * np.sqrt(self._mean_variance) * rng.standard_normal(curves.shape[1:])
         curves += self._point(horizon)[:, None]
+        if self._total_scale:
+            centre = self.score_fits[0]._point(horizon)[:, None]
+            return self._with_total(curves, centre + stretch.mean() * scores[..., 0])
         return curves
 
 
 def fit_part(
-    curves: xr.DataArray, terms: tuple[Floats, Floats, Floats], score_model: ScoreModel
+    curves: xr.DataArray,
+    terms: tuple[Floats, Floats, Floats],
+    score_model: ScoreModel,
+    total_model: ScoreModel | None = None,
 ) -> Part:
     """Model the scores in the mean, basis and scores of year-by-age curves.
 
     The scores are then the only source of uncertainty; `with_model_errors` adds the others.
+    `total_model` is for a first score that is the curves' total.
     """
     mean, basis, scores = terms
     years, ages, components = curves.year.values, curves.age.values, np.arange(1, len(basis) + 1)
     series = xr.DataArray(scores, {"year": years, "component": components})
+    models = [total_model or score_model] + [score_model] * len(basis)
     return Part(
         mean=xr.DataArray(mean, {"age": ages}),
         basis=xr.DataArray(basis, {"component": components, "age": ages}),
         scores=series,
         residuals=xr.DataArray(curves.values - mean - scores @ basis, {"year": years, "age": ages}),
-        score_fits=tuple(score_model.fit(series.sel(component=k)) for k in components),
+        score_fits=tuple(models[k - 1].fit(series.sel(component=k)) for k in components),
         adjustment=xr.DataArray(np.ones(ages.size), {"age": ages}),
         _mean_variance=np.zeros(ages.size),
         _model_errors=np.zeros((1, ages.size)),
@@ -104,6 +123,14 @@ def with_model_errors(part: Part, mean_variance: Floats) -> Part:
     """Let the error in the estimated mean, and the residuals, into the forecast."""
     errors = part.residuals.values[part._usual]
     return replace(part, _mean_variance=mean_variance, _model_errors=errors)
+
+
+def from_last_curve(part: Part) -> Part:
+    """Carry the last residuals into the forecast. Only their yearly changes are then errors."""
+    changes = np.diff(part.residuals.values[part._usual], axis=0)
+    return replace(
+        part, _carried=part.residuals.values[-1], _model_errors=changes - changes.mean(0)
+    )
 
 
 def with_adjustment(part: Part) -> Part:

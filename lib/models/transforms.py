@@ -88,6 +88,23 @@ class Logit(Transform):
 
 
 @dataclass(frozen=True)
+class Scaled(Transform):
+    """Another transform, of the values counted in a larger `unit`."""
+
+    inner: Transform
+    unit: float
+
+    def forward(self, values: Floats) -> Floats:
+        return self.inner.forward(values / self.unit)
+
+    def inverse(self, values: Floats) -> Floats:
+        return self.unit * self.inner.inverse(values)
+
+    def slope(self, values: Floats) -> Floats:
+        return self.inner.slope(values / self.unit) / self.unit
+
+
+@dataclass(frozen=True)
 class BestBoxCox:
     """Box-Cox with the parameter that best forecasts the last `holdout` years from the rest.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 import xarray as xr
@@ -14,6 +14,7 @@ from lib.display import Described
 from lib.errors import InputError, check_type
 from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
+from lib.models.transforms import Scaled
 from lib.projection.drivers import Component
 from lib.projection.simulation import Simulation
 from lib.projection.stochastic import simulate_population
@@ -23,27 +24,38 @@ COMPONENTS = ("mortality", "fertility", "migration")
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PopulationModel(Described):
-    """The settings of a population forecast. `population_model` gives ready-made ones."""
+    """The settings of a population forecast. `population_model` gives ready-made ones.
+
+    With `migration_as_rate`, the model of migration is given net migrants per 1,000 of the whole
+    population, and each path's migrants grow or shrink with it. The fit's `migration` is in people
+    all the same: those that the rates would bring to a population of the base year's size.
+    """
 
     mortality: CurveModel
     fertility: CurveModel
     migration: CurveModel
     boys_per_girl: float = BOYS_PER_GIRL
+    migration_as_rate: bool = False
 
     def __post_init__(self) -> None:
         for name in COMPONENTS:
             check_type(name, getattr(self, name), CurveModel, "a model, such as FunctionalModel()")
         check_boys_per_girl(self.boys_per_girl)
+        check_type("migration_as_rate", self.migration_as_rate, bool, "True or False")
 
     def fit(self, country: Country) -> "PopulationFit":
         """Fit to all of a country's years. `country.until(year)` gives an earlier base year."""
         migrants = net_migration(country, self.boys_per_girl)
+        thousands = country.population.sum(["sex", "age"]) / 1000
         with _fitting("mortality", country):
             mortality = self.mortality.fit(country.mortality, country.exposure)
         with _fitting("fertility", country):
             fertility = self.fertility.fit(country.fertility, country.fertility_exposure)
         with _fitting("migration", country):
-            migration = self.migration.fit(migrants)
+            if self.migration_as_rate:
+                migration = _times(self.migration.fit(migrants / thousands), thousands[-1].item())
+            else:
+                migration = self.migration.fit(migrants)
         return PopulationFit(self, country, mortality, fertility, migration)
 
     def describe(self) -> pd.DataFrame:
@@ -56,7 +68,8 @@ class PopulationModel(Described):
         return pd.DataFrame(columns).fillna("").reset_index(names="setting")
 
     def _title(self) -> str:
-        return f"A population model with {self.boys_per_girl:g} boys born per girl"
+        rate = ", and migration as a rate" * self.migration_as_rate
+        return f"A population model with {self.boys_per_girl:g} boys born per girl{rate}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,6 +111,7 @@ class PopulationFit(Described):
             migration=self.migration if migration is None else migration,
             boys_per_girl=self.model.boys_per_girl,
             by_age=by_age,
+            migration_grows=migration is None and self.model.migration_as_rate,
         )
 
     def forecast(
@@ -119,6 +133,15 @@ class PopulationFit(Described):
     def _title(self) -> str:
         base_year = self.country.population.year.values[-1]
         return f"Fitted to {self.country.name}, up to 1 January {base_year}"
+
+
+def _times(fit: FunctionalFit, factor: float) -> FunctionalFit:
+    return replace(
+        fit,
+        observed=factor * fit.observed,
+        smoothed=factor * fit.smoothed,
+        transform=Scaled(fit.transform, factor),
+    )
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The papers' models, by name."""
+"""Ready-made models, by name: the papers', ours, and two benchmarks."""
 
 from dataclasses import fields, replace
 from typing import Any
@@ -11,10 +11,24 @@ from lib.models import (
     ConcaveSpline,
     Ets,
     FunctionalModel,
+    LeeCarter,
     LocalQuadratic,
     MonotoneSpline,
+    NoChange,
+    RandomWalk,
 )
 from lib.projection.population_model import COMPONENTS, PopulationModel
+from lib.projection.recommended import RECOMMENDED
+
+# Five years have no more than four components, so these leave nothing out of the last curve.
+_HELD = FunctionalModel(window=5, scores=NoChange(), adjust_variance=False)
+_WANDERING = FunctionalModel(
+    first_year=1950,
+    components=1,
+    scores=RandomWalk(drift=False),
+    from_last=True,
+    adjust_variance=False,
+)
 
 PRESETS = {
     "hyndman-booth": PopulationModel(
@@ -37,12 +51,25 @@ PRESETS = {
         migration=CoherentModel(first_year=1950, smoother=LocalQuadratic(), scores=Arima()),
         boys_per_girl=1.05,
     ),
+    "recommended": RECOMMENDED,
+    "lee-carter": PopulationModel(
+        mortality=LeeCarter(first_year=1950),
+        fertility=replace(_WANDERING, transform=BoxCox(0.4)),
+        migration=_WANDERING,
+    ),
+    "constant-rates": PopulationModel(mortality=_HELD, fertility=_HELD, migration=_HELD),
 }
 
 
 def population_model(preset: str, **settings: Any) -> PopulationModel:
-    """The model of Hyndman and Booth (2008), "hyndman-booth", or of Hyndman, Zeng and Shang
-    (2021), "coherent".
+    """A model by name.
+
+    - "hyndman-booth" is that of Hyndman and Booth (2008).
+    - "coherent" is that of Hyndman, Zeng and Shang (2021).
+    - "recommended" is ours, and has the best record of these.
+    - "lee-carter" is a benchmark: Lee and Carter's (1992) mortality, and one component that
+      follows a random walk for each of fertility and migration.
+    - "constant-rates" is a benchmark that holds the last year's rates and migrants.
 
     Keywords override settings, the more specific winning:
 

@@ -36,6 +36,7 @@ def simulate_population(
     migration: Component = None,
     boys_per_girl: float = BOYS_PER_GIRL,
     by_age: Sequence[str] = (),
+    migration_grows: bool = False,
 ) -> Simulation:
     """Age a population year by year, with random births, deaths and migration.
 
@@ -51,6 +52,8 @@ def simulate_population(
             Migration is net migrants by age at the end of the year.
         boys_per_girl: The sex ratio at birth.
         by_age: Which of "deaths", "net_migration", "mortality" and "fertility" to keep by age.
+        migration_grows: Whether the migrants are those of a population of the jump-off's size, and
+            grow or shrink in proportion to each path's total.
     """
     start = checked_jump_off(jump_off)
     check_number("The largest count in jump_off", start.max().item(), 0, _MOST_PEOPLE)
@@ -65,7 +68,8 @@ def simulate_population(
 
     def run(block: int) -> None:
         rows = slice(block * _BLOCK, (block + 1) * _BLOCK)
-        _run_block(result, rows, drivers, boys_per_girl, np.random.default_rng([block, seed]))
+        rng = np.random.default_rng([block, seed])
+        _run_block(result, rows, drivers, boys_per_girl, migration_grows, rng)
 
     with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
         list(pool.map(run, range(-(-paths // _BLOCK))))
@@ -77,6 +81,7 @@ def _run_block(
     rows: slice,
     drivers: dict[str, Driver],
     boys_per_girl: float,
+    migration_grows: bool,
     rng: np.random.Generator,
 ) -> None:
     """Fill in some of the result's paths."""
@@ -89,11 +94,14 @@ def _run_block(
     }
     mothers = slice(drivers["fertility"].ages[0], drivers["fertility"].ages[-1] + 1)
     people = population[:, 0].astype(float)
+    first_total = max(people[0].sum(), 1)
     for t, label in enumerate(result.births.year.values):
         rates = {"mortality": drawn["mortality"][t], "fertility": drawn["fertility"][t, :, 0]}
         for name, values in rates.items():
             _check_size(values, 1e6, f"simulated {name}", label)
         migration = drawn["migration"][t]
+        if migration_grows:
+            migration = migration * people.sum(axis=(1, 2), keepdims=True) / first_total
         year = advance(
             people,
             rates["mortality"],

@@ -13,7 +13,7 @@ from scipy.special import expit
 from lib.demography.arrays import Floats
 from lib.errors import InputError, check_number, check_type
 from lib.models.scores.arma import Arma, estimate, estimate_around_mean, search
-from lib.models.scores.base import ScoreFit, ScoreModel
+from lib.models.scores.base import ScoreFit, ScoreModel, lagged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,8 +48,8 @@ class ArimaFit(ScoreFit):
         future = drift + self.arma.predict(past[lost:] - drift, horizon)
         return level + difference(np.append(past, future), -self.d)[y.size :]
 
-    def _weights(self, horizon: int) -> Floats:
-        return difference(self.arma.response(horizon), -self.d)
+    def _effects(self, horizon: int) -> Floats:
+        return lagged(difference(self.arma.response(horizon), -self.d))
 
 
 @dataclass(frozen=True)

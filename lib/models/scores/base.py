@@ -48,8 +48,8 @@ class ScoreFit(Described):
         """The point forecasts for steps 1 to `horizon`."""
 
     @abstractmethod
-    def _weights(self, horizon: int) -> Floats:
-        """The effect of a unit error on its own year, the next, and so on."""
+    def _effects(self, horizon: int) -> Floats:
+        """The weight of each year's error (column) in each year's value (row)."""
 
     def forecast(self, horizon: int, levels: Sequence[float] = LEVELS) -> xr.Dataset:
         """The `median` and the bounds (`lower80`, `upper80`, ...) by year."""
@@ -76,7 +76,7 @@ class ScoreFit(Described):
         return self.form
 
     def _variance(self, horizon: int) -> Floats:
-        return self.sigma**2 * np.cumsum(self._weights(horizon) ** 2)
+        return self.sigma**2 * (self._effects(horizon) ** 2).sum(axis=1)
 
     def _departures(
         self, horizon: int, paths: int, rng: np.random.Generator, errors: str
@@ -88,7 +88,7 @@ class ScoreFit(Described):
             shocks = rng.choice((past - past.mean()) / past.std(), (horizon, paths))
         else:
             shocks = rng.standard_normal((horizon, paths))
-        return self.sigma * np.tril(toeplitz(self._weights(horizon))) @ shocks
+        return self.sigma * self._effects(horizon) @ shocks
 
 
 class ScoreModel(ABC):
@@ -107,6 +107,11 @@ class ScoreModel(ABC):
 
     @abstractmethod
     def _fit(self, series: xr.DataArray) -> ScoreFit: ...
+
+
+def lagged(response: Floats) -> Floats:
+    """The effects where every error has one `response`: on its own year, the next, and so on."""
+    return np.tril(toeplitz(response))
 
 
 def corrected_aic(deviance: float, observations: int, parameters: int) -> float:

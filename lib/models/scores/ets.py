@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 
 from lib.demography.arrays import Floats
 from lib.errors import check_choice, check_number
-from lib.models.scores.base import ScoreFit, ScoreModel, corrected_aic, normal_deviance
+from lib.models.scores.base import ScoreFit, ScoreModel, corrected_aic, lagged, normal_deviance
 
 _WEIGHT = (1e-4, 0.9999)
 _DAMPING = (0.8, 0.98)
@@ -47,8 +47,10 @@ class EtsFit(ScoreFit):
     def _point(self, horizon: int) -> Floats:
         return self.level + self.trend * _trend_steps(self.damping, horizon)
 
-    def _weights(self, horizon: int) -> Floats:
-        return np.append(1, self.alpha + self.beta * _trend_steps(self.damping, horizon - 1))
+    def _effects(self, horizon: int) -> Floats:
+        return lagged(
+            np.append(1, self.alpha + self.beta * _trend_steps(self.damping, horizon - 1))
+        )
 
 
 @dataclass(frozen=True)

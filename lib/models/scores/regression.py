@@ -11,7 +11,7 @@ from lib.demography.arrays import Floats, check_finite, in_years, labelled, span
 from lib.errors import InputError
 from lib.models.forecasts import future_years
 from lib.models.scores.arma import Arma, estimate_regression, stepwise
-from lib.models.scores.base import ScoreFit, ScoreModel
+from lib.models.scores.base import ScoreFit, ScoreModel, lagged
 from lib.models.scores.innovations import innovations
 
 _CONSTANT = "constant"
@@ -62,8 +62,8 @@ class RegressionFit(ScoreFit):
         )
         return future + self.arma.predict(self.series.values - past, horizon)
 
-    def _weights(self, horizon: int) -> Floats:
-        return self.arma.response(horizon)
+    def _effects(self, horizon: int) -> Floats:
+        return lagged(self.arma.response(horizon))
 
 
 @dataclass(frozen=True, eq=False)
