@@ -27,7 +27,7 @@ baselines: $(INSTALLED)
 # The README's figure.
 figure: $(INSTALLED)
 	$(BIN)/popbook build --data real
-	cp _build/html/_images/simulation-total.png docs/forecast.png
+	cp _build/html/_images/record-forecast.png docs/forecast.png
 
 # Pin the newest versions that pyproject.toml allows. Refresh the baselines afterwards.
 requirements:

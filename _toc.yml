@@ -17,6 +17,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/shelf_life
+      - file: book/track_record
   - caption: Back matter
     chapters:
       - file: book/references

@@ -28,6 +28,7 @@ largest_rise = 12  # The most that the age may rise in a year, in months (0 to 6
 youngest_age = 15  # The youngest working age (10 to 35)
 law = "1909=65, 2017=65.5, 2019=66, 2021=66.5, 2023=67"  # Ages already fixed, by year
 own_scheme = "none"  # A scheme of your own to compare, such as 2030=68, 2040=69y6m
+model = "coherent"  # The population model (coherent | hyndman-booth | recommended)
 paths = 5_000  # Simulated futures (10 to 50,000)
 seed = 1  # The same seed gives the same futures (0 or more)
 
@@ -135,21 +136,20 @@ plots.lines(policies, age_label, order=order)
 # %% [markdown]
 # ## The people to come
 #
-# To judge a policy we need the future population by age. We use the `coherent` model, which keeps
-# the mortality and migration of the two sexes from drifting apart.
+# To judge a policy we need the future population by age. The paper uses the `coherent` model, which
+# keeps the mortality and migration of the two sexes from drifting apart. {glue:text}`which_model`
 # [An earlier chapter](component_models.ipynb) explains such models. Each year's curve of rates is a
 # mean curve plus a few fixed shapes, the *basis functions*, and their weights, the *scores*, are
 # forecast as time series. Here is the model for fertility.
 
 # %%
-model = lib.population_model("coherent")
-fit = model.fit(known)
+fit = lib.population_model(model).fit(known)
 fertility = fit.fertility.parts["all"]
 plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 
 # %% [markdown] figure="pension-fertility"
 # The mean curve of fertility, its first two basis functions, and their scores with forecasts, on a
-# Box-Cox scale of 0.4. After figure 2 of {cite:t}`hyndman2021`.
+# {glue:text}`scale`. After figure 2 of {cite:t}`hyndman2021`.
 # <!-- Alt: A hump-shaped mean curve by age, then two rows, each with a basis function by age on the
 # left and its scores by year on the right. The scores continue as widening fans. -->
 
@@ -157,6 +157,10 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 # The first component in {numref}`pension-fertility` holds {glue:text}`share_1` of the variation, and
 # the second {glue:text}`share_2`. With models of mortality and migration beside it,
 # [the engine](simulation.ipynb) makes {glue:text}`paths` possible futures, or *paths*.
+
+# %% [markdown] tags=["unless-papers_model", "if-recommended"]
+# In this model the first score is the log of total fertility, so its basis function is flat. The others
+# only move births between ages, but they hold most of the variation, which is largest where rates are tiny.
 
 # %%
 future = fit.simulate(horizon, paths, seed)
@@ -506,7 +510,7 @@ plots.fan(early, ratio_label, history=lead_in, compare=since, **style)
 # patterns are scaled to the totals of deaths and births.
 
 # %% tags=["if-outcome"]
-refit = model.fit(record)
+refit = fit.model.fit(record)
 people_now = refit.simulate(horizon, paths, seed).population
 scheme_now = pension.target_scheme(people_now, target_ratio, **settings)
 legislated = pension.scheme(law, scheme_now.year)
@@ -531,21 +535,21 @@ in_words(scheme_now)
 
 # %% tags=["if-outcome"]
 migrants = lib.net_migration(record)
-rival = lib.population_model("hyndman-booth").migration.fit(migrants)
-fits = {"coherent": refit.migration, "hyndman-booth": rival}
-fits[f"coherent, from {base_year}"] = fit.migration
+rival = "coherent" if model == "hyndman-booth" else "hyndman-booth"
+fits = {model: refit.migration, rival: lib.population_model(rival).migration.fit(migrants)}
+fits[f"{model}, from {base_year}"] = fit.migration
 inflows = {n: f.forecast(horizon)["median"].sum(["sex", "age"]) for n, f in fits.items()}
 moved = migrants.sum(["sex", "age"]).sel(year=slice(latest_year - 40, None))
 plots.lines(inflows, "Net migrants per year", history=moved)
 
 # %% [markdown] tags=["if-outcome"] figure="pension-migration"
-# Net migration by calendar year, and its median forecasts. This chapter uses `coherent`; `hyndman-booth` is the model
-# of {cite:t}`hyndman2008`.
+# Net migration by calendar year, and its median forecasts. `hyndman-booth` is the model of
+# {cite:t}`hyndman2008`. {glue:text}`fixed_size`
 # <!-- Alt: A dark, jagged line of past net migration, and a smoother line for each of three forecasts. -->
 
 # %% [markdown] tags=["if-outcome"]
-# In {numref}`pension-migration`, `coherent` ends at {glue:text}`migrants_now` net migrants a year, where
-# from {glue:text}`base_year` it ended at {glue:text}`migrants_before`. `hyndman-booth` ends at
+# In {numref}`pension-migration`, this page's model ends at {glue:text}`migrants_now` net migrants a year, where
+# from {glue:text}`base_year` it ended at {glue:text}`migrants_before`. The other ends at
 # {glue:text}`migrants_rival`.
 
 # %% [markdown] tags=["if-outcome", "if-border_closed", "if-boom_is_kept"]
@@ -561,13 +565,36 @@ plots.lines(inflows, "Net migrants per year", history=moved)
 # {glue:text}`tfr_end`. Six years of data should not change a view of the far future so much. That is a
 # fault of the model, and a reason to trust only the first decades of either scheme.
 
+# %% [markdown]
+# ## How much does the model matter?
+#
+# [A later chapter](track_record.ipynb) tests the papers' models on the past, and builds one with a better
+# record. Here is the same search under {glue:text}`other_model`.
+
+# %%
+other = "coherent" if model == "recommended" else "recommended"
+other_fit = lib.population_model(other).fit(known)
+other_people = other_fit.simulate(horizon, min(paths, 2000), seed).population
+by_model = {model: scheme, other: pension.target_scheme(other_people, target_ratio, **settings)}
+plots.fan(by_model, age_label, centre="mean")
+
+# %% [markdown] figure="pension-models"
+# The target scheme for {glue:text}`target` and its {glue:text}`level` range, under two models fitted to the
+# data up to {glue:text}`base_year`.
+# <!-- Alt: The pension age by year, as two climbing lines with overlapping bands, one for each model. -->
+
+# %% [markdown]
+# For {glue:text}`focus`, the age in {numref}`pension-models` moves from {glue:text}`focus_age` to
+# {glue:text}`other_age`, with a range from {glue:text}`other_range`. For {glue:text}`end_year` it moves from
+# {glue:text}`end_age` to {glue:text}`other_end`. No one model's band includes that doubt about the model.
+
 # %% [markdown] tags=["if-paper"]
 # ## Ours beside the paper's
 
 # %% tags=["if-paper", "remove-input"]
 papers_law = law == pension.AUSTRALIAN_LAW
 papers_rules = (target_ratio, largest_rise, youngest_age) == (0.23, 12, 15) and papers_law
-as_in_paper = papers_data and papers_rules and end_year >= 2068
+as_in_paper = model == "coherent" and papers_data and papers_rules and end_year >= 2068
 comparison = None
 if as_in_paper:
     comparison = page.reproduction(
@@ -597,7 +624,7 @@ comparison
 # - **How long anyone's retirement will be.** The years left are at one year's death rates. If those
 #   go on falling, people will live longer than that.
 # - **Whether the intervals are wide enough.** They take the model as right, and cover only the kinds
-#   of surprise that were in the data.
+#   of surprise that were in the data behind it.
 # - **What a government will do.** The chances are for a scheme that is fixed today. A real one would be
 #   reviewed as the population turned out, which is what the paper advises.
 #
@@ -635,16 +662,14 @@ print(f"An age of {pension.years_and_months(age)}, and a mean ratio of {ratio:.1
 
 # %% [markdown]
 # **3.** An ARIMA model that differences a score twice lets its trend wander, and not just its level.
-# Forbid that for fertility. How do the scheme and its range change?
+# Forbid that in the `coherent` model of fertility. How do the scheme and its range change?
 
 # %% tags=["solution"]
 # With the same seed, mortality and migration have the same futures in both runs.
-variant = lib.population_model("coherent", fertility_scores=Arima(max_differences=1))
-steady = variant.fertility.fit(known.fertility, known.fertility_exposure)
-few = min(paths, 1000)
-runs = {"As fitted": people[:few]}
-runs["Steadier"] = fit.simulate(horizon, few, seed, fertility=steady).population
-for name, run in runs.items():
+for name, most in {"As in the paper": 2, "Steadier": 1}.items():
+    variant = lib.population_model("coherent", scores=Arima(max_differences=most)).fertility
+    births = variant.fit(known.fertility, known.fertility_exposure)
+    run = fit.simulate(horizon, min(paths, 500), seed, fertility=births).population
     found = pension.target_scheme(run, target_ratio, **settings)
     for year in sorted({focus, end_year}):
         mean, low, high = map(pension.years_and_months, found.sel(year=year).values())
@@ -656,6 +681,7 @@ for name, run in runs.items():
 
 # %% tags=["solution"]
 # Migrants arrive young, which helps for decades. Then they too grow old.
+# A schedule is a number of people: it does not grow with the population.
 expected = fit.migration.forecast(horizon)["median"]
 for factor in (1, 1.5):
     run = fit.simulate(horizon, min(paths, 250), seed, migration=factor * expected)
@@ -673,7 +699,8 @@ for factor in (1, 1.5):
 # %% tags=["remove-cell"]
 words = pension.years_and_months
 fixed_until = pension.last_fixed_year(law, base_year)
-at_focus = scheme.sel(year=focus)
+at_focus, other_focus = scheme.sel(year=focus), by_model[other].sel(year=focus)
+power = fit.fertility.transform.parameter
 
 
 def answer(ages, subject):
@@ -701,6 +728,7 @@ means = paths_by_scheme.mean("path")
 held = scheme[lower] - needed[lower]
 page.conditions(
     papers_data=papers_data,
+    papers_model=model == "coherent",
     australia=record.name == "Australia",
     papers_law=papers_law,
     three_policies=own_scheme == "none",
@@ -717,9 +745,20 @@ page.conditions(
     derived=record.derived,
     paper=as_in_paper,
 )
+if model != "coherent":
+    page.conditions(recommended=model == "recommended")
 page.glue(
     name=record.name,
     base_year=base_year,
+    which_model="" if model == "coherent" else f"This run uses the {model} model instead.",
+    other_model=f"the {other} model",
+    other_age=words(other_focus["mean"]),
+    other_range=f"{words(other_focus[lower])} to {words(other_focus[upper])}",
+    other_end=words(by_model[other]["mean"][-1]),
+    scale=f"Box-Cox scale of {power:g}" if power else "log scale",
+    fixed_size="The recommended model's are for a population that stays the same size."
+    if model == "recommended"
+    else "",
     first_year=past.year.values[0],
     end_year=end_year,
     last_flow_year=end_year - 1,
@@ -781,6 +820,7 @@ outlook["chance_above_target"] = (
     (paths_by_scheme[:, :, 1:] > 100 * target_ratio).mean("path").values.ravel()
 )
 page.save("scheme", tidy(scheme), "the target scheme, and the lower and upper ones, in years")
+page.save("scheme_other_model", tidy(by_model[other]), f"the same, under the {other} model")
 page.save(
     "shortfalls",
     short.replace({"scheme": columns | {"mean": "target"}}),
@@ -823,7 +863,8 @@ if latest_year > base_year:
     page.conditions(
         broke=actual.max() > 100 * target_ratio,
         border_closed=border_closed,
-        boom_is_kept=gap.size > 20
+        boom_is_kept=model == "coherent"
+        and gap.size > 20
         and gap[:20].mean() < 0 < gap[-1]
         and min(ends["now"], ends["rival"]) > ends["before"]
         and tfr_end_now < tfr_now < tfr_known[-1] < tfr_end,

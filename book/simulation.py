@@ -28,7 +28,7 @@
 country = "australia"  # Or australia-latest, norway, sample, a folder of HMD and HFD files
 base_year = 2004  # The forecast starts on this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
-model = "hyndman-booth"  # The models of the three components (hyndman-booth | coherent)
+model = "hyndman-booth"  # The components' models (hyndman-booth | coherent | recommended)
 paths = 10_000  # Simulated futures (10 to 50,000)
 seed = 1  # The same seed gives the same futures (0 or more)
 
@@ -152,9 +152,14 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 # chapter](component_models.ipynb), draw a future of mortality, fertility and migration from them,
 # and run the accounts year after year. Then we do it {glue:text}`paths` times.
 
-# %% [markdown] tags=["unless-papers_model"]
+# %% [markdown] tags=["unless-papers_model", "unless-recommended"]
 # This run uses the `coherent` models of {cite:t}`hyndman2021`. They tie the sexes together in both
 # mortality and migration, learn migration from 1950 on, and have ARIMA and ARFIMA scores.
+
+# %% [markdown] tags=["unless-papers_model", "if-recommended"]
+# This run uses the `recommended` models, which [a later chapter](track_record.ipynb) explains. They
+# allow for doubt about levels and trends, and their migration grows with the population. Where
+# migration is held at its median below, it is for a population that stays the same size.
 
 # %%
 fit = lib.population_model(model).fit(known)
@@ -355,11 +360,11 @@ comparison
 #
 # - **How the components move together.** They are drawn independently, though a recession may cut
 #   both births and arrivals.
-# - **How migration responds to size.** It is forecast as a number of people, and not as a rate, so
-#   it does not grow as the country does.
+# - **How migration responds to size.** The papers forecast it as a number of people, and not as a
+#   rate, so it does not grow as the country does.
 # - **Whether the jump-off is right.** The starting population is taken as exact.
 # - **Whether 80% means 80%.** One forecast cannot show that. It takes many, from many starting
-#   years and countries.
+#   years and countries, as in [the track record](track_record.ipynb).
 #
 # ## Summary
 #
@@ -367,7 +372,7 @@ comparison
 # - Running it on many simulated futures of the rates gives a distribution for any quantity at all.
 # - Pure chance hardly matters for a country. Which component matters most depends on the age
 #   and the horizon.
-# - An interval covers, at most, the kinds of surprise that were in the data.
+# - An interval covers, at most, the kinds of surprise that were in the data behind the model.
 #
 # ## Exercises
 #
@@ -486,6 +491,8 @@ page.glue(
     **{f"width_{age}": f"{low[age]:.1%} to {high[age]:.1%}" for age in (0, 60)},
     **{f"source_{age}": largest.loc[:age].iloc[-1] for age in (0, 40, 85)},
 )
+if model != "hyndman-booth":
+    page.conditions(recommended=model == "recommended")
 if as_in_paper:
     latest = read_abs_population(fetch("australia/3101059.xlsx")).isel(year=-1)
     fitted = fit.migration.observed.sum("age").to_pandas()

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from lib.display import GRADES
 from lib.errors import check_number
-from lib.plots.panels import finish, grid, label_axis
-from lib.plots.series import draw_history
-from lib.plots.theme import DARK, GREY, RED, Chart, Style, themed
+from lib.plots.panels import as_intervals, finish, grid, label_axis
+from lib.plots.series import draw_bands, draw_history
+from lib.plots.theme import BLUE, DARK, GREY, RED, Chart, Style, themed
 
 # The dashes alone tell the grades apart.
 GRADE_STYLES: dict[str, Style] = dict(
@@ -29,17 +29,20 @@ def traffic_lights(
     *,
     history: xr.DataArray,
     outcome: bool = False,
+    intervals: xr.DataArray | None = None,
 ) -> Figure:
     """A forecast by year: dashed green, dotted orange or solid red, as its `grades` say.
 
     It continues from `history`. With `outcome`, any later years of that are drawn as circles. Each
-    panel has its own scale.
+    panel has its own scale. `intervals` are paths, whose 80% and 95% bands go behind the line.
     """
     chart, panels = grid(forecast, ["year"], own_scales=True)
     jump_off = forecast.year.values[0] - 1
     for panel in panels:
         past = panel.of(history)
         draw_history(panel, past.sel(year=slice(jump_off)), "year")
+        if intervals is not None:
+            draw_bands(panel.axes, as_intervals(panel.of(intervals)), "year", BLUE)
         for grade, part in stretches(panel.of(forecast), panel.of(grades), past):
             colour, dashes = GRADE_STYLES[grade]
             label = GRADE_LABELS[grade]

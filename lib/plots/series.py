@@ -107,9 +107,14 @@ def draw_fan(
     marker = "o" if summary[dim].size == 1 else None
     colour, dashes = style
     axes.plot(summary[dim], summary[centre], color=colour, ls=dashes, marker=marker, label=label)
+    draw_bands(axes, summary, dim, colour)
+
+
+def draw_bands(axes: Axes, summary: xr.Dataset, dim: str, colour: str) -> None:
+    """A band for each interval."""
     for level, lower, upper, opacity in bands(summary):
         band = axes.fill_between(summary[dim], lower, upper, label=f"{level}% interval")
-        band.set(color=colour, alpha=opacity, linewidth=6 if marker else 0)
+        band.set(color=colour, alpha=opacity, linewidth=6 if summary[dim].size == 1 else 0)
 
 
 def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:

@@ -17,7 +17,7 @@ from lib.publish.chapters import Book, Chapter
 from lib.publish.execution import execute
 from lib.publish.jobs import Planner
 
-_SMALL = {"paths": "200", "backtest_rounds": "1"}
+_SMALL = {"paths": "200", "backtest_rounds": "1", "step": "15"}
 
 
 def baseline(chapter: Chapter) -> NotebookNode:

@@ -9,6 +9,7 @@ import jupytext
 import yaml
 from nbformat import NotebookNode
 
+from lib.data.countries import COUNTRY_FILES
 from lib.errors import InputError, check_choice
 from lib.publish.parameters import Parameter, Value, read_cell
 from lib.resources import ROOT
@@ -51,8 +52,12 @@ class Chapter:
         return dict(self.notebook().metadata.get("popbook", {}))
 
     def extra_files(self, name: str) -> list[str]:
-        """The catalogue's files that the chapter's header lists for a country or a workforce."""
-        return list(self.header().get("files", {}).get(name, []))
+        """The catalogue's files that the chapter's header lists for a country or a workforce.
+
+        The name of another country there stands for all of its files.
+        """
+        listed = self.header().get("files", {}).get(name, [])
+        return [file for each in listed for file in COUNTRY_FILES.get(each, [each])]
 
 
 @dataclass(frozen=True)

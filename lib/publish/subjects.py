@@ -13,6 +13,7 @@ from lib.demography.country import Country
 from lib.demography.participation import Participation
 from lib.demography.workforce import Workforce
 from lib.errors import InputError, check_number
+from lib.evaluation import usual_origins
 from lib.studies.participation import Covariates
 from lib.studies.pension.schemes import last_fixed_year, read_steps
 from lib.studies.shelf_life import Rules, error_profile, read_errors
@@ -36,6 +37,13 @@ def _check_country(record: Country, values: dict[str, Any]) -> None:
             record.until(int(values["base_year"]))
         except InputError as error:
             raise InputError(f"base_year does not suit the data. {error}") from error
+    if "first_origin" in values and not usual_origins(
+        record, values["step"], values["first_origin"], values["last_origin"]
+    ):
+        raise InputError(
+            f"{record.name} has no origins from first_origin to last_origin. Set both, in order. "
+            "Each needs 15 years of data before it."
+        )
     if "law" in values:
         last_fixed_year(str(values["law"]), int(values["base_year"]))
     if values.get("own_scheme", "none") != "none":

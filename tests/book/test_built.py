@@ -20,6 +20,7 @@ QUOTED = {
     "science_workforce": ("coverage",),
     "pension_age": ("focus_age", "focus_range", "age_now"),
     "participation": ("against_no_change", "coverage", "women_55"),
+    "track_record": ("coherent_coverage", "recommended_coverage", "gain", "second_verdict"),
     "shelf_life": ("life_total", "life_old", "life_births"),
 }
 EXPLAINED = ["w_12_17", "w_65_plus_2041", "w_deaths"]  # the misses that their chapter accounts for

@@ -1,0 +1,470 @@
+# ---
+# jupyter:
+#   popbook:
+#     files:
+#       australia: [australia-latest, norway]
+# ---
+
+# %% [markdown]
+# # A track record, and a better model
+#
+# An 80% interval is a promise: four times in five, the truth will lie inside. Do the models of this book
+# keep it?
+#
+# Remade from {glue:text}`origin_count` past years for {glue:text}`name`, the `coherent` model's intervals
+# held {glue:text}`coherent_coverage` of the outcomes. Those of the model that we recommend held
+# {glue:text}`recommended_coverage`. On a score that fines both misses and width, it was {glue:text}`gain` than
+# the best of the other four models. {glue:text}`second_verdict`
+#
+# **You will learn**
+#
+# - to test a model on the past without letting it see the answers;
+# - to score a whole distribution, in a way that cannot be gamed;
+# - where the errors of a population forecast come from, and what to do about each;
+# - why even a good record is weak evidence.
+#
+# These are the chapter's parameters; `popbook run track_record -p NAME VALUE` runs it with others. `None`
+# leaves a number to the chapter.
+
+# %% tags=["parameters"]
+country = "australia"  # Or norway, sample, or a folder of HMD and HFD files
+first_origin = None  # The earliest 1 January to forecast from (1900 or later)
+last_origin = None  # The latest (1900 or later)
+step = 3  # Years between origins (1 to 20)
+horizon = 20  # Years that each past forecast runs (5 to 50)
+outlook = 30  # Years that the final forecast runs (5 to 100)
+paths = 1_000  # Simulated futures in each forecast (10 to 20,000)
+seed = 1  # The same seed gives the same futures (0 or more)
+workers = 2  # Processes that share the origins (1 to 64)
+
+# %%
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import lib
+from lib import evaluation, plots
+from lib.publish import page
+from lib.studies import shelf_life
+
+record = lib.load_country(country)
+origins = evaluation.usual_origins(record, step, first_origin, last_origin)
+print(*origins)
+
+# %% [markdown]
+# ## Go back and try
+#
+# Each of those years is an *origin*. We throw away all that happened after its 1 January, fit the model to
+# what is left, forecast, and compare. That is a *backtest*. Everything is fitted again each time, from the
+# smoothing to the choice of time-series models. If any step saw the later years, the test would be too
+# kind. (One thing is not refitted: the fixed settings of our own model. We come back to that.)
+#
+# Five models take part. Two are benchmarks, which a model must beat to be worth its trouble.
+#
+# | Model | What it is |
+# |---|---|
+# | `constant-rates` | The last year's rates and migrants, held for ever. Only chance is uncertain. |
+# | `lee-carter` | The mortality of {cite:t}`lee1992`, and a simple random walk for each of fertility and migration. |
+# | `hyndman-booth` | The model of {cite:t}`hyndman2008`, from [the first part](component_models.ipynb) of this book. |
+# | `coherent` | The model of {cite:t}`hyndman2021`, from [the pension chapter](pension_age.ipynb). |
+# | `recommended` | Ours, which is explained below. |
+
+# %%
+models = ["constant-rates", "lee-carter", "hyndman-booth", "coherent", "recommended"]
+groups = evaluation.AGE_GROUPS + evaluation.RATES
+
+
+def try_all(country, origins):
+    settings = {"paths": paths, "seed": seed, "workers": workers, "groups": groups}
+    tables = {m: lib.backtest(m, country, origins, horizon, **settings) for m in models}
+    return pd.concat(tables, names=["model"]).reset_index("model")
+
+
+trials = try_all(record, origins)
+
+# %% tags=["remove-input"]
+totals = record.population.sum(["sex", "age"]) / 1e6
+rows = trials.query("group == 'total'").assign(year=lambda t: t["origin"] + t["horizon"])
+bounds = rows.set_index(["origin", "model", "year"])[["lower80", "median", "upper80"]].to_xarray()
+drawn = origins[:: -(-len(origins) // 3)]
+fans = {f"From {year}": bounds.sel(origin=year, model=models) / 1e6 for year in drawn}
+truth = {"Observed": totals.sel(year=slice(origins[0] - 3, bounds.year[-1]))}
+plots.fan(fans, "Millions of people", history=truth)
+
+# %% [markdown] figure="record-fans"
+# Each model's medians and 80% intervals for the population of {glue:text}`name`, from some of the origins.
+# <!-- Alt: Five panels, one for each model. In each, coloured fans branch from a dark line of the observed
+# population, which runs inside some of them and outside others. -->
+
+# %% [markdown]
+# ## Keeping score
+#
+# The eye cannot rank the panels of {numref}`record-fans`. The simplest measure is *coverage*, the share of
+# outcomes inside the 80% interval. But anyone can reach 80%, by giving an absurdly wide interval four times
+# in five, and a hopeless one the fifth. We want intervals that are right *and* narrow.
+#
+# The *interval score* charges for both. With bounds $l$ and $u$ and an outcome $y$, it is the width, plus
+# ten times the distance by which the interval missed. (Ten is 2 over the 20% that may fall outside.)
+#
+# $$ \text{IS} = (u - l) + 10 \max(l - y, 0) + 10 \max(y - u, 0). $$ (record-interval)
+#
+# The *continuous ranked probability score* does the same for the whole distribution. Take two paths, $X$
+# and $X'$, at random. It is the mean distance from a path to the outcome, less half that between the paths:
+#
+# $$ \text{CRPS} = \mathrm{E}\,|X - y| - \tfrac12 \mathrm{E}\,|X - X'|. $$ (record-crps)
+#
+# For a forecast of one number, it is just the absolute error. Lower is better for both scores, and both are
+# *proper*: on average, nothing beats saying what you believe {cite:p}`gneiting2007`. To see that, let the
+# outcomes be standard normal, and score three forecasters who differ only in the spread that they claim.
+
+# %%
+rng = np.random.default_rng(seed)
+outcomes = xr.DataArray(rng.normal(size=2000), dims="trial")
+draws = xr.DataArray(rng.normal(size=1000), dims="path")
+marks = {}
+for name, spread in {"too sure": 0.3, "honest": 1, "too vague": 3}.items():
+    lower, upper = (spread * draws).quantile([0.1, 0.9]).values
+    marks[name] = {
+        "coverage (%)": 100 * ((lower < outcomes) & (outcomes < upper)).mean(),
+        "interval score": evaluation.interval_score(lower, upper, outcomes).mean(),
+        "CRPS": evaluation.crps(spread * draws, outcomes).mean(),
+    }
+
+# %% tags=["remove-input"]
+marks = pd.DataFrame(marks).T.astype(float).rename_axis("forecaster")
+page.table(marks, 2, **{"coverage (%)": 0})
+
+# %% [markdown]
+# The vague forecaster has the highest coverage, but the honest one wins both scores.
+#
+# ## The record
+#
+# We score the total and three age groups (0–14, 15–64, and 65 and over), at every horizon. Each figure but the
+# coverage is a mean, in per cent of the outcome. *Width* is that of the 80% interval. *Error* is the median's distance from the outcome, and *bias* keeps its
+# sign: a negative bias means forecasts that were too low.
+
+
+# %%
+def league(trials, by="model"):
+    people = trials[trials["group"].isin(evaluation.AGE_GROUPS)]
+    return evaluation.score(people, by).drop(columns="count")
+
+
+standing = league(trials)
+page.table(standing, 1, crps=2, coverage=0)
+
+# %% [markdown]
+# The best CRPS is that of the {glue:text}`best` model. The coverage of `constant-rates` is tiny, because its intervals
+# hold nothing but chance.
+
+# %% [markdown] tags=["if-simple_wins"]
+# The plain `lee-carter` benchmark beats both of the papers' models. A finer model is not always a
+# better one.
+
+# %% tags=["remove-input"]
+by_horizon = league(trials, ["model", "horizon"]).to_xarray()
+panels = by_horizon[["crps", "coverage"]].rename(crps="CRPS").to_dataarray("measure")
+plots.lines({m: panels.sel(model=m) for m in models[::-1]}, "Per cent", own_scales=True)
+
+# %% [markdown] figure="record-horizons"
+# CRPS and coverage by horizon. The CRPS should be low, and the coverage near 80%.
+# <!-- Alt: Two panels with a line for each model. On the left the scores rise with the years ahead. On the
+# right the coverage of each model wanders between none and all. -->
+
+# %% [markdown]
+# The long horizons in {numref}`record-horizons` rest on the earliest origins alone. Next, the record by age,
+# and for the rates behind the forecast. Each cell has the CRPS, with the coverage in brackets.
+
+# %% tags=["remove-input"]
+by_group = evaluation.score(trials, ["group", "model"])
+cells = by_group.apply(lambda row: f"{row.crps:.2f} ({row.coverage:.0f}%)", axis=1)
+page.table(cells.unstack().loc[list(groups), models[1:]])
+
+# %% [markdown]
+# ## Where the errors come from
+#
+# Before mending a model, find what is broken. We remake the `coherent` forecasts of {glue:text}`probed`, but
+# hand each the true course of one component, and see how much of its error goes away.
+
+# %%
+actual = {"mortality": record.mortality.fillna(0), "fertility": record.fertility}
+actual["migration"] = lib.net_migration(record)
+cases = {"nothing": {}} | {name: {name: course} for name, course in actual.items()}
+misses = []
+for origin in drawn:
+    fit = lib.population_model("coherent").fit(record.until(origin))
+    ahead = min(horizon, record.deaths.year.values[-1] + 1 - origin)
+    for case, given in cases.items():
+        run = fit.simulate(ahead, min(paths, 250), seed, **given)
+        misses.append(evaluation.compare(run, record).assign(case=case))
+
+# %% tags=["remove-input"]
+hindsight = evaluation.score(pd.concat(misses), ["case", "group"])["error"].unstack()
+hindsight = hindsight.loc[list(cases), ["0-14", "15-64", "65+"]].rename_axis("known in advance")
+page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
+
+# %% [markdown]
+# The component that it would help most to know is {glue:text}`culprit_0` for children, {glue:text}`culprit_1`
+# at working ages, and {glue:text}`culprit_2` for the old. Knowing one can even make things worse, where two
+# errors had cancelled.
+#
+# ## The recommended model
+#
+# The papers' models treat what they estimate as known: a mean level of migration, say, or the pace at which
+# deaths fall. But while passing swings average out, an error in a level or a trend builds up. So we keep the
+# smoothing, the principal components and the engine, and change the time-series model. Each component's
+# weight $k_t$ is a *level* $\mu_t$ that moves for good, plus a *swing* $s_t$ that passes:
+#
+# $$ k_t = \mu_t + s_t, \qquad \mu_t = \mu_{t-1} + e_t + b_t + d - p\,(\mu_{t-1} - g). $$ (record-structural)
+#
+# Here $e_t$ is a lasting shock, and $b_t$ a *slope* that fades unless new shocks renew it. Mortality also
+# has a steady *drift* $d$, and fertility a *pull* $p$ towards a level $g$. This is a
+# *structural model* {cite:p}`harvey1989`. We see only the sum, so even today's level and slope are in doubt,
+# and that doubt goes into the intervals.
+#
+# How large are the lasting shocks? Thirty calm years cannot tell a country that, any more than thirty dry
+# days tell you about floods. So their sizes are the same for every country, and for fertility and migration
+# they come from the experience of many. A country's own last thirty years show where it stands, and whether it swings more than most.
+#
+# | | What changes | Why |
+# |---|---|---|
+# | Migration | It is a rate of the population. Its level wanders by about 0.7 per 1,000 a year, for both sexes together. | Larger countries move more people, and one good decade for migrants tends to be followed by another. |
+# | Fertility | Total fertility is forecast directly. A third of any trend fades each year, and 3% of the gap to 1.6 children closes. | Trends in fertility have always turned, and rich countries have stayed in a band. |
+# | Mortality | It starts from the last smoothed curve, less what looks like a passing swing, and falls at a pace that is uncertain and can change. | An old trend, or a poor fit to the last year, is an error from the first day. |
+#
+# Migration shows the difference best.
+
+# %%
+known = record.until(drawn[-1])
+fits = {name: lib.population_model(name).fit(known) for name in models[-2:]}
+futures = {name: fit.simulate(horizon, paths, seed) for name, fit in fits.items()}
+flows = xr.Dataset({name: run.net_migration.sum("sex") for name, run in futures.items()})
+moved = actual["migration"].sum(["sex", "age"]).sel(year=slice(drawn[-1] - 30, None))
+plots.fan(flows.to_dataarray("model") / 1000, "Thousands a year", history=moved / 1000)
+
+# %% [markdown] figure="record-migration"
+# Net migration as two models forecast it from {glue:text}`last_drawn`, and as it turned out.
+# <!-- Alt: Two panels, each with a jagged dark line of past net migration that continues as a fan, and a
+# dashed line for what happened afterwards. -->
+
+# %% [markdown] tags=["if-second"]
+# ## Another country
+#
+# Here is the same contest in Norway, with the same settings, from {glue:text}`second_origins`.
+
+# %% tags=["if-second"]
+second = lib.load_country("norway") if country == "australia" else None
+abroad = second and try_all(second, evaluation.usual_origins(second, step))
+second and page.table(league(abroad), 1, crps=2, coverage=0)
+
+# %% [markdown] tags=["if-second", "if-norway_is_harder"]
+# No model keeps its promise. Norway had little net migration until the European Union grew in 2004, and then
+# had several times as much. Its men's death rates fell faster than before, too. The recommended
+# model's median did no better than the benchmarks', but its wider intervals were fined less.
+#
+# ### Is the contest fair?
+#
+# We wrote both sides of it, so we should check that our `coherent` is as good as the authors' own software.
+# The table has the same test run in R, with the `demography` package, on the same origins and years. Ours
+# is a little better in one country and worse in the other, so R's is the record to beat.
+
+# %% tags=["if-second", "if-norway_is_harder", "remove-input"]
+usual = second and (first_origin, last_origin, step, horizon) == (None, None, 3, 20)
+against_r = {}
+if usual:
+    same_years = {"Australia": trials.query("origin + horizon <= 2019"), "Norway": abroad}
+    for name, table in same_years.items():
+        r = {key: page.published(f"r_{key}_{name.lower()}") for key in ("crps", "coverage")}
+        ours = league(table).loc[models[-2:], list(r)]
+        both = pd.concat([pd.DataFrame(r, ["coherent, in R"]), ours])
+        against_r[name] = both.assign(**{"better than R (%)": 100 - 100 * both["crps"] / r["crps"]})
+    against_r = pd.concat(against_r, names=["country", "model"])
+page.table(against_r, crps=2) if usual else None
+
+# %% [markdown]
+# ## Why this record flatters
+#
+# - **The model was shaped on its own test.** The sizes of its shocks in fertility come from World Bank figures
+#   for 33 countries, and in migration from UN figures for 22 European ones. But those of mortality come
+#   from the book's two real countries. We tried some forty variants on these, and kept one that did well. The papers' models had far less
+#   help. Expect a smaller lead elsewhere.
+# - **Those sizes are hindsight.** They come from the same decades as the test. A forecaster at the first origin
+#   could not have known them.
+# - **There are few trials.** Each model has {glue:text}`row_count` rows, but one forecast's horizons are the same
+#   error over and over, and neighbouring origins share most of their years. The whole test spans
+#   {glue:text}`years_spanned` years: about {glue:text}`independent` independent tries at the full horizon.
+# - **The data are today's.** They have been revised since each origin.
+#
+# ## The forecast
+#
+# Now fit the recommended model to everything, up to 1 January {glue:text}`base_year`. Its past errors give it a
+# [shelf life](shelf_life.ipynb): the years for which the 80th percentile of them stayed within 5%.
+
+# %%
+latest = lib.load_country("australia-latest") if country == "australia" else record
+fit = lib.population_model("recommended").fit(latest)
+future = fit.simulate(outlook, paths, seed, by_age=["mortality", "fertility"])
+past = trials.query("model == 'recommended'")
+errors = past.rename(columns={"group": "indicator", "median": "forecast"})
+lives = shelf_life.shelf_lives(shelf_life.error_profile(errors))
+
+# %% tags=["remove-input"]
+total = future.population.sum(["sex", "age"]) / 1e6
+median = total.median("path")[1:].expand_dims(indicator=["total"])
+counted = latest.population.sum(["sex", "age"])[-41:] / 1e6
+grades = shelf_life.grade(median, lives)
+plots.traffic_lights(median[0], grades[0], "Millions of people", history=counted, intervals=total)
+
+# %% [markdown] figure="record-forecast"
+# The population of {glue:text}`name` under the recommended model. The median's colour and dashes give its grade.
+# <!-- Alt: A dark line of past population that continues as a widening fan with 80% and 95% bands. Its
+# median is dashed green within its shelf life, and changes colour and dashes after that. -->
+
+# %% [markdown]
+# {glue:text}`headline` {glue:text}`keeps` That rests on a few overlapping errors, so it could well be
+# out by years.
+#
+# Much depends on migration. The median has {glue:text}`first_migrants` net migrants in the first year, or
+# {glue:text}`migrant_rate` per 1,000, and {glue:text}`last_migrants` in the last. The mean of the last twenty
+# years was {glue:text}`past_migrants`. {glue:text}`derived`
+#
+# The table has the other quantities in {glue:text}`end_year`, with the rates of the year before.
+
+# %% tags=["remove-input"]
+ends = lib.summarise(evaluation.measure(future, groups).sel(horizon=outlook), [80])
+ends = ends.set_index("group")[["median", "lower80", "upper80"]]
+shown = ends.map(lambda value: page.people(value) if value > 200 else f"{value:.3g}")
+page.table(shown.assign(**{"shelf life (years)": lives["shelf_life"]}))
+
+# %% [markdown]
+# ## What the model cannot tell you
+#
+# - **What a government will decide.** Migration is carried on at about its recent rate. If that is a policy, the
+#   forecast is only as lasting as the policy.
+# - **Much about a country unlike those behind it.** It is built for countries where fertility has already
+#   fallen. Elsewhere its pull towards 1.6 may be far too quick. Tried on the fertility of Eastern Europe
+#   and Korea, which collapsed, its intervals held only half of the outcomes.
+# - **That emigration will gather pace.** Its migration has no trend, so there it does worse than `coherent`.
+# - **How the components move together.** They are still drawn independently.
+# - **How good it is beyond {glue:text}`horizon` years.** We have not tested that.
+#
+# ## Summary
+#
+# - A backtest refits everything at each past origin, on what was known then.
+# - Coverage says whether intervals are honest. A proper score, such as the CRPS, also rewards their being narrow.
+# - Doubt about levels and trends matters more than yearly noise, and a country's own calm past understates it.
+# - A model that was chosen on a backtest will do worse in future than it did there.
+#
+# ## Exercises
+#
+# **1.** Is the recommended model's lead steady? Compare its CRPS with that of `coherent`, origin by origin.
+
+# %% tags=["solution"]
+# A lead that came from one or two origins could well be luck.
+each = league(trials, ["origin", "model"])["crps"].unstack()
+wins = each["recommended"] < each["coherent"]
+print(f"It is better from {wins.sum()} of the {wins.size} origins.")
+
+# %% [markdown]
+# **2.** Check {eq}`record-crps` from its definition, for paths of 1, 2 and 6 and an outcome of 4.
+
+# %% tags=["solution"]
+# Every pair of paths counts, and so does each path with itself.
+x = np.array([1, 2, 6])
+by_hand = abs(x - 4).mean() - abs(x[:, None] - x).mean() / 2
+print(f"{by_hand:.3f}, {evaluation.crps(xr.DataArray(x, dims='path'), 4):.3f}")
+
+# %% [markdown]
+# **3.** Which of the three changes matters most? Give the recommended model one component of `lee-carter` at a
+# time, and score it.
+
+# %% tags=["solution"]
+# The component whose loss hurts most is the one that earns the lead.
+plain = lib.population_model("lee-carter")
+swaps = {name: {name: getattr(plain, name)} for name in actual}
+swaps["migration"]["migration_as_rate"] = False
+for name, swap in ({"nothing": {}} | swaps).items():
+    mixed = lib.population_model("recommended", **swap)
+    table = lib.backtest(mixed, record, origins, horizon, min(paths, 250), seed, workers)
+    print(f"With {name} swapped: a CRPS of {evaluation.score(table).crps.item():.1f}")
+
+# %% [markdown]
+# **4.** Suppose that an honest 80% interval is tried four times, independently. How often does it hold in no more
+# than half of them? What does that say about the coverages in this chapter?
+
+# %% tags=["solution"]
+# One time in five or six. So a poor coverage can be bad luck, and a good one good luck.
+held = rng.binomial(4, 0.8, size=100_000)
+print(f"{(held <= 2).mean():.0%} of the time")
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`gneiting2007` give the theory of proper scores, and {cite:t}`harvey1989` that of structural models.
+# {cite:t}`alho1990` set the width of population intervals by past errors, as we have in spirit.
+
+
+# %% tags=["remove-cell"]
+def lead(table):
+    change = table["crps"]["recommended"] / table["crps"].drop("recommended").min() - 1
+    return f"{abs(change):.0%} {'better' if change < 0 else 'worse'}"
+
+
+base_year = latest.population.year.values[-1]
+end, life = ends.loc["total"], lives.loc["total"]
+spanned = min(origins[-1] + horizon, record.population.year.values[-1]) - origins[0]
+second_verdict = ""
+if second:
+    theirs = league(abroad)
+    second_verdict = (
+        f"In Norway it was {lead(theirs)}, and its intervals held "
+        f"{theirs['coverage']['recommended']:.0f}%."
+    )
+    page.glue(second_origins=f"{abroad['origin'].min()} to {abroad['origin'].max()}")
+page.conditions(
+    simple_wins=standing["crps"]["lee-carter"] < standing["crps"][models[2:4]].min(),
+    second=second,
+    norway_is_harder=usual and theirs["coverage"].max() < 70,
+)
+page.glue(
+    name=record.name,
+    horizon=trials["horizon"].max(),
+    origin_count=len(origins),
+    coherent_coverage=f"{standing['coverage']['coherent']:.0f}%",
+    recommended_coverage=f"{standing['coverage']['recommended']:.0f}%",
+    gain=lead(standing),
+    second_verdict=second_verdict,
+    best=standing["crps"].idxmin(),
+    probed=", ".join(map(str, drawn)),
+    last_drawn=drawn[-1],
+    **{f"culprit_{n}": hindsight[1:][column].idxmin() for n, column in enumerate(hindsight)},
+    row_count=f"{past['group'].isin(evaluation.AGE_GROUPS).sum():,}",
+    years_spanned=spanned,
+    independent=max(round(spanned / horizon), 1),
+    base_year=base_year,
+    first_migrants=page.people(future.net_migration[:, 0].sum("sex").median()),
+    last_migrants=page.people(future.net_migration[:, -1].sum("sex").median()),
+    migrant_rate=f"{future.net_migration[:, 0].sum('sex').median() / counted[-1] / 1000:.0f}",
+    derived="The last years' death rates and fertility by age are derived from totals."
+    * bool(latest.derived),
+    past_migrants=page.people(lib.net_migration(latest)[-20:].sum(["sex", "age"]).mean()),
+    end_year=base_year + outlook,
+    headline=f"From {page.people(1e6 * counted[-1])} people in {base_year}, the model forecasts "
+    f"{page.people(end['median'])} in {base_year + outlook}, with an 80% interval of "
+    f"{page.people(end['lower80'])} to {page.people(end['upper80'])}.",
+    keeps=f"The median has a shelf life of {life['shelf_life']} years."
+    if life["tested"]
+    else "There are too few origins to give it a shelf life.",
+)
+
+everywhere = {record.name: trials} | ({second.name: abroad} if second else {})
+everywhere = pd.concat(everywhere, names=["country"]).reset_index("country")
+page.save("backtest", everywhere.round(4), "every past forecast, and what was observed")
+page.save(
+    "scores",
+    evaluation.score(everywhere, ["country", "model", "group", "horizon"]).round(3).reset_index(),
+    "the scores by model, group and horizon, in per cent",
+)
+page.save("forecast", lib.summarise(future.population), "the forecast by year, sex and age")
+page.save("total", lib.summarise(1e6 * total).round(), "its total by year")
+page.save("shelf_lives", lives.reset_index(), "its shelf lives")

@@ -1,0 +1,100 @@
+"""A model's forecasts from past origins, set against what was then observed."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+import xarray as xr
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from lib.demography.country import Country
+from lib.demography.summaries import intervals
+from lib.errors import InputError, check_number, check_type
+from lib.evaluation.groups import AGE_GROUPS, measure, outcomes, rates_behind
+from lib.evaluation.scores import crps
+from lib.models.forecasts import check_draws
+from lib.projection.population_model import PopulationModel
+from lib.projection.presets import population_model
+from lib.projection.simulation import Simulation
+
+_COLUMNS = ["origin", "horizon", "group", "observed", "lower80", "median", "upper80", "crps"]
+
+
+def backtest(
+    model: PopulationModel | str,
+    country: Country,
+    origins: Iterable[int],
+    horizon: int = 20,
+    paths: int = 1000,
+    seed: int = 1,
+    workers: int | None = None,
+    *,
+    groups: Sequence[str] = AGE_GROUPS,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """A row for each origin, group and horizon whose outcome is known, for `score`.
+
+    At each origin everything is fitted afresh, to `country.until(origin)`. The columns are
+    `origin`, `horizon`, `group`, `observed`, `lower80`, `median`, `upper80` and `crps`.
+
+    Args:
+        model: A model, or the name of a preset.
+        origins: Each is the last 1 January whose population the model may see.
+        workers: The number of processes, which does not affect the result. By default it is up to
+            `joblib.parallel_config`, which can also name a Dask cluster, and is otherwise one.
+        groups: As for `lib.evaluation.measure`, such as "5-11" or "total fertility".
+        progress: Whether to draw a bar. By default it is drawn in a terminal.
+    """
+    model = population_model(model) if isinstance(model, str) else model
+    check_type("model", model, PopulationModel, 'a model, such as population_model("coherent")')
+    check_type("country", country, Country, "a Country, as load_country returns")
+    check_type("origins", origins, Iterable, "years, such as range(1984, 2015, 3)")
+    check_number("horizon", horizon, 1, whole=True)
+    check_draws(paths, seed)
+    if workers is not None:
+        check_number("workers", workers, 1, whole=True)
+    years = list(origins)
+    check_number("The number of origins", len(years), 1)
+    first, last = country.deaths.year.values[[0, -1]].tolist()
+    for year in years:
+        check_number(f"An origin for {country.name}", year, first + 1, last, whole=True)
+    outcomes(country, last, groups)  # refuses a bad name before any work is done
+
+    work = [
+        delayed(_trial)(model, country, year, min(horizon, last + 1 - year), paths, seed, groups)
+        for year in sorted(set(years))
+    ]
+    done = Parallel(workers, return_as="generator")(work)
+    hidden = None if progress is None else not progress
+    bar = tqdm(done, country.name, len(work), leave=False, unit="origin", disable=hidden)
+    return pd.concat(list(bar), ignore_index=True)
+
+
+def compare(
+    future: Simulation, country: Country, groups: Sequence[str] = AGE_GROUPS
+) -> pd.DataFrame:
+    """The rows of a `backtest` for one simulation, in the years that the `country` has outcomes."""
+    forecast = measure(future, groups)
+    check_type("country", country, Country, "a Country, as load_country returns")
+    origin, (first, last) = int(future.population.year[0]), country.deaths.year.values[[0, -1]]
+    check_number(f"To be checked against {country.name}, the base year", origin, first, last)
+    forecast, observed = xr.align(forecast, outcomes(country, origin, groups))
+    rows = intervals(forecast, [80]).assign(observed=observed, crps=crps(forecast, observed))
+    return rows.to_dataframe(["group", "horizon"]).reset_index().assign(origin=origin)[_COLUMNS]
+
+
+def _trial(
+    model: PopulationModel,
+    country: Country,
+    origin: int,
+    horizon: int,
+    paths: int,
+    seed: int,
+    groups: Sequence[str],
+) -> pd.DataFrame:
+    try:
+        fit = model.fit(country.until(origin))
+        future = fit.simulate(horizon, paths, seed, workers=1, by_age=rates_behind(groups))
+    except InputError as error:
+        raise InputError(f"At the origin {origin}: {error}") from error
+    return compare(future, country, groups)
