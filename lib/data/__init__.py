@@ -2,6 +2,7 @@
 
 from lib.data.abs_workbooks import read_abs, read_abs_population
 from lib.data.catalogue import fetch
+from lib.data.examples import templates
 from lib.data.hmd import read_hfd, read_hmd
 from lib.data.r_files import read_r
 from lib.data.sample import make_sample
@@ -14,4 +15,5 @@ __all__ = [
     "read_hfd",
     "read_hmd",
     "read_r",
+    "templates",
 ]

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from lib.data import australia, australia_latest
-from lib.data.assembly import country_from_files
 from lib.data.catalogue import fetch
+from lib.data.folders import country_from_files, files_in
 from lib.data.sample import make_sample
 from lib.demography.country import Country
 from lib.errors import InputError, check_type, unknown
@@ -25,9 +25,9 @@ def load_country(country: str | Path) -> Country:
     "australia" ends on 1 January 2021, and "australia-latest" carries it on to 2025 with official
     estimates. "australia-2019" is the edition that Hyndman, Zeng and Shang (2021) used.
 
-    The folder holds single-year text files from the Human Mortality Database (population, and
-    deaths or death rates; exposures if you have them) and the Human Fertility Database (asfrRR).
-    The result's `notes` say what was trimmed, pooled or derived.
+    The folder holds a population, deaths or death rates, and fertility or births. Each is a file
+    of the Human Mortality or Fertility Database under any name, or a table that `read_table` can
+    read, in a file or sheet named for what it holds. The result's `notes` say what was done.
 
     >>> load_country("sample").population.sizes["age"]
     101
@@ -48,5 +48,4 @@ def load_country(country: str | Path) -> Country:
         raise InputError(f"{folder} is a file. Give the folder that holds the country's files.")
     if not folder.is_dir():
         raise InputError(f"{unknown('country', str(country), COUNTRY_FILES)} Nor is it a folder.")
-    texts = [p for p in folder.iterdir() if p.suffix.lower() == ".txt" and p.name[0] != "."]
-    return country_from_files(sorted(texts), f"the folder {folder}")
+    return country_from_files(files_in(folder), f"the folder {folder}")

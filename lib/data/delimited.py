@@ -4,42 +4,53 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from lib.data.tables import read_bytes, read_text
+from lib.data.tables import decode, read_bytes
 from lib.data.workbooks import Sheet, is_workbook, read_sheets, tidy_rows
 from lib.errors import InputError
 
 _SEPARATORS = ",;\t|"
+_GLANCE = 100_000  # the characters from which the separator is judged
 _GROUPING = " '’"  # tidying has already made every kind of space a plain one
 
 
 def read_any(path: Path) -> list[Sheet]:
     """The sheets of a workbook, or a delimited text file as one sheet with no title."""
-    if is_workbook(read_bytes(path)):
+    data = read_bytes(path)
+    if is_workbook(data):
         return read_sheets(path)
-    text = read_text(path)
+    text = decode(data).rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is neither a workbook nor text. Save it as CSV in UTF-8.")
     try:
-        readings = [
-            list(csv.reader(io.StringIO(text, newline=None), delimiter=s)) for s in _SEPARATORS
-        ]
+        fits = {each: _fit(list(_split(text[:_GLANCE], each))) for each in _SEPARATORS}
+        best = max(fits, key=fits.__getitem__)
+        rows = _split(text, best) if fits[best][0] else map(str.split, text.splitlines())
+        return [Sheet(path, "", tidy_rows(rows))]
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as CSV: {error}.") from error
-    # Decimal commas can look like separators, but only the true one splits the headings too.
-    return [Sheet(path, "", tidy_rows(max(readings, key=_text_cells)))]
 
 
-def _text_cells(rows: list[list[str]]) -> int:
-    """The most words that any row has cells of, among the rows of the commonest length."""
-    lengths = [len(row) for row in rows if len(row) > 1]
-    usual = max(set(lengths), key=lengths.count, default=0)
-    words = (
-        sum(bool(re.search(r"[^\W\d]", cell)) for cell in row) for row in rows if len(row) >= usual
-    )
-    return max(words, default=0)
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+
+
+def _fit(rows: list[list[str]]) -> tuple[bool, bool, int]:
+    """How much like a table the rows are, as a key to sort by.
+
+    Decimal commas can look like separators. But the true one splits the headings too, and leaves
+    no other separator inside the cells.
+    """
+    split = [row for row in rows if len(row) > 1 and any(re.search(r"\d", cell) for cell in row)]
+    with_digits = sum(any(re.search(r"\d", cell) for cell in row) for row in rows)
+    clean = sum(not re.search(r"[;\t|]", "".join(row)) for row in split)
+    usual = Counter(map(len, split)).most_common(1)[0][0] if split else 2
+    headings = [row for row in rows if len(row) >= usual]
+    words = max((sum(bool(re.search(r"[^\W\d]", c)) for c in row) for row in headings), default=0)
+    return bool(headings) and 3 * len(split) >= with_digits, 2 * clean >= len(split), words
 
 
 def decimal_mark(cells: Iterable[object], where: str) -> str:

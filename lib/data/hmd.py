@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.data.tables import read_text, rows_to_array
+from lib.data.hfd_codes import code_of
+from lib.data.tables import decode, read_bytes, read_text, rows_to_array
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
 
@@ -28,23 +29,36 @@ def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
     return _to_array(table, SEXES, Path(path), title)
 
 
-def read_hfd(path: str | Path) -> xr.DataArray:
-    """One country's HFD table of fertility rates (`asfrRR`), by year and age of mother.
+def read_hfd(path: str | Path, country: str | None = None) -> xr.DataArray:
+    """An HFD table of fertility rates (`asfrRR`) or births (`birthsRR`), by year and mother's age.
 
-    The open ages `12-` and `55+` become 12 and 55. `attrs` is as for `read_hmd`.
+    The open ages `12-` and `55+` become 12 and 55. From the file of all countries it takes
+    `country`, which is a name or HFD's code. `attrs` is as for `read_hmd`.
     """
-    title, table = _read_columns(Path(path), "an HFD", ("asfr",))
+    value = (
+        "total"
+        if re.search(r"^\W*(Code\s+)?Year\s+Age\s+Total\s*$", read_top(Path(path)), re.M)
+        else "asfr"
+    )
+    title, table = _read_columns(Path(path), "an HFD", (value,))
+    if "code" in table and country is not None:
+        code = code_of(country) or country.upper()
+        if not (table["code"] == code).any():
+            raise InputError(
+                f"{path} has no rows for {country!r}. It has: {', '.join(table['code'].unique())}."
+            )
+        title, table = f"{country}, {title}", table[table["code"] == code].drop(columns="code")
     if "age" not in table or table.shape[1] > 3:
         raise InputError(
-            f"{path} is not one country's fertility by year and age: "
-            f"its columns are {', '.join(table.columns)}. Use the country's asfrRR file."
+            f"{path} is not one country's fertility by year and age: its columns are "
+            f"{', '.join(table.columns)}. Use an asfrRR file, and name the country if it has many."
         )
-    return _to_array(table, ("asfr",), Path(path), title)
+    return _to_array(table, (value,), Path(path), title)
 
 
-def read_title(path: Path) -> str:
-    """The first line of a file that has any text."""
-    return read_text(path).lstrip().partition("\n")[0]
+def read_top(path: Path) -> str:
+    """The start of a file's text, from the first line that has any. It may be of any size."""
+    return decode(read_bytes(path, 4000)).lstrip()
 
 
 def _read_columns(path: Path, kind: str, wanted: tuple[str, ...]) -> tuple[str, pd.DataFrame]:
@@ -77,7 +91,7 @@ def _to_array(table: pd.DataFrame, values: tuple[str, ...], path: Path, title: s
     parts = [rows.assign(sex=name, value=_numbers(table[name], path)) for name in values]
     long = pd.concat(parts) if values == SEXES else parts[0].drop(columns="sex")
     array = rows_to_array(long, str(path)).transpose("year", "sex", "age", missing_dims="ignore")
-    country = re.split(r",\s+(?=(?:Pop|Death|Expos|Birth|Period))", title.strip())[0]
+    country = re.split(r",\s+(?=(?:Pop|Death|Expos|Birth|Period|Live))", title.strip())[0]
     return array.assign_attrs(country=country, title=title.strip())
 
 

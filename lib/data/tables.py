@@ -8,19 +8,33 @@ import xarray as xr
 
 from lib.demography.arrays import check_consecutive, labelled
 from lib.errors import InputError
+from lib.limits import LARGEST_FILE, check_size
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file's contents, or an error that names it."""
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """A file's contents, or the first `most` bytes of them, or an error that names it."""
     try:
-        return path.read_bytes()
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} cannot be read: it is a folder or a device, and not a file.")
+        check_size(path, most or path.stat().st_size, LARGEST_FILE)
+        with path.open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
 
 
 def read_text(path: Path) -> str:
-    """A file's text, from UTF-8, UTF-16 or Windows-1252."""
-    data = read_bytes(path)
+    """A file's text, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    return decode(read_bytes(path))
+
+
+def decode(data: bytes) -> str:
+    """As `read_text`."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", errors="replace")
+    for zeros, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
+        if zeros.count(0) > 0.9 * len(zeros) and any(data[:200]) and data[:1] not in b"\xff\xfe":
+            return data.decode(encoding, errors="replace")  # with no byte-order mark
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
     try:

@@ -15,6 +15,7 @@ import xlrd
 
 from lib.data.tables import read_bytes
 from lib.errors import InputError
+from lib.limits import LARGEST_UNPACKED, check_size
 
 Row = dict[int, Any]  # the cells that are not blank, by column
 Cells = Iterable[Iterable[Any]]
@@ -101,7 +102,9 @@ def read_sheets(
     data = read_bytes(path)
     try:
         if member is not None:
-            data = zipfile.ZipFile(io.BytesIO(data)).read(member)
+            data = _archive(data, path).read(member)
+        if not data.startswith(_XLS_MARK):
+            _archive(data, path)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which are not read
             sheets = _xls_sheets(data) if data.startswith(_XLS_MARK) else _xlsx_sheets(data)
@@ -109,6 +112,8 @@ def read_sheets(
             return [
                 Sheet(path, title, tidy_rows(cells)) for title, cells in titled if wanted(title)
             ]
+    except InputError:
+        raise
     except Exception as error:  # a damaged workbook fails as a zip file or as XML, in many ways
         raise InputError(f"{path} is not an Excel workbook that can be read ({error}).") from error
 
@@ -142,6 +147,13 @@ def first_age(cell: object) -> int | None:
     return int(match[1]) if match else None
 
 
+def _archive(data: bytes, path: Path) -> zipfile.ZipFile:
+    """A zip file, unless it would unpack to too much. `zipfile` holds it to the sizes it states."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_size(f"Unpacked, {path}", sum(f.file_size for f in archive.filelist), LARGEST_UNPACKED)
+    return archive
+
+
 def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in book.worksheets:
@@ -151,10 +163,13 @@ def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
 
 def _xls_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
     def value(cell: Any) -> Any:  # an error's code is a number, and must not pass for a count
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
         is_error = cell.ctype == xlrd.XL_CELL_ERROR
         return xlrd.error_text_from_code[cell.value] if is_error else cell.value
 
-    for sheet in xlrd.open_workbook(file_contents=data, logfile=io.StringIO()).sheets():
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    for sheet in book.sheets():
         yield sheet.name, (map(value, row) for row in sheet.get_rows())
 
 

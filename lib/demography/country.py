@@ -1,5 +1,6 @@
 """The record of one country: its people, deaths and births by year and age."""
 
+import hashlib
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 import pandas as pd
@@ -75,6 +76,15 @@ class Country(Described):
     def births(self) -> xr.DataArray:
         """Births by year and age of mother."""
         return (self.fertility * self.fertility_exposure).rename("births")
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of all its years and numbers, to six decimals."""
+        digest = hashlib.sha256()
+        for array in self._arrays().values():
+            for values in (array.year.values, array.values.round(6) + 0.0):
+                digest.update(values.astype("<f8").tobytes())
+        return digest.hexdigest()
 
     def until(self, year: int) -> "Country":
         """What had happened by 1 January of `year`: that day's population, and earlier events."""

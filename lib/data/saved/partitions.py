@@ -1,0 +1,106 @@
+"""From age groups that may overlap to groups that count everyone once."""
+
+import math
+from collections.abc import Collection, Iterable
+from itertools import pairwise
+
+import numpy as np
+
+from lib.data.saved.labels import OLDEST, Ages
+from lib.errors import InputError
+
+Values = dict[Ages, float]  # of one year and sex
+_SPARSE = 95  # from this age on, offices leave out rows that would be zero
+
+
+def spelt_out(groups: Collection[Ages]) -> dict[Ages, Ages]:
+    """What each label means beside the others: 0, 5, 10 and 0-5, 5-10 both mean 0-4, 5-9."""
+    closed = sorted(group for group in groups if group.last < math.inf)
+    starts = sorted({group.first for group in groups if not group.vague})
+    steps = [later - earlier for earlier, later in pairwise(starts)]
+    steps = steps[2:] if steps[:2] == [1, 4] else steps
+    touching = len(closed) > 1 and all(a.first < a.last == b.first for a, b in pairwise(closed))
+    by_start = (
+        len(steps) > 1 and set(steps) in ({5}, {10}) and all(g.first == g.last for g in closed)
+    )
+    if not touching and not by_start:
+        return {group: group for group in groups}
+    ends = dict(pairwise(starts))
+    ends[starts[-1]] = int(closed[-1].last) if touching else starts[-1] + steps[-1]
+    return {g: Ages(g.first, ends[g.first] - 1) if g in closed else g for g in groups}
+
+
+def partition(values: Values, everywhere: Collection[Ages], total: float, where: str) -> Values:
+    """The finest of these groups that cover all ages once, preferring those with a value.
+
+    `everywhere` are the groups of the whole table. One that is absent here is zero if it is at a
+    sparse age, or if the `total` leaves nobody for it.
+    """
+    known = {group for group, value in values.items() if not math.isnan(value)}
+    values = {_sure(group, known): value for group, value in values.items()}
+    mothers = max(group.first for group in everywhere if group.first < OLDEST) <= 70
+    absent = [g for g in everywhere if not g.vague and not any(_overlap(g, own) for own in values)]
+    values |= dict.fromkeys(absent, 0.0)
+    span = min(group.first for group in values), max(group.last for group in values)
+    filled = [group for group, value in values.items() if not math.isnan(value)]
+    chosen = _tiling(filled, *span) or _tiling(values, *span)
+    if not chosen:
+        sparse = [Ages(age, age) for age in range(_SPARSE, max(g.first for g in values))]
+        values = dict.fromkeys(sparse, 0.0) | values
+        chosen = _tiling(values, *span)
+    if not chosen:
+        raise _untiled(sorted(values), where)
+    if not math.isclose(sum(values[group] for group in chosen), total):
+        for group in set(absent) & set(chosen):
+            if group.first < _SPARSE and not (
+                mothers
+                and (group.last < 15 or group.first > 49)
+                and min(g.last for g in everywhere) > 9
+            ):
+                raise InputError(f"{where} has no row for age {group}. If it is zero, add the row.")
+    return {group: values[group] for group in chosen}
+
+
+def common(partitions: list[Values]) -> tuple[list[int], np.ndarray]:
+    """The first ages of the groups that all partitions can be added up to, and those sums."""
+    starts = sorted(set.intersection(*({group.first for group in each} for each in partitions)))
+    sums = [
+        np.add.reduceat(list(each.values()), np.searchsorted([g.first for g in each], starts))
+        for each in partitions
+    ]
+    return starts, np.array(sums)
+
+
+def _sure(group: Ages, known: Collection[Ages]) -> Ages:
+    """ "Over 90" is 91+ beside an age 90, and 90+ otherwise. "The rest" follows the last age."""
+    if not group.vague:
+        return group
+    below = [int(other.last) for other in known if other.last <= group.first]
+    last = max(below, default=group.first - 1)
+    return Ages(last + 1 if group.first in (OLDEST, last) else group.first, math.inf)
+
+
+def _overlap(one: Ages, other: Ages) -> bool:
+    return one.first <= other.last and other.first <= one.last
+
+
+def _tiling(groups: Iterable[Ages], first: int, last: float) -> list[Ages]:
+    """The longest chain of groups from the first age to the last, or none."""
+    chains: dict[float, list[Ages]] = {first: []}
+    for group in sorted(groups):
+        if group.first in chains and len(chains[group.first]) >= len(
+            chains.get(group.last + 1, [])
+        ):
+            chains[group.last + 1] = [*chains[group.first], group]
+    return chains.get(last + 1, [])
+
+
+def _untiled(groups: list[Ages], where: str) -> InputError:
+    for age in range(groups[0].first, groups[-1].first):
+        if not any(group.first <= age <= group.last for group in groups):
+            return InputError(f"{where} lacks age {age}; every age is needed.")
+    one, other = next(pair for pair in pairwise(groups) if _overlap(*pair))
+    return InputError(
+        f"{where} has age groups that overlap, such as {one} and {other}, and no set of them "
+        "counts everyone once. Remove the groups that are not wanted."
+    )

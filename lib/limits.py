@@ -1,0 +1,42 @@
+"""Limits that lie well above any real use, so that a mistake is refused before it does harm."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from lib.errors import InputError
+
+MEGABYTE = 1_000_000
+LARGEST_FILE = 100 * MEGABYTE
+LARGEST_UNPACKED = 250 * MEGABYTE
+LONGEST_HORIZON = 1000
+_CONTAINER = Path("/sys/fs/cgroup")
+
+
+def check_size(what: object, size: int, most: int) -> None:
+    """Refuse a file of more than `most` bytes."""
+    if size > most:
+        raise InputError(
+            f"{what} is {size / MEGABYTE:,.0f} MB, and the limit is {most / MEGABYTE:,.0f} MB. "
+            "Save only the country and the table that you need."
+        )
+
+
+def check_memory(needed: int, paths: int, horizon: int) -> None:
+    """Refuse a simulation that needs more bytes than are free."""
+    free = free_memory()
+    if needed > free:
+        raise InputError(
+            f"{paths:,} paths over a horizon of {horizon} years need {needed / 1e9:,.1f} GB of "
+            f"memory, and {free / 1e9:,.1f} GB is free. Ask for fewer paths, or a shorter horizon."
+        )
+
+
+def free_memory() -> int:
+    """The bytes that the computer has free, or the limit of a container if that is less."""
+    free = int(psutil.virtual_memory().available)
+    with suppress(OSError, ValueError):  # there is no container, or its limit is "max"
+        limit = int((_CONTAINER / "memory.max").read_text())
+        free = min(free, limit - psutil.Process().memory_info().rss)
+    return free

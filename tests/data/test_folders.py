@@ -1,0 +1,141 @@
+"""A country from a user's own tables, and from the databases' files under other names."""
+
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import lib
+from lib.data import templates
+from lib.data.single_ages import in_groups
+
+TITLES = {
+    "population": "Population size (1-year)",
+    "deaths": "Deaths (period 1x1)",
+    "mortality": "Death rates (period 5x1)",
+}
+HFD = "Period fertility rates by calendar year and age (Lexis squares, age in completed years)"
+
+
+@pytest.fixture(scope="module")
+def truth(sample):
+    names = ("population", "deaths", "exposure", "births", "fertility")
+    return {name: getattr(sample.country, name).sel(year=slice(2001, None)) for name in names}
+
+
+def long(array):
+    return array.to_series().reset_index(name="value")
+
+
+def save(folder, **tables):
+    for name, table in tables.items():
+        table = long(table) if isinstance(table, xr.DataArray) else table
+        table.to_csv(folder / f"{name}.csv", index=False)
+    return folder
+
+
+def hmd(path, country, kind, array):
+    rows = array.to_series().unstack("sex").reset_index().to_string(index=False)
+    path.write_text(f"{country}, {TITLES[kind]}\tLast modified: never\n\n{rows}\n")
+
+
+@pytest.mark.parametrize("mothers", ["births", "fertility"])
+def test_own_tables_give_the_country_back(tmp_path, truth, mothers):
+    save(tmp_path, **{name: truth[name] for name in ("population", "deaths", mothers)})
+    country = lib.load_country(tmp_path)
+    assert country.name == tmp_path.name
+    for name, expected in truth.items():
+        xr.testing.assert_allclose(getattr(country, name), expected)
+
+
+def test_one_workbook_can_hold_them_all_and_the_sexes_can_be_apart(tmp_path, truth):
+    with pd.ExcelWriter(tmp_path / "figures.xlsx") as book:
+        for sex in ("female", "male"):
+            truth["deaths"].sel(sex=sex).to_pandas().to_excel(book, sheet_name=f"Deaths, {sex}s")
+        (1000 * truth["fertility"]).to_pandas().T.to_excel(book, sheet_name="Fertility")
+    country = lib.load_country(save(tmp_path, Bevölkerung=truth["population"]))
+    xr.testing.assert_allclose(country.deaths, truth["deaths"])
+    xr.testing.assert_allclose(country.fertility, truth["fertility"])
+    assert any("per 1,000" in note for note in country.notes)
+
+
+@pytest.mark.parametrize("mothers", ["births", "fertility"])
+def test_the_templates_make_a_country_close_to_the_sample(tmp_path, sample, truth, mothers):
+    tables = templates()
+    country = lib.load_country(
+        save(tmp_path, **{k: tables[k] for k in ("population", "deaths", mothers)})
+    )
+    for name in ("population", "deaths"):
+        assert_allclose(getattr(country, name).sum("age"), truth[name].sum("age"))
+    assert_allclose(country.fertility.sum("age"), truth["fertility"].sum("age"), rtol=0.01)
+    expected = lib.life_expectancy(sample.country.mortality[-20:])
+    assert_allclose(lib.life_expectancy(country.mortality), expected, atol=0.3)
+    assert sum("split to single ages" in note for note in country.notes) == 3
+
+
+def test_mid_year_counts_and_unknown_ages(tmp_path, truth):
+    people = long(truth["population"]).assign(year=lambda t: t.year.astype(str) + "-07-01")
+    deaths = long(truth["deaths"]).astype({"age": object})
+    deaths.loc[len(deaths)] = [2010, "male", "unknown", 500]
+    country = lib.load_country(
+        save(tmp_path, population=people, deaths=deaths, births=truth["births"])
+    )
+    around = truth["population"].sel(year=[2009, 2010]).mean("year")
+    assert_allclose(country.population.sel(year=2010), around, rtol=0.002)
+    gained = (country.deaths - truth["deaths"]).sum("age")
+    assert gained.sel(year=2010, sex="male") == pytest.approx(500) == gained.sum()
+
+
+def test_the_databases_files_are_known_whatever_they_are_called(tmp_path, truth):
+    hmd(tmp_path / "a", "France, Total Population", "population", truth["population"])
+    starts = [0, 1, *range(5, 105, 5)]
+    rates = in_groups(truth["deaths"], starts) / in_groups(truth["exposure"], starts)
+    hmd(tmp_path / "births.dat", "France, Total Population", "mortality", rates)
+    rows = long(truth["fertility"]).rename(columns={"value": "ASFR"})
+    both = pd.concat({"AUT": rows.assign(ASFR=0), "FRATNP": rows}, names=["Code"]).reset_index(
+        "Code"
+    )
+    (tmp_path / "c.csv").write_text(f"{HFD}\nLast modified\n{both.to_string(index=False)}")
+    (tmp_path / "notes.pdf").write_bytes(b"%PDF\0\xff")
+    country = lib.load_country(tmp_path)
+    assert_allclose(country.fertility, truth["fertility"], atol=1e-6)
+    assert_allclose(country.deaths.sum("age"), truth["deaths"].sum("age"), rtol=1e-3)
+
+    hmd(tmp_path / "d", "Austria", "deaths", truth["deaths"])
+    with pytest.raises(lib.InputError, match=r"is of Austria. A folder must hold one country"):
+        lib.load_country(tmp_path)
+    (tmp_path / "d").unlink()
+    hmd(tmp_path / "a", "Oz", "population", truth["population"])
+    with pytest.raises(lib.InputError, match=r"no rows for 'Oz'. It has: AUT, FRATNP"):
+        lib.load_country(tmp_path)
+
+
+def test_an_early_gap_shortens_the_record_and_a_late_one_is_an_error(tmp_path, truth):
+    def load(year):
+        deaths = truth["deaths"].where((truth["deaths"].year != year) | (truth["deaths"].age != 7))
+        return lib.load_country(
+            save(tmp_path, population=truth["population"], deaths=deaths, births=truth["births"])
+        )
+
+    assert load(2003).deaths.year[0] == 2004
+    with pytest.raises(lib.InputError, match=r"deaths is missing .* year 2015, sex female, age 7"):
+        load(2015)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda t: t.sum("sex"), "deaths of females and of males"),
+        (lambda t: t.sel(age=slice(1, None)), "starts at age 1"),
+        (lambda t: t.assign_coords(year=t.year - 50), "no year in common"),
+    ],
+)
+def test_what_is_lacking_is_named(tmp_path, truth, change, message):
+    save(
+        tmp_path,
+        population=truth["population"],
+        deaths=change(truth["deaths"]),
+        births=truth["births"],
+    )
+    with pytest.raises(lib.InputError, match=message):
+        lib.load_country(tmp_path)
