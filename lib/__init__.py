@@ -4,26 +4,37 @@ The public interface is what `__all__` lists, here and in each subpackage.
 """
 
 from lib.data.countries import load_country
+from lib.data.saved.reading import read_table
 from lib.demography.country import Country
 from lib.demography.indicators import dependency_ratio, median_age, total_fertility_rate
+from lib.demography.inspection import inspect_country
 from lib.demography.life_tables import life_expectancy, life_table
 from lib.demography.migration import net_migration
 from lib.demography.summaries import summarise
 from lib.errors import InputError
+from lib.evaluation.backtests import backtest
 from lib.projection.presets import population_model
+from lib.projection.scenarios import Scenario
+from lib.projection.storage import load_simulation
+from lib.resources import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Country",
     "InputError",
+    "Scenario",
+    "backtest",
     "dependency_ratio",
+    "inspect_country",
     "life_expectancy",
     "life_table",
     "load_country",
+    "load_simulation",
     "median_age",
     "net_migration",
     "population_model",
+    "read_table",
     "summarise",
     "total_fertility_rate",
 ]

@@ -9,13 +9,14 @@ from scipy.special import ndtri
 from lib.demography.arrays import Floats
 from lib.demography.summaries import quantiles
 from lib.errors import check_number
+from lib.limits import LONGEST_HORIZON
 
 ERRORS = ("normal", "resampled")
 
 
 def future_years(last_year: int, horizon: int) -> np.ndarray:
     """The `horizon` years after `last_year`."""
-    check_number("horizon", horizon, 1, whole=True)
+    check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
     return last_year + 1 + np.arange(horizon)
 
 

@@ -10,8 +10,9 @@ import xarray as xr
 from lib.demography.arrays import Floats, span
 from lib.demography.summaries import LEVELS
 from lib.display import Described
+from lib.limits import check_memory
 from lib.models.forecasts import check_draws, future_years, normal_intervals
-from lib.models.parts import Part
+from lib.models.parts import Part, Yearly
 from lib.models.transforms import Transform
 
 
@@ -62,6 +63,7 @@ class FunctionalFit(Described):
         """Random future curves by path, with observational `noise` if it is asked for."""
         cells = self._future_cells(horizon)
         check_draws(paths, seed)
+        check_memory(2 * 8 * int(paths) * horizon * self.observed[0].size, paths, horizon)
         curves = self._draw(horizon, paths, np.random.default_rng(seed), noise)
         values = curves.swapaxes(0, 1).reshape(paths, horizon, *self.observed.shape[1:])
         dims = ("path", *self.observed.dims)
@@ -87,10 +89,25 @@ class FunctionalFit(Described):
 
     def _draw(self, horizon: int, paths: int, rng: np.random.Generator, noise: bool) -> Floats:
         """Futures in the data's units, year by path by group by age."""
-        parts = [part._draw(horizon, paths, rng, self._errors) for part in self.parts.values()]
-        curves = self._mixing @ np.stack(parts, axis=2)
-        if noise and self._past_noise is not None:
-            curves += self._past_noise[rng.integers(len(self._past_noise), size=(horizon, paths))]
-        elif noise:
-            curves += np.sqrt(self._noise_variance) * rng.standard_normal(curves.shape)
-        return self.transform.inverse(curves)
+        yearly = self._yearly(horizon, paths, rng, noise)
+        curves = np.empty((horizon, paths, len(self._mixing), self.observed.age.size))
+        for t in range(horizon):
+            curves[t] = yearly(t)
+        return curves
+
+    def _yearly(self, horizon: int, paths: int, rng: np.random.Generator, noise: bool) -> Yearly:
+        """The same, for years that are asked for in order."""
+        parts = [part._yearly(horizon, paths, rng, self._errors) for part in self.parts.values()]
+        past = self._past_noise if noise else None
+        if past is not None:
+            years = rng.integers(len(past), size=(horizon, paths))
+
+        def in_year(t: int) -> Floats:
+            curves = self._mixing @ np.stack([part(t) for part in parts], axis=1)
+            if past is not None:
+                curves += past[years[t]]
+            elif noise:
+                curves += np.sqrt(self._noise_variance) * rng.standard_normal(curves.shape)
+            return self.transform.inverse(curves)
+
+        return in_year

@@ -3,6 +3,7 @@
 Everything here is on the transformed scale. Equation numbers are those of Hyndman and Booth (2008).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,9 @@ from lib.demography.arrays import Floats
 from lib.models.scores.base import ScoreFit, ScoreModel
 from lib.models.transforms import Identity, Transform
 
+# The paths in one year, by its place in the forecast. Made a year at a time, they stay in the
+# processor's cache, and a long horizon takes no more memory.
+Yearly = Callable[[int], Floats]
 _SETTLING_YEARS = 2  # a score model's first errors say more about its start than about it
 
 
@@ -74,22 +78,30 @@ class Part:
         steady = self._mean_variance + np.mean(self._model_errors**2, axis=0)
         return self.adjustment.values * (steady + scores.T @ self.basis.values**2)
 
-    def _draw(self, horizon: int, paths: int, rng: np.random.Generator, errors: str) -> Floats:
-        """Random futures, year by path by age, with the mean and variance of the two above."""
+    def _yearly(self, horizon: int, paths: int, rng: np.random.Generator, errors: str) -> Yearly:
+        """Random futures, path by age, with the mean and variance of the two above."""
         stretch = np.sqrt(self.adjustment.values)
         scores = np.empty((horizon, paths, len(self.score_fits)))
         for k, fit in enumerate(self.score_fits):
             scores[..., k] = fit._departures(horizon, paths, rng, errors)
-        curves = scores @ (stretch * self.basis.values)
         # Whole curves are resampled, which keeps the errors of neighbouring ages together.
         years = rng.integers(len(self._model_errors), size=(horizon, paths))
-        curves += (stretch * self._model_errors)[years]
-        curves += stretch * np.sqrt(self._mean_variance) * rng.standard_normal(curves.shape[1:])
-        curves += self._point(horizon)[:, None]
+        lasting = (
+            stretch * np.sqrt(self._mean_variance) * rng.standard_normal((paths, stretch.size))
+        )
+        basis, passing = stretch * self.basis.values, stretch * self._model_errors
+        point = self._point(horizon)
         if self._total_scale:
-            centre = self.score_fits[0]._point(horizon)[:, None]
-            return self._with_total(curves, centre + stretch.mean() * scores[..., 0])
-        return curves
+            totals = self.score_fits[0]._point(horizon)[:, None] + stretch.mean() * scores[..., 0]
+
+        def in_year(t: int) -> Floats:
+            curves = scores[t] @ basis
+            curves += passing[years[t]]
+            curves += lasting
+            curves += point[t]
+            return self._with_total(curves, totals[t]) if self._total_scale else curves
+
+        return in_year
 
 
 def fit_part(

@@ -43,13 +43,15 @@ def advance(
     # Deaths need the mid-year population, which needs deaths. Expected survivors break the circle.
     surviving = survivorship_ratios(mortality, infant_years(mortality[..., 0], SEXES))
     expected_end = surviving * cohorts
-    exposure = (start + expected_end) / 2
-    deaths_by_age = np.zeros_like(start)
-    deaths_by_age[..., 1:] = rng.poisson(mortality[..., 1:] * exposure[..., 1:])
-    deaths = _deaths_by_cohort(deaths_by_age, start, expected_end, rng)
+    both_ends = start + expected_end  # twice the exposure
+    expected = mortality * both_ends
+    expected *= 0.5
+    expected[..., 0] = 0  # infants come below
+    deaths = _deaths_by_cohort(rng.poisson(expected), expected_end / (both_ends + 1e-300), rng)
 
     women_at_end = np.maximum(cohorts[:, 0, mothers] - deaths[:, 0, mothers], 0)
-    born = rng.poisson(fertility * (start[:, 0, mothers] + women_at_end) / 2).sum(axis=-1)
+    # A sum of Poisson counts is a Poisson count, so one draw serves for mothers of all ages.
+    born = rng.poisson(np.vecdot(fertility, start[:, 0, mothers] + women_at_end) / 2)
     boys = rng.binomial(born, boys_per_girl / (1 + boys_per_girl))
     births = np.stack([born - boys, boys], axis=-1).astype(float)
     early[..., 0] = np.maximum(np.rint(migration[..., 0] / 2), -births)
@@ -73,15 +75,13 @@ def _first_half_of_migrants(population: Floats, migration: Floats) -> tuple[Floa
     return population + moves, age_one_year(moves, 0)
 
 
-def _deaths_by_cohort(
-    deaths_by_age: Floats, start: Floats, end: Floats, rng: np.random.Generator
-) -> Floats:
+def _deaths_by_cohort(deaths_by_age: np.ndarray, share: Floats, rng: np.random.Generator) -> Floats:
     """Share each age's deaths between the cohort that starts the year there and the next one.
 
-    They share by their numbers at that age. The paper gives each a half, which is the same for
-    cohorts of equal size, but otherwise kills too many of the smaller one, year after year.
+    The younger cohort's `share` goes by their numbers at that age. The paper gives each a half,
+    which is the same for equal cohorts, but otherwise kills too many of the smaller, year by year.
     """
-    younger = _whole(deaths_by_age * end / np.maximum(start + end, 1e-300), rng)
+    younger = _whole(deaths_by_age * share, rng)
     return younger + age_one_year(deaths_by_age - younger, 0)
 
 
@@ -98,4 +98,6 @@ def _infant_deaths(
 
 def _whole(people: Floats, rng: np.random.Generator) -> Floats:
     """Round up or down at random, so that small cells keep their expected value."""
-    return np.floor(people + rng.random(people.shape))
+    rounded = rng.random(people.shape)
+    rounded += people
+    return np.floor(rounded, out=rounded)

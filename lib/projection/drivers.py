@@ -19,6 +19,7 @@ from lib.demography.arrays import (
 from lib.demography.indicators import per_woman
 from lib.errors import InputError, check_type
 from lib.models.functional_fit import FunctionalFit
+from lib.models.parts import Yearly
 
 Component = FunctionalFit | xr.DataArray | None
 
@@ -27,7 +28,9 @@ class Driver(NamedTuple):
     """The ages that a component covers, and how to draw it for a number of paths."""
 
     ages: np.ndarray
-    draw: Callable[[int, np.random.Generator], Floats]  # gives year by path by sex by age
+    draw: Callable[[int, np.random.Generator], Yearly]  # each year is path by sex by age
+    median: Callable[[], Floats]  # year by one path by sex by age
+    steady: Floats | None = None  # likewise: migrants to add, who do not grow with the population
 
 
 def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray) -> Driver:
@@ -42,7 +45,8 @@ def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray)
     values = schedule.values.reshape(years.size, 1, -1, schedule.age.size)
     return Driver(
         schedule.age.values,
-        lambda paths, _: np.broadcast_to(values, (years.size, paths, *values.shape[2:])),
+        lambda paths, _: lambda t: np.broadcast_to(values[t], (paths, *values.shape[2:])),
+        lambda: values,
     )
 
 
@@ -81,14 +85,19 @@ def _from_fit(name: str, fit: FunctionalFit, years: np.ndarray, ages: np.ndarray
             f"{years[0]}. Fit it to data that end in {years[0] - 1}."
         )
 
-    def draw(paths: int, rng: np.random.Generator) -> Floats:
+    def draw(paths: int, rng: np.random.Generator) -> Yearly:
         # Rates get their observational noise from the Poisson draws; migrants need it added.
         if name == "migration":
-            return fit._draw(years.size, paths, rng, noise=True)
-        rates = fit._draw(years.size, paths, rng, noise=False)
-        return np.maximum(rates, 0, out=rates)  # a model with no transform can stray below zero
+            return fit._yearly(years.size, paths, rng, noise=True)
+        rates = fit._yearly(years.size, paths, rng, noise=False)
+        return lambda t: np.maximum(rates(t), 0)  # a model with no transform can stray below zero
 
-    return Driver(fit.observed.age.values, draw)
+    def median() -> Floats:
+        return fit.forecast(years.size, ())["median"].values.reshape(
+            years.size, 1, -1, fit.observed.age.size
+        )
+
+    return Driver(fit.observed.age.values, draw, median)
 
 
 def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> xr.DataArray:

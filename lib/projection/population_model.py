@@ -16,8 +16,9 @@ from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
 from lib.models.transforms import Scaled
 from lib.projection.drivers import Component
+from lib.projection.scenarios import Scenario
 from lib.projection.simulation import Simulation
-from lib.projection.stochastic import simulate_population
+from lib.projection.stochastic import Indicators, Plan, plan
 
 COMPONENTS = ("mortality", "fertility", "migration")
 
@@ -93,6 +94,7 @@ class PopulationFit(Described):
         fertility: Component = None,
         migration: Component = None,
         by_age: Sequence[str] = (),
+        scenario: Scenario | None = None,
     ) -> Simulation:
         """Futures of the population from its last 1 January.
 
@@ -100,19 +102,59 @@ class PopulationFit(Described):
         not given comes from this fit. Give a schedule to ask what if that future were certain;
         for one seed, the other components' futures stay the same.
         """
-        return simulate_population(
+        given = {"mortality": mortality, "fertility": fertility, "migration": migration}
+        return self._plan(horizon, paths, seed, workers, given, by_age, scenario).simulate()
+
+    def simulate_indicators(
+        self,
+        indicators: Indicators,
+        horizon: int,
+        paths: int = 1000,
+        seed: int = 1,
+        workers: int | None = None,
+        *,
+        by_age: Sequence[str] = (),
+        scenario: Scenario | None = None,
+    ) -> xr.Dataset:
+        """The paths of `simulate`, keeping only some `indicators`, so that very many fit in memory.
+
+        Each indicator is a function that takes a simulation, and returns an array by `path` and any
+        other dimensions. It sees a few hundred paths at a time, so it must treat each on its own.
+        """
+        return self._plan(horizon, paths, seed, workers, {}, by_age, scenario).indicators(
+            indicators
+        )
+
+    def _plan(
+        self,
+        horizon: int,
+        paths: int,
+        seed: int,
+        workers: int | None,
+        given: dict[str, Component],
+        by_age: Sequence[str],
+        scenario: Scenario | None,
+    ) -> Plan:
+        given = {name: component for name, component in given.items() if component is not None}
+        ready = plan(
             self.country.population,
             horizon,
             paths,
             seed,
             workers,
-            mortality=self.mortality if mortality is None else mortality,
-            fertility=self.fertility if fertility is None else fertility,
-            migration=self.migration if migration is None else migration,
+            **{name: given.get(name, getattr(self, name)) for name in COMPONENTS},
             boys_per_girl=self.model.boys_per_girl,
             by_age=by_age,
-            migration_grows=migration is None and self.model.migration_as_rate,
+            migration_grows=self.model.migration_as_rate and "migration" not in given,
+            scenario=scenario,
         )
+        ready.provenance.update(
+            country=self.country.name,
+            data_sha256=self.country.checksum,
+            model={name: repr(setting) for name, setting in vars(self.model).items()},
+            replaced=list(given),
+        )
+        return ready
 
     def forecast(
         self, horizon: int, levels: Sequence[float] = LEVELS, *, paths: int = 1000, seed: int = 1

@@ -1,6 +1,8 @@
 """The result of a simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -19,6 +21,7 @@ class Simulation(Described):
         births, deaths, net_migration: By path, sex and the calendar year in which they happen.
         by_age: Whatever else was asked for, by name. "deaths" and "net_migration" are by age at
             the end of the year; "mortality" and "fertility" are the rates that drove each path.
+        provenance: The settings, seed, checksum of the data and version that made it.
     """
 
     population: xr.DataArray
@@ -26,6 +29,13 @@ class Simulation(Described):
     deaths: xr.DataArray
     net_migration: xr.DataArray
     by_age: dict[str, xr.DataArray]
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    def save(self, path: str | Path) -> None:
+        """Write it all to a NetCDF file, for `lib.load_simulation`."""
+        from lib.projection.storage import save_simulation  # that module needs this class
+
+        save_simulation(self, path)
 
     def describe(self) -> pd.DataFrame:
         """The dimensions and years of each array."""

@@ -187,7 +187,7 @@ def test_fixing_one_component_leaves_the_others_futures(sample_fit):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"horizon": 0}, "horizon must be at least 1"),
+        ({"horizon": 0}, "horizon must be from 1 to 1000"),
         ({"paths": 2.5}, "paths must be a whole number"),
         ({"seed": -1}, "seed must be at least 0"),
         ({"workers": 0}, "workers must be at least 1"),

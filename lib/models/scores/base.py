@@ -17,6 +17,7 @@ from lib.demography.arrays import Floats, check_consecutive, check_finite, label
 from lib.demography.summaries import LEVELS
 from lib.display import Described
 from lib.errors import InputError, check_choice
+from lib.limits import check_memory
 from lib.models.forecasts import ERRORS, check_draws, future_years, normal_intervals
 
 FEWEST_YEARS = 5
@@ -63,6 +64,7 @@ class ScoreFit(Described):
         """Futures by path and year, with "normal" errors or ones "resampled" from the residuals."""
         years = future_years(self.series.year.values[-1], horizon)
         check_draws(paths, seed)
+        check_memory(3 * 8 * int(paths) * horizon, paths, horizon)
         check_choice("kind of errors", errors, ERRORS)
         departures = self._departures(horizon, paths, np.random.default_rng(seed), errors)
         coords = {"path": np.arange(paths), "year": years}

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from lib.demography.arrays import Floats, span
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
+from lib.limits import check_memory
 from lib.models.forecasts import check_draws, future_years
 from lib.models.functional_fit import FunctionalFit
 from lib.models.global_arima import GlobalFit
@@ -131,6 +132,7 @@ class WorkforceFit(Described):
     def _years(self, horizon: int, paths: int, seed: int) -> np.ndarray:
         """The years in which the flows happen."""
         check_draws(paths, seed)
+        check_memory(8 * int(paths) * (horizon + 1) * self._jump_off().size, paths, horizon)
         return future_years(self.working.year.values[-1] - 1, horizon)
 
     def _jump_off(self) -> np.ndarray:

@@ -1,0 +1,22 @@
+import pytest
+import xarray as xr
+
+import lib
+
+KEPT = {
+    "ratio": lambda future: lib.dependency_ratio(future.population),
+    "children": lambda future: future.by_age["fertility"].sum("age").isel(year=-1, drop=True),
+}
+
+
+def test_indicators_are_those_of_the_whole_simulation(sample_fit):
+    settings = {"horizon": 3, "paths": 600, "seed": 4, "by_age": ["fertility"]}
+    whole = sample_fit.simulate(workers=1, **settings)
+    kept = sample_fit.simulate_indicators(KEPT, workers=2, **settings)
+    for name, function in KEPT.items():
+        xr.testing.assert_allclose(kept[name], function(whole))
+
+
+def test_an_indicator_that_mixes_paths_is_refused(sample_fit):
+    with pytest.raises(lib.InputError, match="'mean' must return an array by path"):
+        sample_fit.simulate_indicators({"mean": lambda f: f.population.mean("path")}, 2, 10)
