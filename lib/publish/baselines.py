@@ -13,18 +13,15 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
 from lib.display import PLOTLY
-from lib.publish.chapters import Book, Chapter
-from lib.publish.execution import execute
+from lib.publish.chapters import Book
 from lib.publish.jobs import Planner
+from lib.publish.pool import NOTEBOOK, execute_all
 
 _SMALL = {"paths": "200", "backtest_rounds": "1", "step": "15"}
 
 
-def baseline(chapter: Chapter) -> NotebookNode:
-    """Execute a chapter, and keep only what does not change from one run to the next."""
-    given = {name: value for name, value in _SMALL.items() if name in chapter.parameters()}
-    with tempfile.TemporaryDirectory() as folder:
-        executed = execute(Planner("sample").job(chapter, given), Path(folder))
+def baseline(executed: NotebookNode) -> NotebookNode:
+    """Only what does not change from one run of a chapter to the next."""
     cells = []
     for number, cell in enumerate(c for c in executed.cells if c.cell_type == "code"):
         for output in cell.outputs:
@@ -32,12 +29,22 @@ def baseline(chapter: Chapter) -> NotebookNode:
                 output.get("data", {}).pop(picture, None)
         kept = {"outputs": cell.outputs, "execution_count": cell.execution_count}
         cells.append(new_code_cell(cell.source, id=f"cell-{number}", **kept))
-    return new_notebook(
-        cells=cells, metadata={"kernelspec": chapter.notebook().metadata.kernelspec}
-    )
+    return new_notebook(cells=cells, metadata={"kernelspec": executed.metadata.kernelspec})
+
+
+def refresh(folder: Path) -> None:
+    """Run every chapter, and write its baseline into `folder`."""
+    planner = Planner("sample")
+    jobs = [
+        planner.job(chapter, {k: v for k, v in _SMALL.items() if k in chapter.parameters()})
+        for chapter in Book().chapters().values()
+    ]
+    with tempfile.TemporaryDirectory() as work:
+        for done in execute_all(jobs, Path(work), cache=None):
+            name, executed = done.job.chapter.name, nbformat.read(done.folder / NOTEBOOK, 4)
+            nbformat.write(baseline(executed), folder / f"{name}.ipynb")
+            print(f"Refreshed {name}")
 
 
 if __name__ == "__main__":
-    for name, chapter in Book().chapters().items():
-        nbformat.write(baseline(chapter), Path(sys.argv[1]) / f"{name}.ipynb")
-        print(f"Refreshed {name}")
+    refresh(Path(sys.argv[1]))

@@ -40,6 +40,9 @@ class Chapter:
             raise InputError(f"{self.path} needs one cell tagged parameters; it has {len(cells)}.")
         return read_cell(cells[0].source, self.name)
 
+    def defaults(self) -> dict[str, Value]:
+        return {name: parameter.default for name, parameter in self.parameters().items()}
+
     def parse(self, given: dict[str, str]) -> dict[str, Value]:
         """The values of the parameters that a user gave as text."""
         parameters = self.parameters()

@@ -17,7 +17,7 @@ from lib.publish import workflow
 from lib.publish.chapters import Book
 from lib.publish.execution import BuildError
 from lib.publish.jobs import Planner
-from lib.publish.parameters import read_file
+from lib.publish.parameter_files import for_chapter, for_chapters
 
 app = typer.Typer(
     help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
@@ -33,6 +33,10 @@ Data = Annotated[
         metavar="auto|real|sample", help="With auto, the sample stands in for absent real data."
     ),
 ]
+File = Annotated[
+    Path | None, typer.Option("--file", "-f", metavar="FILE.yml", help="A file of parameters.")
+]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Neither use nor keep cached chapters.")]
 Offline = Annotated[bool, typer.Option("--offline", help="Download nothing.")]
 
 
@@ -53,10 +57,18 @@ class _RepeatedPairs(TyperCommand):
 
 
 @app.command()
-def build(out: Out = Path("_build"), data: Data = "auto", offline: Offline = False) -> None:
+def build(
+    out: Out = Path("_build"),
+    data: Data = "auto",
+    offline: Offline = False,
+    file: File = None,
+    fresh: Fresh = False,
+) -> None:
     """Execute every chapter and build the book's HTML."""
     with _reporting() as console:
-        front_page = workflow.build(Book(), Planner(data, offline), out, console)
+        given = for_chapters(file, Book()) if file else {}
+        planner = Planner(data, offline)
+        front_page = workflow.build(Book(), planner, out, console, given, cache=not fresh)
         console.print(f"The book is at {front_page.absolute()}")
 
 
@@ -67,19 +79,19 @@ def run(
         list[str] | None,
         typer.Option("--parameter", "-p", metavar="NAME VALUE", help="Set one; may be repeated."),
     ] = None,
-    file: Annotated[
-        Path | None,
-        typer.Option("--file", "-f", metavar="FILE.yml", help="Parameters, which -p overrides."),
-    ] = None,
+    file: File = None,
     out: Out = Path("_runs"),
     data: Data = "auto",
     offline: Offline = False,
+    fresh: Fresh = False,
 ) -> None:
     """Run one chapter with new parameters, and write its page, notebook and tables."""
     with _reporting() as console:
         words = pairs or []
-        given = (read_file(file) if file else {}) | dict(zip(words[::2], words[1::2], strict=True))
-        page = workflow.run(Book(), chapter, given, Planner(data, offline), out, console)
+        given = for_chapter(file, Book(), chapter) if file else {}
+        given |= dict(zip(words[::2], words[1::2], strict=True))
+        planner = Planner(data, offline)
+        page = workflow.run(Book(), chapter, given, planner, out, console, cache=not fresh)
         console.print(f"The tables are in {out.absolute() / 'results' / chapter}")
         console.print(f"The page is at {page.absolute()}")
 

@@ -1,13 +1,16 @@
 """Running a chapter with papermill, in a kernel of this same Python."""
 
+import json
 import logging
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
@@ -17,6 +20,7 @@ from lib.publish.chapters import outputs
 from lib.publish.jobs import Job
 from lib.publish.page import RESULTS
 
+PROVENANCE = "provenance.json"
 _EXCERPT_LINES = 4
 
 
@@ -24,27 +28,43 @@ class BuildError(RuntimeError):
     """A chapter or a page failed. The message says where and why, in a few lines."""
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Whatever "python3" means on this computer, it may not have the library installed."""
+class Kernels:
+    """Starts kernels, and can stop them all from another thread."""
 
-    @property
-    def kernel_spec(self) -> KernelSpec:
-        return KernelSpec(
-            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
-            # The data were fetched when the job was planned.
-            env={RESULTS: "results", "POPBOOK_OFFLINE": "1", **_absolute_folders()},
-            language="python",
-        )
+    def __init__(self) -> None:
+        self._started: list[psutil.Process] = []
 
-    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        # What cells print is in the notebook. The kernel's own chatter would bury our messages.
-        await super().start_kernel(**options | {"stderr": subprocess.DEVNULL})
+    def manager(self) -> type[AsyncKernelManager]:
+        """The class that papermill should start a kernel with."""
+        started = self._started
+
+        class OwnKernel(AsyncKernelManager):
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                # Whatever "python3" means on this computer, it may not have the library installed.
+                argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+                return KernelSpec(argv=argv, env=_environment(), language="python")
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                # What cells print is in the notebook. The kernel's chatter would bury our messages.
+                await super().start_kernel(**options | {"stderr": subprocess.DEVNULL})
+                started.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
+
+        return OwnKernel
+
+    def kill(self) -> None:
+        """End every kernel, and any process that one has started."""
+        for kernel in self._started:
+            with suppress(psutil.Error):
+                for process in (*kernel.children(recursive=True), kernel):
+                    process.kill()
 
 
-def execute(job: Job, folder: Path) -> NotebookNode:
+def execute(job: Job, folder: Path, kernels: Kernels | None = None) -> NotebookNode:
     """The executed notebook. It runs in `folder`, and leaves its tables in `results` there."""
-    (folder / "results").mkdir(parents=True)
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    (folder / "results").mkdir(parents=True, exist_ok=True)
+    for name in ("papermill", "traitlets", "asyncio"):  # a failure is reported once, below
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     source = job.chapter.notebook()
     try:
         notebook = papermill.execute_notebook(
@@ -52,7 +72,7 @@ def execute(job: Job, folder: Path) -> NotebookNode:
             None,
             job.values,
             progress_bar=False,
-            kernel_manager_class=_OwnKernel,
+            kernel_manager_class=(kernels or Kernels()).manager(),
             resources={"metadata": {"path": str(folder)}},
         )
     except papermill.PapermillExecutionError as error:
@@ -75,12 +95,22 @@ def execute(job: Job, folder: Path) -> NotebookNode:
     if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
         raise KeyboardInterrupt
     notebook.metadata.papermill.pop("input_path", None)  # a second copy of every cell
+    notebook.metadata["provenance"] = job.provenance
+    record = json.dumps(job.provenance, indent=2)
+    (folder / "results" / PROVENANCE).write_text(record + "\n", encoding="utf-8")
     return notebook
 
 
 def warnings_in(notebook: NotebookNode) -> list[str]:
     """What the cells wrote to standard error."""
     return [output.text.strip() for output in outputs(notebook) if output.get("name") == "stderr"]
+
+
+def _environment() -> dict[str, str]:
+    # The data were fetched when the job was planned. Chapters run side by side on small matrices,
+    # where threads for linear algebra would only fight.
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    return {RESULTS: "results", "POPBOOK_OFFLINE": "1", **threads, **_absolute_folders()}
 
 
 def _absolute_folders() -> dict[str, str]:

@@ -1,14 +1,17 @@
 """Deciding, before anything runs, which data a chapter gets and whether its parameters suit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from lib.data.catalogue import DataUnavailableError, fetch
 from lib.errors import InputError, check_choice
 from lib.publish.chapters import Chapter
+from lib.publish.checksums import checksums
 from lib.publish.parameters import Value
 from lib.publish.subjects import SUBJECTS, Subject
+from lib.resources import VERSION
 
 DATA_MODES = ("auto", "real", "sample")
 
@@ -21,12 +24,27 @@ class Job:
         values: The parameters that differ from the chapter's own cell.
         sample: Whether it shows the synthetic sample.
         why: What kept it from the real data, if the sample was not asked for.
+        data: The checksum of each file that it reads.
     """
 
     chapter: Chapter
     values: dict[str, Value]
     sample: bool
     why: str = ""
+    data: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """What its output records. The sample has no checksums, since the package generates it."""
+        parameters = self.chapter.defaults() | self.values
+        made = {"chapter": self.chapter.name, "version": VERSION, "seed": parameters.get("seed")}
+        return made | {"parameters": parameters, "data": self.data}
+
+
+def subject_of(chapter: Chapter) -> str | None:
+    """The kind of record that a chapter is about, as a key of `SUBJECTS`."""
+    named = chapter.header().get("subject")
+    return named or next((kind for kind in SUBJECTS if kind in chapter.parameters()), None)
 
 
 class Planner:
@@ -40,8 +58,7 @@ class Planner:
     def job(self, chapter: Chapter, given: dict[str, str]) -> Job:
         """Check the parameters that a user gave, and fetch the data that they call for."""
         values = chapter.parse(given)
-        defaults = {name: parameter.default for name, parameter in chapter.parameters().items()}
-        kind = chapter.header().get("subject") or next((k for k in SUBJECTS if k in defaults), None)
+        defaults, kind = chapter.defaults(), subject_of(chapter)
         if kind is None:
             return Job(chapter, values, sample=False)
         subject, key = SUBJECTS[kind], SUBJECTS[kind].parameter
@@ -58,7 +75,15 @@ class Planner:
             if why:
                 raise InputError(f"{error} The sample is standing in: {why}") from error
             raise
-        return Job(chapter, values, record.synthetic, why)
+        known = subject.files(name)
+        files = subject.files_for_own if known is None else (*known, *chapter.extra_files(name))
+        own = [name] * (known is None and Path(name).exists())
+        own += [
+            str(values[n])
+            for n, p in chapter.parameters().items()
+            if p.is_file and values.get(n, p.default) != p.default
+        ]
+        return Job(chapter, values, record.synthetic, why, checksums(files, map(Path, own)))
 
     def _available(self, chapter: Chapter, subject: Subject, wanted: str) -> tuple[str, str]:
         """The data to use, and why they are not the ones that were wanted."""

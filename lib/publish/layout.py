@@ -16,7 +16,7 @@ from nbformat.v4 import new_markdown_cell
 
 from lib.display import PLOTLY
 from lib.publish.chapters import outputs, tags
-from lib.publish.execution import BuildError
+from lib.publish.execution import PROVENANCE, BuildError
 from lib.publish.jobs import Job
 from lib.publish.page import RECORD
 from lib.publish.parameters import write_cell
@@ -47,7 +47,7 @@ def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> Noteb
         if "solution" in tags(cell):
             cell.metadata.tags.append("hide-cell")
             cell.metadata.setdefault("mystnb", {}).update(_SOLUTION)
-    page.cells.append(_downloads(job.chapter.name, recorded(executed, "downloads")))
+    page.cells.append(_downloads(job, recorded(executed, "downloads")))
     return page
 
 
@@ -125,7 +125,11 @@ def _is_shown(output: NotebookNode) -> bool:
     return output.get("name") != "stderr" and RECORD not in output.get("data", {})
 
 
-def _downloads(chapter: str, tables: dict[str, str]) -> NotebookNode:
+def _downloads(job: Job, tables: dict[str, str]) -> NotebookNode:
+    chapter, made = job.chapter.name, job.provenance
+    seed = "" if made["seed"] is None else f", with seed {made['seed']}"
+    about = f"this page's parameters and data checksums; version {made['version']} made it{seed}"
+    tables = tables | {PROVENANCE: about}
     files = {f"results/{chapter}/{name}": description for name, description in tables.items()}
     files[f"notebooks/{chapter}.ipynb"] = "this chapter as an executed notebook"
     items = [

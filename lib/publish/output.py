@@ -2,12 +2,14 @@
 
 import shutil
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from lib.errors import InputError
 
 _MARKER = ".popbook"
+_STALE_SECONDS = 3600  # another run may be using a newer one
 _OURS = ("html", "notebooks", "results")
 
 
@@ -45,6 +47,9 @@ class Output:
             (self.folder / _MARKER).write_text(f"{self.command}\n")
             with tempfile.TemporaryDirectory(prefix=".swap-", dir=self.folder) as swap:
                 _rename_all(self._moves(built, Path(swap)))
+            for left in self.folder.glob(".swap-*"):  # by a run that was killed
+                if time.time() - left.stat().st_mtime > _STALE_SECONDS:
+                    shutil.rmtree(left, ignore_errors=True)
         except OSError as error:
             raise self._unwritable(error) from error
 

@@ -15,9 +15,6 @@ import tokenize
 from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
-
-from lib.data.tables import read_text
 from lib.errors import InputError, check_choice, check_number, check_percent, check_share
 
 Value = bool | int | float | str | None
@@ -35,6 +32,11 @@ class Parameter:
     default: Value
     meaning: str
 
+    @property
+    def is_file(self) -> bool:
+        """Whether a value other than the default is the path of a file."""
+        return self.meaning.endswith("(a file)")
+
     def parse(self, text: str) -> Value:
         """The value that `text` stands for, or an error that names the nearest valid one."""
         if isinstance(self.default, bool):
@@ -45,7 +47,7 @@ class Parameter:
                 check_choice(self.name, text, choices[1].split(" | "))
             if not text.strip():
                 raise InputError(f"{self.name} is empty. Its default is {self.default!r}.")
-            if self.meaning.endswith("(a file)") and text != self.default:
+            if self.is_file and text != self.default:
                 return str(Path(text).expanduser().resolve())  # chapters run in another folder
             return text
         if self.default is not None:
@@ -108,34 +110,6 @@ def write_cell(parameters: dict[str, Parameter], values: dict[str, Value]) -> st
         f"{name} = {values.get(name, parameter.default)!r}  # {parameter.meaning}"
         for name, parameter in parameters.items()
     )
-
-
-def read_file(path: Path) -> dict[str, str]:
-    """The `name: value` pairs of a YAML file.
-
-    Values stay text, to be read as they would be on the command line. YAML's own guesses would
-    make `no` false and `010` eight.
-    """
-    try:
-        document = yaml.compose(read_text(path), yaml.BaseLoader)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        line = f", line {mark.line + 1}," if mark else ""
-        cause = getattr(error, "problem", None) or "it is not text"
-        raise InputError(f"{path}{line} is not valid YAML: {cause}.") from error
-    if document is None:
-        return {}
-    if not isinstance(document, yaml.MappingNode):
-        raise InputError(f"{path} must have one `name: value` on each line, such as `seed: 2`.")
-    given = {}
-    for key, value in document.value:
-        place = f"{path}, line {key.start_mark.line + 1},"
-        if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
-            raise InputError(f"{place} must give one name a single value, not a list or a table.")
-        if key.value in given:
-            raise InputError(f"{place} sets {key.value} a second time.")
-        given[key.value] = value.value
-    return given
 
 
 def _guess(text: str, whole: bool) -> int | float | None:

@@ -34,7 +34,7 @@ def render(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> Path:
     for name, job in zip(names, jobs, strict=True):
         page = lay_out(nbformat.read(work / "notebooks" / f"{name}.ipynb", 4), job, names)
         nbformat.write(page, source / f"{name}.ipynb")
-        texts[name] = glued(page)
+        texts[name] = {key: _as_text(text) for key, text in glued(page).items()}
         for figure, image in figures(page).items():
             (source / "figures" / f"{figure}.png").write_bytes(image)
 
@@ -55,6 +55,11 @@ def render(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> Path:
     for notebook in (work / "notebooks").iterdir():  # what the theme's download button offers
         shutil.copy(notebook, html / "_sources")
     return html
+
+
+def _as_text(text: str) -> str:
+    """A substitution is read as Markdown, and may hold a user's words."""
+    return re.sub(r"[^\w ]|_", lambda mark: f"&#{ord(mark[0])};", text)
 
 
 def _jupyter_book(source: Path) -> None:

@@ -32,7 +32,7 @@ class Subject(NamedTuple):
 
 
 def _check_country(record: Country, values: dict[str, Any]) -> None:
-    if "base_year" in values:
+    if values.get("base_year") is not None:
         try:
             record.until(int(values["base_year"]))
         except InputError as error:

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("no_real_data")
 def popbook(tmp_path, monkeypatch):
     """Runs the command in an empty folder. A chapter that starts fails the test."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(workflow, "execute", lambda *_: pytest.fail("A chapter was started."))
+    monkeypatch.setattr(workflow, "execute_all", lambda *_: pytest.fail("A chapter was started."))
     return lambda words: CliRunner().invoke(app, words, catch_exceptions=False)
 
 
@@ -80,7 +80,9 @@ def test_params_gives_name_default_and_meaning(popbook):
 
 def test_p_overrides_the_file(popbook, tmp_path, monkeypatch):
     seen = []
-    monkeypatch.setattr(workflow, "run", lambda _, __, given, *rest: seen.append(given) or tmp_path)
+    monkeypatch.setattr(
+        workflow, "run", lambda _, __, given, *rest, **more: seen.append(given) or tmp_path
+    )
     (tmp_path / "mine.yml").write_text("seed: 2\npaths: 30")
     popbook("run -p seed 3 simulation -f mine.yml --parameter horizon 4")
     assert seen == [{"seed": "3", "paths": "30", "horizon": "4"}]

@@ -1,7 +1,8 @@
 import pytest
 
 import lib
-from lib.publish.parameters import read_cell, read_file, write_cell
+from lib.publish.parameter_files import read_file
+from lib.publish.parameters import read_cell, write_cell
 
 CELL = """\
 label = "no. #1"  # Any text
@@ -80,7 +81,7 @@ def test_a_written_cell_reads_back():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_file_keeps_its_values_as_text(tmp_path, encoding):
     (tmp_path / "mine.yml").write_text("# mine\r\nlabel: no\r\nseed: 010\r\n", encoding)
-    assert read_file(tmp_path / "mine.yml") == {"label": "no", "seed": "010"}
+    assert read_file(tmp_path / "mine.yml") == ({"label": "no", "seed": "010"}, {})
 
 
 @pytest.mark.parametrize(

@@ -104,23 +104,46 @@ def test_a_warning_from_sphinx_fails_the_build(book, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_exits_non_zero_and_writes_nothing(book, tmp_path, interrupt):
-    started = tmp_path / "started"
+def test_a_build_takes_parameters_and_a_front_page_quotes_them_as_text(book, tmp_path):
+    (book.folder / "index.md").write_text("# Front\n\nIt is {{ tiny.label }}.")
+    given = {"tiny": {"label": "<b>*x*</b> {{ 7 }}"}}
+    page = workflow.build(book, Planner(), tmp_path / "out", Console(quiet=True), given)
+    assert "It is &lt;b&gt;*x*&lt;/b&gt; {{ 7 }}." in page.read_text(encoding="utf-8")
+
+
+def stopped(book, folder, sent):
+    """The exit status and message of a run that is sent a signal while its chapter runs."""
+    started = folder / "started"
     # A shell's background jobs ignore SIGINT, and their children would inherit that.
     program = (
         "import signal, sys, pathlib; from lib.publish import cli, chapters; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); "
         "cli.Book = lambda root=pathlib.Path(sys.argv.pop()): chapters.Book(root); cli.app()"
     )
-    words = ["run", "tiny", "-p", "size", "99", "-p", "label", started, "--out", tmp_path / "out"]
+    words = ["run", "tiny", "-p", "size", "99", "-p", "label", started, "--out", folder / "out"]
     command = [sys.executable, "-c", program, *words, book.root]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while not started.exists() and process.poll() is None:
             time.sleep(0.1)
-        process.send_signal(interrupt)
+        process.send_signal(sent)
         message = process.communicate(timeout=50)[1]
-    assert process.returncode == 130
-    assert message.strip() == "Interrupted. Any earlier output is as it was."
+    return process.returncode, message.strip()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_exits_non_zero_and_writes_nothing(book, tmp_path, interrupt):
+    assert stopped(book, tmp_path, interrupt) == (
+        130,
+        "Interrupted. Any earlier output is as it was.",
+    )
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_killed_run_leaves_the_earlier_output_and_the_next_succeeds(book, tmp_path):
+    run(book, tmp_path / "out")
+    good = contents(tmp_path / "out")
+    assert stopped(book, tmp_path, signal.SIGKILL)[0] == -signal.SIGKILL
+    assert contents(tmp_path / "out") == good
+    assert "It is large." in run(book, tmp_path / "out", size="3")[0].read_text(encoding="utf-8")

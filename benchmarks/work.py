@@ -1,0 +1,86 @@
+"""What the benchmark times. Each function prepares its work, and returns it ready to run."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+import lib
+from lib.data.catalogue import DataUnavailableError
+from lib.models import Arima, Smile
+from lib.studies import shelf_life
+from lib.studies.participation import load_participation
+from lib.studies.pension import target_scheme
+from lib.studies.workforce import WorkforceModel, load_workforce
+
+Work = tuple[str, Callable[[], object]]  # the name of the data, and what is timed
+
+
+def population(paths: int | None, workers: int = 1) -> Work:
+    """A fit of the coherent model, or with `paths` a simulation of 50 years."""
+    country, model = real_or_sample(lib.load_country, "australia"), lib.population_model("coherent")
+    if paths is None:
+        return country.name, partial(model.fit, country)
+    return country.name, partial(model.fit(country).simulate, 50, paths, 1, workers)
+
+
+def indicators() -> Work:
+    """100,000 paths of 50 years, keeping only the total and the old-age dependency ratio."""
+    country = real_or_sample(lib.load_country, "australia")
+    kept = {
+        "total": lambda future: future.population.sum(["sex", "age"]),
+        "ratio": lambda future: lib.dependency_ratio(future.population),
+    }
+    fit = lib.population_model("coherent").fit(country)
+    return country.name, partial(fit.simulate_indicators, kept, 50, 100_000, 1, 2)
+
+
+def score_series() -> tuple[str, list[xr.DataArray]]:
+    """The eighteen series for which the coherent model searches for an ARIMA."""
+    country = real_or_sample(lib.load_country, "australia")
+    fit = lib.population_model("coherent").fit(country)
+    parts = [
+        next(iter(each.parts.values())) for each in (fit.mortality, fit.fertility, fit.migration)
+    ]
+    return country.name, [score.series for part in parts for score in part.score_fits]
+
+
+def arima() -> Work:
+    name, series = score_series()
+    return name, lambda: [Arima().fit(each) for each in series]
+
+
+def workforce(paths: int | None) -> Work:
+    """A fit to six disciplines, or with `paths` a simulation of 20 years."""
+    record, model = real_or_sample(load_workforce, "science"), WorkforceModel()
+    if paths is None:
+        return record.name, partial(model.fit, record)
+    return record.name, partial(model.fit(record).simulate, 20, paths)
+
+
+def pension_searches() -> Work:
+    """The three searches for a pension age, over 10,000 paths of 50 years."""
+    country = real_or_sample(lib.load_country, "australia-2019")
+    future = lib.population_model("coherent").fit(country).simulate(50, 10_000)
+    return country.name, partial(target_scheme, future.population, 0.23)
+
+
+def smile() -> Work:
+    """One decomposition of American women's participation."""
+    record = real_or_sample(load_participation, "us-single-age")
+    return record.name, partial(Smile().decompose, 100 * record.rates.sel(sex="female"))
+
+
+def past_forecasts() -> Work:
+    """The thirty forecasts from 1991 on, and their errors in every variable and age group."""
+    accounts = real_or_sample(shelf_life.load_accounts, "australia").until(2021)
+    wanted = shelf_life.VARIABLES | shelf_life.AGE_GROUPS
+    return accounts.name, partial(shelf_life.past_errors, accounts, range(1991, 2021), None, wanted)
+
+
+def real_or_sample(load: Callable[[str], Any], name: str) -> Any:
+    try:
+        return load(name)
+    except DataUnavailableError:
+        return load("sample")
