@@ -18,6 +18,10 @@ parts:
     chapters:
       - file: book/shelf_life
       - file: book/track_record
+  - caption: Do it yourself
+    numbered: 1
+    chapters:
+      - file: book/your_country
   - caption: Back matter
     chapters:
       - file: book/references

@@ -20,7 +20,7 @@
 # parameters; `popbook run component_models -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # Or australia-latest, norway, sample, a folder of HMD and HFD files
+country = "australia"  # Or australia-latest, norway, sample, a folder of your own files
 base_year = 2004  # The models see nothing after this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 components = 6  # Principal components in each model (1 to 12)

@@ -25,7 +25,7 @@
 # These are the chapter's parameters. `popbook run data -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # Or australia-latest, norway, sample, a folder of HMD and HFD files
+country = "australia"  # Or australia-latest, norway, sample, a folder of your own files
 base_year = 2004  # The examples use the year that ends on this 1 January
 migration_from = 1972  # The first year in the figure of migration by age (1700 or later)
 

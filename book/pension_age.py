@@ -19,7 +19,7 @@
 # `popbook run pension_age -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia-latest"  # Or norway, sample, or a folder of HMD and HFD files
+country = "australia-latest"  # Or norway, sample, or a folder of your own files
 base_year = 2019  # The forecast starts on this 1 January (1985 or later)
 horizon = 50  # Years to forecast; the model may explode after 80 (1 to 100)
 target_ratio = 0.23  # The highest dependency ratio wanted, as a share (0.05 to 1)

@@ -27,7 +27,7 @@
 # `popbook run shelf_life -p NAME VALUE` runs it with others. `None` leaves a number to the chapter.
 
 # %% tags=["parameters"]
-country = "australia"  # Or norway, sample, or a folder of HMD and HFD files
+country = "australia"  # Or norway, sample, or a folder of your own files
 tolerance = 5.0  # The largest error that is good enough, in per cent (0.5 to 50)
 percentile = 80.0  # How many past errors must be within it, in per cent (50 to 100)
 jump_off = 2021  # The year in which the current forecast starts (1950 or later)

@@ -25,10 +25,14 @@
 # `popbook run simulation -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # Or australia-latest, norway, sample, a folder of HMD and HFD files
+country = "australia"  # Or australia-latest, norway, sample, a folder of your own files
 base_year = 2004  # The forecast starts on this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 model = "hyndman-booth"  # The components' models (hyndman-booth | coherent | recommended)
+total_fertility = None  # Scenario: children per woman (0.0 to 10.0)
+net_migration = None  # Scenario: people a year (-5,000,000 to 5,000,000)
+mortality_decline = None  # Scenario: yearly fall in death rates, in % (-5.0 to 10.0)
+scenario_years = 10  # Years in which those are reached (1 to 100)
 paths = 10_000  # Simulated futures (10 to 50,000)
 seed = 1  # The same seed gives the same futures (0 or more)
 
@@ -122,7 +126,7 @@ print(f"Expected births: {page.people(births)}")
 # Even if the rates were known, the counts would not be. So the engine draws them at random, around
 # very nearly the values that we just worked out:
 #
-# - deaths at each age and births to each age of mother are Poisson counts;
+# - deaths at each age, and births, are Poisson counts;
 # - each baby is a boy with a fixed probability, so the number of boys is binomial;
 # - deaths at each age are shared between the two cohorts that pass through it, by their size. (The
 #   paper gives each a half, which wears away a small cohort that has a large neighbour.)
@@ -336,6 +340,36 @@ plots.fan(arrivals, "Net migrants per year", history=moved)
 # gap close later: by mid-{glue:text}`abs_year` the ABS put the population at
 # {glue:text}`abs_total`.
 
+# %% [markdown]
+# ## What if?
+#
+# A *scenario* moves the middle of a component to a level that you choose, in equal steps, and keeps it
+# there. The paths still scatter around it. It uses the same random numbers as the baseline, so the gap
+# between the two is not luck. {glue:text}`which_scenario`
+
+# %%
+chosen = lib.Scenario(
+    total_fertility=total_fertility,
+    net_migration=net_migration,
+    mortality_decline=mortality_decline,
+    years=scenario_years,
+)
+scenario = chosen or lib.Scenario(total_fertility=1.3, years=scenario_years)
+what_if = fit.simulate(horizon, min(paths, 2000), seed, scenario=scenario).population
+
+# %% tags=["remove-input"]
+runs = {"Baseline": total[: what_if.path.size], "Scenario": what_if.sum(["sex", "age"]) / 1e6}
+plots.fan(runs, "Millions of people", history=counted.sum("sex"), levels=[80])
+
+# %% [markdown] figure="simulation-scenario"
+# The baseline, and a scenario with {glue:text}`scenario`. The bands are 80% intervals.
+# <!-- Alt: A dark line of past population that splits into two lines with bands, for the baseline and
+# for the scenario. A broken line shows any years observed since. -->
+
+# %% [markdown]
+# In {glue:text}`end_year`, the scenario of {numref}`simulation-scenario` has {glue:text}`scenario_gap`
+# people. It says what would follow, and nothing about how likely that is.
+
 # %% [markdown] tags=["if-paper"]
 # ## Ours beside the paper's
 #
@@ -435,6 +469,7 @@ print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%}
 # %% tags=["remove-cell"]
 totals = lib.summarise(future.population.sum(["sex", "age"]))
 end = totals.iloc[-1]
+gap = 1e6 * (runs["Scenario"] - runs["Baseline"]).isel(year=-1).median()
 earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base_year, None))
 by_age = lib.summarise(future.population.sel(year=end_year).sum("sex")).set_index("age")
 low, high = (by_age[bound] / by_age["median"] for bound in ("lower80", "upper80"))
@@ -486,6 +521,9 @@ page.glue(
     median_total=page.people(end["median"]),
     interval=f"{page.people(end.lower80)} to {page.people(end.upper80)}",
     verdict=verdict,
+    scenario=scenario,
+    which_scenario="" if chosen else "No scenario is set, so as an example we lower fertility.",
+    scenario_gap=f"{page.people(abs(gap))} {'more' if gap > 0 else 'fewer'}",
     tfr_interval=f"{tfr.lower80:.1f} to {tfr.upper80:.1f}",
     tfr_record=f"{tfr_record:.1f}",
     **{f"width_{age}": f"{low[age]:.1%} to {high[age]:.1%}" for age in (0, 60)},
@@ -518,4 +556,5 @@ page.save("population", lib.summarise(future.population), "by year, sex and age"
 page.save(
     "flows", lib.summarise(flows.sum("sex").to_dataarray("flow")), "births, deaths and migrants"
 )
+page.save("scenario", lib.summarise(what_if.sum(["sex", "age"])), "the scenario's total by year")
 page.save("uncertainty", shares.reset_index(name="percent"), "each source's share of the variance")

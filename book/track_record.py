@@ -27,7 +27,7 @@
 # leaves a number to the chapter.
 
 # %% tags=["parameters"]
-country = "australia"  # Or norway, sample, or a folder of HMD and HFD files
+country = "australia"  # Or norway, sample, or a folder of your own files
 first_origin = None  # The earliest 1 January to forecast from (1900 or later)
 last_origin = None  # The latest (1900 or later)
 step = 3  # Years between origins (1 to 20)

@@ -1,0 +1,356 @@
+# %% [markdown]
+# # Your own country
+#
+# On 1 January {glue:text}`base_year`, {glue:text}`name` had {glue:text}`base_total` people. How many will it
+# have in {glue:text}`end_year`?
+#
+# The {glue:text}`model` model says {glue:text}`median_total`, with an 80% chance of {glue:text}`interval`. For
+# every 100 people of working age there would be {glue:text}`old_end` aged 65 and over, against
+# {glue:text}`old_now` at the start.
+#
+# **You will learn**
+#
+# - which tables a forecast needs, and how to check them before you trust it;
+# - to make this page for any country, with one command;
+# - to ask "what if?" without losing the uncertainty.
+#
+# Put your files in a folder, as [the last section](#your-files) shows, and run
+# `popbook run your_country -p country FOLDER`. These are the parameters. `None` leaves a number to the chapter,
+# or a component to the model.
+
+# %% tags=["parameters"]
+country = "norway"  # Or australia-latest, sample, or a folder of your own files
+name = "auto"  # What to call it, if not as its files or its folder do
+base_year = None  # The forecast starts on this 1 January (1800 or later)
+horizon = 30  # Years to forecast (1 to 100)
+model = "recommended"  # The population model (recommended | coherent | hyndman-booth)
+total_fertility = None  # Scenario: children per woman (0.0 to 10.0)
+net_migration = None  # Scenario: people a year (-5,000,000 to 5,000,000)
+mortality_decline = None  # Scenario: yearly fall in death rates, in % (-5.0 to 10.0)
+scenario_years = 10  # Years in which those are reached (1 to 100)
+paths = 2_000  # Simulated futures (10 to 50,000)
+seed = 1  # The same seed gives the same futures (0 or more)
+
+# %%
+import pandas as pd
+import xarray as xr
+
+import lib
+from lib import evaluation, plots
+from lib.data import templates
+from lib.publish import page
+
+record = lib.load_country(country)
+known = record.until(base_year) if base_year else record
+
+# %% [markdown]
+# ## Check the data
+#
+# A wrong unit, or a row on the wrong age, makes a forecast that looks just as sure of itself as a right one. So
+# first see what was read, and what had to be derived.
+
+# %% tags=["remove-input"]
+page.table(record.describe())
+
+# %% tags=["remove-input"]
+page.table(pd.DataFrame({"What was done": record.notes}))
+
+# %% [markdown]
+# Then look for gaps and for values that few countries have ever had. Net migration is what births and deaths do
+# not explain, so any error in the counts shows up there.
+
+# %%
+report = lib.inspect_country(record)
+page.table(report.assign(doubtful=report["doubtful"].map({True: "yes", False: ""})))
+
+# %% [markdown] tags=["if-nothing_doubtful"]
+# Nothing here calls for doubt. That does not prove the data right: compare the total with the official one too.
+
+# %% [markdown] tags=["unless-nothing_doubtful"]
+# ```{warning}
+# Look again at these before you use the forecast: {glue:text}`doubts`. An odd value may be true, as in a war or a
+# pandemic. More often it is a wrong unit, or a break at a census. A short record, or a low open age, only makes
+# the forecast cruder.
+# ```
+
+# %% [markdown]
+# ## The components
+#
+# We fit the model to the data, and simulate {glue:text}`paths` futures. [The track record](track_record.ipynb)
+# explains the recommended model, and [an earlier chapter](simulation.ipynb) the simulation.
+
+# %%
+fit = lib.population_model(model).fit(known)
+future = fit.simulate(horizon, paths, seed)
+base_year = known.population.year.values[-1]
+recent = {"year": slice(base_year - 50, base_year + horizon)}
+
+# %%
+deaths = fit.mortality.simulate(horizon, min(paths, 1000), seed)
+lived = lib.life_expectancy(record.mortality.fillna(0)).sel(recent)
+plots.fan(lib.life_expectancy(deaths), "Life expectancy (years)", history=lived)
+
+# %% [markdown] figure="own-mortality"
+# Life expectancy at birth in {glue:text}`name`.
+# <!-- Alt: For each sex, a dark line of past life expectancy that continues as a widening fan. -->
+
+# %% tags=["remove-input"]
+children = lib.total_fertility_rate(fit.fertility.simulate(horizon, min(paths, 1000), seed))
+born = lib.total_fertility_rate(record.fertility).sel(recent)
+plots.fan(children, "Children per woman", history=born)
+
+# %% [markdown] figure="own-fertility"
+# Total fertility.
+# <!-- Alt: A dark line of the past number of children per woman that continues as a widening fan. -->
+
+# %% tags=["remove-input"]
+moved = lib.net_migration(record).sum(["sex", "age"]).sel(recent)
+plots.fan(future.net_migration.sum("sex"), "Net migrants per year", history=moved)
+
+# %% [markdown] figure="own-migration"
+# Net migration, both sexes together.
+# <!-- Alt: A dark, jagged line of past net migration that continues as a wide fan. -->
+
+# %% [markdown]
+# Ask whether you believe these three fans, for all that follows is arithmetic on them. By
+# {glue:text}`last_year`, the medians are {glue:text}`tfr_end` children per woman, {glue:text}`migrants_end` net
+# migrants, and a life expectancy of {glue:text}`life_female` for women and {glue:text}`life_male` for men.
+#
+# ## The forecast
+
+# %%
+total = future.population.sum(["sex", "age"])
+counted = record.population.sum(["sex", "age"]).sel(recent)
+plots.fan(total / 1e6, "Millions of people", history=counted / 1e6)
+
+# %% [markdown] figure="own-total"
+# The population of {glue:text}`name`, forecast from 1 January {glue:text}`base_year`.
+# <!-- Alt: A dark line of past population that continues as a fan with 80% and 95% bands. -->
+
+# %% [markdown]
+# The chance that the population in {numref}`own-total` is smaller in {glue:text}`end_year` than at the start is
+# {glue:text}`chance_smaller`.
+
+# %% tags=["remove-input"]
+snapshots = sorted({base_year + (horizon + 2) // 3, base_year + horizon})
+before = {f"1 January {base_year}": known.population.sel(year=base_year)}
+plots.pyramid(future.population.sel(year=snapshots), history=before)
+
+# %% [markdown] figure="own-pyramids"
+# The forecast by sex and age, with the starting population dotted. The top age holds everyone older too.
+# <!-- Alt: Population pyramids for an early and the last year, each a median line with bands that are widest
+# at young ages, and a dotted outline of the starting population. -->
+
+
+# %%
+def ratios(people):
+    kinds = {"Aged 65 and over": "old", "Under 15": "young"}
+    each = {label: lib.dependency_ratio(people, kind) for label, kind in kinds.items()}
+    return 100 * xr.Dataset(each).to_dataarray("ages")
+
+
+burden = ratios(future.population)
+plots.fan(burden, "Per 100 aged 15 to 64", history=ratios(record.population.sel(recent)))
+
+# %% [markdown] figure="own-ratios"
+# The old-age and the child dependency ratio.
+# <!-- Alt: Two panels, each with a dark line of a past dependency ratio that continues as a fan. -->
+
+# %% [markdown]
+# ## What if?
+#
+# A *scenario* moves the middle of a component to a level that you choose, in equal steps, and keeps it there.
+# The paths still scatter around it. Both runs use the same random numbers, so the gap between them is the work
+# of the scenario, and not of luck. {glue:text}`which_scenario`
+
+# %%
+chosen = lib.Scenario(
+    total_fertility=total_fertility,
+    net_migration=net_migration,
+    mortality_decline=mortality_decline,
+    years=scenario_years,
+)
+scenario = chosen or lib.Scenario(net_migration=0, years=scenario_years)
+what_if = fit.simulate(horizon, paths, seed, scenario=scenario).population
+
+# %% tags=["remove-input"]
+runs = {"Baseline": total, "Scenario": what_if.sum(["sex", "age"])}
+millions = {label: run / 1e6 for label, run in runs.items()}
+plots.fan(millions, "Millions of people", history={"Observed": counted / 1e6}, levels=[80])
+
+# %% [markdown] figure="own-scenario"
+# The baseline, and a scenario with {glue:text}`scenario`. The bands are 80% intervals.
+# <!-- Alt: A dark line of past population that splits into two lines with bands, for the baseline and for the
+# scenario. -->
+
+# %% [markdown]
+# In {glue:text}`end_year`, the scenario of {numref}`own-scenario` has {glue:text}`scenario_gap` people than the
+# baseline, and an old-age ratio of {glue:text}`scenario_old` in place of {glue:text}`old_end`. It says what would
+# follow, and nothing about how likely that is.
+#
+# ## How has this model done here?
+
+# %% [markdown] tags=["if-tested"]
+# We remake the forecast from {glue:text}`origins`, and score the total and three age groups as
+# [the last chapter](track_record.ipynb) does. The errors are in per cent.
+
+# %% tags=["if-tested"]
+origins, trials, scores = evaluation.usual_origins(record), None, None
+if origins:
+    trials = lib.backtest(model, record, origins, 20, min(paths, 1000), seed)
+    ahead = (trials["horizon"] - 1) // 5 * 5
+    trials["years ahead"] = (ahead + 1).astype(str) + " to " + (ahead + 5).astype(str)
+    scores = evaluation.score(trials, "years ahead")
+    scores = page.table(scores[["error", "bias", "crps", "coverage"]], 1, coverage=0)
+scores
+
+# %% [markdown] tags=["if-tested"]
+# In all, the 80% intervals held {glue:text}`coverage` of the outcomes. {glue:text}`record_verdict` These forecasts
+# overlap, so they are worth only one or two independent tries.
+
+# %% [markdown] tags=["unless-tested"]
+# We cannot say. A test needs at least 21 years of data, 15 to fit to and 6 to check against.
+
+# %% [markdown]
+# (your-files)=
+# ## Your files
+#
+# A folder needs three things, for at least five years in common, and better thirty.
+#
+# | It needs | From the Human Mortality and Fertility Databases | Or a table of your own, named |
+# |---|---|---|
+# | People by sex and age, each year | `Population.txt` | `population` |
+# | Deaths by sex and age | `Deaths_1x1.txt` or `Mx_1x1.txt` | `deaths` |
+# | Births by mother's age | `asfrRR.txt`, for your country or for all | `births` or `fertility` |
+#
+# The databases' files {cite:p}`hmd` are known by their contents, whatever you call them. Your own can be CSV or
+# Excel, with that word in the name of the file or the sheet. Ages may be single years or groups of five. Most
+# tables can be used just as a statistical office exports them, titles, totals and notes included.
+#
+# Here are the first cells of four made-up tables, each in another layout. Any layout will do for any table. They
+# are among the downloads, as templates. A population with the sexes across:
+
+# %% tags=["remove-input"]
+examples = templates()
+page.table(examples["population"].head(3))
+
+# %% [markdown]
+# Deaths, with the years across:
+
+# %% tags=["remove-input"]
+page.table(examples["deaths"].iloc[:3, :6])
+
+# %% [markdown]
+# Births, with the mothers' ages across:
+
+# %% tags=["remove-input"]
+page.table(examples["births"].iloc[:3, :5])
+
+# %% [markdown]
+# Fertility, per woman or per 1,000, with a row for each number:
+
+# %% tags=["remove-input"]
+page.table(examples["fertility"].head(3), 1)
+
+# %% [markdown]
+# A population is taken to be of 1 January, unless its dates or its title say otherwise. To see how one file is
+# read, call `lib.read_table` on it. Where a file could mean two things, you get an error that says which.
+#
+# ## Summary
+#
+# - A forecast needs people, deaths and births by age. Migration is what they leave unexplained.
+# - Read the report on the data first, then the three components, and only then the forecast.
+# - A scenario moves the middle of a forecast, and keeps its uncertainty.
+#
+# ## Exercises
+#
+# **1.** What is the chance that deaths outnumber births in {glue:text}`last_year`?
+
+# %% tags=["solution"]
+# A probability is a share of the paths.
+natural = (future.births - future.deaths).sum("sex").isel(year=-1)
+print(f"{(natural < 0).mean():.0%}")
+
+# %% [markdown]
+# **2.** Could more births stop the ageing? Find the old-age ratio in {glue:text}`end_year` if total fertility went
+# to 2.1 at once.
+
+# %% tags=["solution"]
+# Babies take fifteen years to enter the ratio, so the effect comes late and is modest.
+boom = lib.Scenario(total_fertility=2.1, years=1)
+for label, change in {"Baseline": None, "At 2.1": boom}.items():
+    people = fit.simulate(horizon, min(paths, 250), seed, scenario=change).population
+    print(f"{label}: {100 * lib.dependency_ratio(people[:, -1]).median():.0f} per 100")
+
+# %% [markdown]
+# **3.** Why use the same random numbers? Compare the spread of the scenario's effect, path by path, with the
+# spread that you get by pairing the paths at random.
+
+# %% tags=["solution"]
+# Paired with its own baseline, a path shares all its luck, and the luck cancels.
+one, other = (run.isel(year=-1).values for run in runs.values())
+print(f"Same numbers: {page.people((other - one).std())}")
+print(f"Other numbers: {page.people((other - one[::-1]).std())}")
+
+# %% [markdown]
+# **4.** Save a simulation, load it again, and find what it was made from.
+
+# %% tags=["solution"]
+# The file is NetCDF, which R and other tools can open too.
+import tempfile
+
+with tempfile.TemporaryDirectory() as folder:
+    fit.simulate(horizon, 10, seed).save(f"{folder}/future.nc")
+    again = lib.load_simulation(f"{folder}/future.nc")
+print({key: again.provenance[key] for key in ("country", "paths", "seed")})
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`preston2001` explain how to judge and repair population data. The Human Mortality Database
+# {cite:p}`hmd` has already done that for about forty countries.
+
+# %% tags=["remove-cell"]
+end = lib.summarise(total).iloc[-1]
+old = burden.sel(ages="Aged 65 and over").median("path")
+gap = (runs["Scenario"] - total).isel(year=-1).median()
+life = lib.life_expectancy(deaths.isel(year=-1)).median("path")
+doubts = report["check"][report["doubtful"]]
+page.conditions(nothing_doubtful=doubts.empty, tested=origins)
+page.glue(
+    name=record.name if name == "auto" else name + " (synthetic)" * record.synthetic,
+    model=model,
+    paths=f"{paths:,}",
+    base_year=base_year,
+    end_year=base_year + horizon,
+    last_year=base_year + horizon - 1,
+    base_total=page.people(total[0, 0]),
+    median_total=page.people(end["median"]),
+    interval=f"{page.people(end.lower80)} to {page.people(end.upper80)}",
+    old_now=f"{old[0]:.0f}",
+    old_end=f"{old[-1]:.0f}",
+    doubts="; ".join(doubts.str.lower()),
+    tfr_end=f"{children[:, -1].median():.2f}",
+    migrants_end=page.people(future.net_migration[:, -1].sum("sex").median()),
+    **{f"life_{sex}": f"{life.sel(sex=sex):.0f}" for sex in ("female", "male")},
+    chance_smaller=f"{(total[:, -1] < total[:, 0]).mean():.0%}",
+    scenario=scenario,
+    which_scenario="" if chosen else "No scenario is set, so as an example we end net migration.",
+    scenario_gap=f"{page.people(abs(gap))} {'more' if gap > 0 else 'fewer'}",
+    scenario_old=f"{100 * lib.dependency_ratio(what_if[:, -1]).median():.0f}",
+)
+page.save("forecast", lib.summarise(future.population, [80]).round(1), "by year, sex and age")
+page.save("total", lib.summarise(total).round(), "the whole population by year")
+page.save("ratios", lib.summarise(burden).round(2), "the dependency ratios, per 100")
+page.save("scenario", lib.summarise(what_if, [80]).round(1), "the scenario, by year, sex and age")
+page.save("report", report, "the checks of the data")
+if origins:
+    held = evaluation.score(trials)["coverage"].item()
+    page.glue(
+        origins=f"every third year of {origins[0]} to {origins[-1]}" if origins[1:] else origins[0],
+        coverage=f"{held:.0f}%",
+        record_verdict="So take the intervals above as too narrow." if held < 70 else "",
+    )
+    page.save("backtest", trials.drop(columns="years ahead").round(2), "the past forecasts")
+for kind, table in examples.items():
+    page.save(f"template_{kind}", table, f"a made-up table of {kind}")
