@@ -24,6 +24,8 @@ sphinx:
       - sphinxcontrib.bibtex
       - sphinx_multitoc_numbering
       - sphinx-mathjax-offline  # equations render from file://
+      - sphinx.ext.autodoc  # the library's reference
+      - sphinx.ext.napoleon
       - lib.publish.banner
     html_theme_options:
       home_page_in_toc: true
@@ -31,3 +33,11 @@ sphinx:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     nb_merge_streams: true
+    html_show_search_summary: false  # summaries are fetched, which file:// forbids
+    default_role: code
+    add_module_names: false
+    autodoc_default_options: {members: true}
+    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    napoleon_use_ivar: true
+    toc_object_entries: false

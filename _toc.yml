@@ -22,6 +22,13 @@ parts:
     numbered: 1
     chapters:
       - file: book/your_country
-  - caption: Back matter
+  - caption: Appendices
     chapters:
+      - file: book/teaching
+      - file: book/notation
+      - file: book/glossary
+      - file: book/credits
+      - file: book/reproduced
+      - file: book/differences
+      - file: book/library
       - file: book/references

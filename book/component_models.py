@@ -172,7 +172,7 @@ fit
 # %% [markdown]
 # ## Step 4: put the curves back together
 #
-# The forecast of the curve $h$ years after the last year $n$ is {eq}`models-decomposition` with
+# The forecast of the curve $h$ years after the last year is {eq}`models-decomposition` with
 # forecast scores in it. Its variance adds up three independent sources of error:
 #
 # $$ V_h(x) = \underbrace{v_\mu(x)}_{\text{mean}} + \underbrace{\sum_k v_{h,k}\,\phi_k(x)^2}_{\text{scores}} + \underbrace{v_r(x)}_{\text{residuals}}. $$ (models-variance)
@@ -306,12 +306,12 @@ page.table(checks, 3, correlation=2)
 #
 # Take logarithms, skip the smoothing, keep one component, and let its score follow a *random walk
 # with drift*: each year it moves by a fixed step plus a random one. That is the model of
-# {cite:t}`lee1992`, the usual benchmark for mortality. They write $a$, $b$ and $k$ for our $\mu$,
-# $\phi$ and $\beta$:
+# {cite:t}`lee1992`, the usual benchmark for mortality. (They write a, b and k for our $\mu$,
+# $\phi$ and $\beta$.)
 #
-# $$ \log m_t(x) = a(x) + b(x)\,k_t, \qquad k_t = k_{t-1} + \text{drift} + u_t. $$ (models-lee-carter)
+# $$ \log m_t(x) = \mu(x) + \beta_t\,\phi(x), \qquad \beta_t = \beta_{t-1} + \text{drift} + u_t. $$ (models-lee-carter)
 #
-# Lee and Carter scale $b$ to sum to one, and then move each $k_t$ until the model gives that year's
+# Lee and Carter scale $\phi$ to sum to one, and then move each $\beta_t$ until the model gives that year's
 # total deaths. With that last step turned off, the two models make the same forecast.
 
 # %%
@@ -495,6 +495,17 @@ town = (known.fertility_exposure.sel(year=last_year) / 1000).clip(min=20)
 raw = np.random.default_rng(seed).poisson(truth * town) / town
 for name, estimate in {"Raw": raw, "Smoothed": ConcaveSpline().smooth(raw, town).smoothed}.items():
     print(f"{name} rates miss by {1000 * abs(estimate - truth).mean():.0f} births per 1,000 women.")
+
+# %% [markdown]
+# **5.** *Open-ended.* How much of the past should a model of mortality see? Choose a rule, and defend it
+# without looking at the years after the forecast.
+
+# %% tags=["solution"]
+# A first step: see how much the choice matters. Then try each rule on earlier years.
+for years in (15, 30, 50):
+    trend = LeeCarter(window=years).fit(known.mortality).forecast(horizon)["median"]
+    men = lib.life_expectancy(trend).sel(sex="male", year=final_year)
+    print(f"From the last {years} years, men reach {men:.1f}.")
 
 # %% [markdown]
 # ## Further reading

@@ -81,7 +81,8 @@ page.table(shape.sel(year=snapshots).to_dataframe(), 2, median_age=1)
 # %% [markdown]
 # ## Four tables
 #
-# We write $t$ for the calendar year and $x$ for age at the last birthday.
+# We write $t$ for the calendar year and $x$ for age at the last birthday. [The notation
+# page](notation.md) lists all of the book's symbols.
 #
 # | Table | Symbol | What it measures |
 # |---|---|---|
@@ -249,7 +250,7 @@ Lx[-1] = lx[-1] / mx[-1]
 # **3. Years still to come.** *Life expectancy* at age $x$ is all the years lived from then on,
 # shared among those who get there:
 #
-# $$ e(x) = \frac{1}{\ell(x)} \sum_{y \ge x} L(y). $$ (data-expectancy)
+# $$ e(x) = \frac{1}{\ell(x)} \sum_{x' \ge x} L(x'). $$ (data-expectancy)
 
 # %%
 print(f"Life expectancy at birth: {Lx.sum() / lx[0]:.2f} years")
@@ -298,8 +299,8 @@ print(f"{end:,.0f} - {surviving:.5f} × {start:,.0f} = {end - surviving * start:
 # %% [markdown]
 # `lib.net_migration` does this for every cohort. The two ends need their own rules. For those born
 # during the year, births take the place of $P_t(x-1)$, at 1.05 boys to each girl, and $s = L(0)$.
-# The open group $p$ is fed by its own members and by the age below, with
-# $s = L(p) / (L(p-1) + L(p))$.
+# The open group $\omega$ is fed by its own members and by the age below, with
+# $s = L(\omega) / (L(\omega-1) + L(\omega))$.
 
 # %%
 migrants = lib.net_migration(record)
@@ -415,6 +416,18 @@ print(f"Period rates ran from {periods.min():.2f} to {periods.max():.2f}.")
 found = 0.01 * record.population.sel(year=base_year).sum()
 before = migrants.sel(year=year).sum()
 print(f"Net migration seems to be {page.people(before + found)}, and not {page.people(before)}.")
+
+# %% [markdown]
+# **5.** *Open-ended.* Find the year whose net migration is least like that of the years on either side. Was it
+# real, or a change in the counting? What evidence would tell the two apart?
+
+# %% tags=["solution"]
+# A first step. Real migrants are mostly young adults; a correction touches the old too.
+flow = migrants.sum(["sex", "age"])
+odd = abs(flow - (flow.shift(year=1) + flow.shift(year=-1)) / 2).idxmax().astype(int)
+sizes = abs(migrants.sum("sex"))
+old = sizes.sel(age=slice(60, None)).sum("age") / sizes.sum("age")
+print(f"In {odd.item()}, {old.sel(year=odd):.0%} was at 60 and over; usually {old.median():.0%}.")
 
 # %% [markdown]
 # ## Further reading

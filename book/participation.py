@@ -117,10 +117,10 @@ plots.lines({title.format(x, x + 4): published.sel(age=x) for x in ages}, label)
 # First we clean the data. People born in one year, a *cohort*, may have an odd rate all their lives.
 # In the paper, the cause was uneven births around the war, which put the count of workers out of
 # step with the count of people. Such a ripple moves up one age each year, so no fixed shape by age
-# can describe it. A smoothing method called SMILE {cite:p}`dokumentov2013` writes the rate $Y_t(x)$
+# can describe it. A smoothing method called SMILE {cite:p}`dokumentov2013` writes the rate $y_t(x)$
 # at age $x$ in year $t$ as
 #
-# $$ Y_t(x) = \text{smooth surface} + \text{period effect} + \text{cohort effect} + \text{residual}. $$ (participation-smile)
+# $$ y_t(x) = \text{smooth surface} + \text{period effect} + \text{cohort effect} + \text{residual}. $$ (participation-smile)
 #
 # Many choices of the four parts give the same sum, so it puts a price on each choice and takes the
 # cheapest. It charges for the
@@ -234,23 +234,23 @@ page.table(correlations, 2)
 # %% [markdown]
 # ## The model
 #
-# A share lies between 0 and 1, so we model its *logit*, $y = \log(Y / (1 - Y))$, which can take any
+# A share lies between 0 and 1, so we model its *logit*, $\log(y / (1 - y))$, which can take any
 # value. We take out the cohort effects, and smooth each year's logits with a spline. The smooth curve
-# $f_t$ is then a central curve plus a few basis functions, as in
+# $z_t$ is then a central curve plus a few basis functions, as in
 # [the chapter on components](component_models.ipynb):
 #
-# $$ f_t(x) = \mu(x) + \sum_{k=1}^{K} \beta_{t,k}\, \phi_k(x) + e_t(x). $$ (participation-curves)
+# $$ z_t(x) = \mu(x) + \sum_{k=1}^{K} \beta_{t,k}\, \phi_k(x) + r_t(x). $$ (participation-curves)
 #
 # This time the fit is *robust*. The centre $\mu$ is the *L1-median*, the curve with the least total
 # distance from all the years' curves, and unusual years have no say in the $\phi_k$.
 #
 # The new idea is how the scores $\beta$ are forecast. Each has a *dynamic regression* on the
-# covariates $z_j$, measured from their steady states $z_j^*$:
+# covariates $w_j$, measured from their steady states $w_j^*$:
 #
-# $$ \beta_{t,k} = \gamma_{0,k} + \sum_j \gamma_{j,k}\,(z_{j,t} - z_j^*) + \eta_{t,k}. $$ (participation-regression)
+# $$ \beta_{t,k} = \theta_{0,k} + \sum_j \theta_{j,k}\,(w_{j,t} - w_j^*) + \eta_{t,k}. $$ (participation-regression)
 #
 # The error $\eta$ is an *autoregressive moving average* (ARMA): it remembers the last few years, but always fades to zero. So
-# does each bracket. In the long run the score is just $\gamma_{0,k}$, and the forecast settles.
+# does each bracket. In the long run the score is just $\theta_{0,k}$, and the forecast settles.
 
 # %%
 settings = {"components": components, "covariates": assumed, "smile": smile}
@@ -333,9 +333,10 @@ plots.fan(xr.concat(fans, "panel").isel(panel=order), "Score", history=history, 
 # the covariates' future and the coefficients as known, which leaves only the fading error $\eta$.
 #
 # Equation {eq}`participation-curves` turns the scores into curves. The variance of a forecast logit is
-# a sum, which is the paper's equation 6:
+# the sum of [that earlier chapter](component_models.ipynb), with the measurement error last. It is the
+# paper's equation 6:
 #
-# $$ \text{Var}(\hat\mu) + \sum_k \text{Var}(\beta_k)\, \phi_k^2 + \text{Var}(e) + \text{Var}(\text{measurement error}). $$ (participation-variance)
+# $$ V_h(x) = v_\mu(x) + \sum_k v_{h,k}\, \phi_k(x)^2 + v_r(x) + \sigma(x)^2. $$ (participation-variance)
 #
 # We count the cohort effects as measurement error, since they will be there in future rates too.
 
@@ -612,6 +613,15 @@ today = known.rates.sel(sex=sexes[0])[-1].sum()
 print(f"{today:.1f} years in {last_year}, and {summed['median']:.1f} at the end")
 print(f"From paths: {low:.1f} to {high:.1f}")
 print(f"From the bounds: {summed['lower90']:.1f} to {summed['upper90']:.1f}")
+
+# %% [markdown]
+# **5.** *Open-ended.* Propose a covariate that this chapter lacks. Say how you would forecast it, what its steady
+# state would be, and how you would show that it helps.
+
+# %% tags=["solution"]
+# A first step: look where the model does worst. A good covariate should bear on those ages.
+worst = participation.score(trials, by="age").xs("FDMc", level="method")["relative"]
+print("Its error is largest, beside that of no change, at ages", *worst.nlargest(3).index)
 
 # %% [markdown]
 # ## Further reading

@@ -81,11 +81,11 @@ plots.lines({"At the legislated age": past, "At 65": at_65}, ratio_label)
 # At a fixed age of 65, the ratio in {numref}`pension-history` went from {glue:text}`first_at_65` in
 # {glue:text}`first_year` to {glue:text}`last_at_65` in {glue:text}`base_year`.
 #
-# A pension age need not be a whole number. Write it as $a = k + r$, with $k$ whole years and a
-# fraction $r$. If birthdays are spread evenly, a share $r$ of the $P_t(k)$ people aged $k$ have yet
-# to reach it, and they move from the top of the ratio to the bottom. With working age starting at $y$,
+# A pension age need not be a whole number. Write it as $A = J + \pi$, with $J$ whole years and a
+# fraction $\pi$. If birthdays are spread evenly, a share $\pi$ of the $P_t(J)$ people aged $J$ have yet
+# to reach it, and they move from the top of the ratio to the bottom. With working age starting at $x_0$,
 #
-# $$ O_t(a) = \frac{\sum_{x \ge k} P_t(x) - r P_t(k)}{\sum_{x=y}^{k-1} P_t(x) + r P_t(k)}. $$ (pension-ratio)
+# $$ O_t(A) = \frac{\sum_{x \ge J} P_t(x) - \pi P_t(J)}{\sum_{x=x_0}^{J-1} P_t(x) + \pi P_t(J)}. $$ (pension-ratio)
 #
 # Here it is by hand for 66 years 3 months, and then from the library.
 
@@ -230,7 +230,7 @@ plots.fan(ratios, ratio_label, history=past, order=order, **style)
 # age lowers the ratio on every path, so we can go up a month at a time until the mean over the
 # paths, $\bar O_t$, is low enough. That is the age *needed* in year $t$:
 #
-# $$ n_t = \min \{ a : \bar O_t(a) \le O^* \}, \quad a \text{ in whole months}. $$ (pension-needed)
+# $$ A^*_t = \min \{ A : \bar O_t(A) \le O^* \}, \quad A \text{ in whole months}. $$ (pension-needed)
 
 # %%
 needed = pension.needed_ages(people, target_ratio, level=level, youngest=youngest_age)
@@ -240,13 +240,13 @@ for months in (2, 1, 0):
     print(f"Mean ratio in {focus} at {pension.years_and_months(age)}: {mean:.2f}%")
 
 # %% [markdown]
-# People plan their lives around this age, so it cannot jump about. The scheme $a_t$ follows the law
-# up to {glue:text}`fixed_until`. After that it never falls, and it rises by at most $m$ in a year,
+# People plan their lives around this age, so it cannot jump about. The scheme $A_t$ follows the law
+# up to {glue:text}`fixed_until`. After that it never falls, and it rises by at most $\Delta$ in a year,
 # here {glue:text}`largest_rise`:
 #
-# $$ a_{t-1} \le a_t \le a_{t-1} + m. $$ (pension-limits)
+# $$ A_{t-1} \le A_t \le A_{t-1} + \Delta. $$ (pension-limits)
 #
-# The *target scheme* is the lowest one within those limits that has $a_t \ge n_t$. If a climb ahead
+# The *target scheme* is the lowest one within those limits that has $A_t \ge A^*_t$. If a climb ahead
 # is too steep, it starts early. (The paper's search does not look ahead. The two agree whenever that
 # one meets the target.)
 #
@@ -689,6 +689,16 @@ for factor in (1, 1.5):
     age = pension.needed_ages(then, target_ratio, youngest=youngest_age)["mean"]
     size = page.people(then.sum(["sex", "age"]).mean())
     print(f"× {factor}: {pension.years_and_months(age)} in {focus}, with {size} people")
+
+# %% [markdown]
+# **5.** *Open-ended.* A real government would review its scheme as the population turned out. Design a rule for
+# that, which gives people ten years' notice. How much of the risk does it remove, and who bears the rest?
+
+# %% tags=["solution"]
+# A first step: how well does the ratio ten years earlier foretell that in the last year?
+at_law = ratios["Legislated"]
+warning = xr.corr(at_law.isel(year=max(horizon - 10, 1)), at_law.isel(year=-1))
+print(f"Across the paths, their correlation is {warning:.1f}.")
 
 # %% [markdown]
 # ## Further reading

@@ -79,9 +79,9 @@ plots.lines({"Smoothed": rates.sel(adults)}, "Share working", history=censuses)
 # %% [markdown]
 # That gives four censuses, and we need every year. A straight line at each *age* would be wrong: a
 # large cohort would fade from one age and reappear five years older. So the line follows each
-# *cohort*. With $P_t(x)$ people working at age $x$ in census year $t$, then $k$ years on,
+# *cohort*. With $P_t(x)$ people working at age $x$ in census year $t$, then $h$ years on,
 #
-# $$ P_{t+k}(x+k) = \left(1 - \tfrac{k}{5}\right) P_t(x) + \tfrac{k}{5}\, P_{t+5}(x+5). $$ (workforce-between)
+# $$ P_{t+h}(x+h) = \left(1 - \tfrac{h}{5}\right) P_t(x) + \tfrac{h}{5}\, P_{t+5}(x+5). $$ (workforce-between)
 
 # %%
 at_censuses = study.working_at_censuses(record, rates)
@@ -101,12 +101,12 @@ plots.rainbow(working.sel(shown), "People working", thick=at_censuses.year, own_
 # ## Who leaves and who joins
 #
 # A year from now, a cohort will have lost its deaths $D$ and retirements $R$, and gained its new
-# graduates $G$. Everything else goes into a *remainder* $E$: migrants, and people who leave work or
+# graduates $N$. Everything else goes into a *remainder* $G$: migrants, and people who leave work or
 # come back to it. For each discipline,
 #
-# $$ P_{t+1}(x+1) = P_t(x) - D_t(x) - R_t(x) + g(x)\, G_t + E_t(x), $$ (workforce-balance)
+# $$ P_{t+1}(x+1) = P_t(x) - D_t(x) - R_t(x) + n(x)\, N_t + G_t(x), $$ (workforce-balance)
 #
-# where $g(x)$ is the share of graduates who are aged $x$. This is the bookkeeping of [the
+# where $n(x)$ is the share of graduates who are aged $x$. This is the bookkeeping of [the
 # cohort-component method](simulation.ipynb), except that people can join at any age, and that flows
 # are labelled by age at the *start* of the year. We treat each census as the start of its year.
 #
@@ -153,7 +153,7 @@ plots.lines(curves, "Share who intend to retire")
 # sixties. -->
 
 # %% [markdown]
-# The paper uses this share as $r(x)$, the probability that a worker aged $x$ retires within the
+# The paper uses this share as $\rho(x)$, the probability that a worker aged $x$ retires within the
 # year. That is not quite right, and we [come back to it](#retirement-as-a-hazard).
 
 # %% [markdown] tags=["unless-by_share"]
@@ -163,7 +163,7 @@ plots.lines(curves, "Share who intend to retire")
 # ### Graduates
 #
 # Graduates are published by discipline, and by age, but not by both. So all disciplines get one age
-# pattern $g(x)$, averaged over the years and split in the same way.
+# pattern $n(x)$, averaged over the years and split in the same way.
 
 # %%
 graduating = study.graduate_shares(record)
@@ -179,10 +179,10 @@ plots.rainbow(up_to_65["grouped"], "Share of graduates", compare=up_to_65["singl
 # %% [markdown]
 # ### The remainder
 #
-# Now everything in {eq}`workforce-balance` is known but $E$, if we put expected numbers for deaths
+# Now everything in {eq}`workforce-balance` is known but $G$, if we put expected numbers for deaths
 # and retirements. So we solve for it:
 #
-# $$ E_t(x) = P_{t+1}(x+1) - P_t(x) + D_t(x) + R_t(x) - g(x)\, G_t. $$ (workforce-remainder)
+# $$ G_t(x) = P_{t+1}(x+1) - P_t(x) + D_t(x) + R_t(x) - n(x)\, N_t. $$ (workforce-remainder)
 #
 # (The paper's equation 4 subtracts $D$ and $R$, which is a slip.) Here it is by hand, for those aged
 # 64 in 2016 in {glue:text}`largest`.
@@ -232,7 +232,7 @@ plots.rainbow(remainder.sel(shown), "Remainder (people a year)", own_scales=True
 # %% [markdown]
 # ## Forecast each flow
 #
-# The shares $r(x)$ and $g(x)$ stay fixed. Graduates, deaths and the remainder each get a model.
+# The shares $\rho(x)$ and $n(x)$ stay fixed. Graduates, deaths and the remainder each get a model.
 
 # %%
 model = study.WorkforceModel(industries=industries, retirement=retirement)
@@ -269,7 +269,7 @@ chart
 # forecast inside a widening 90% band. -->
 
 # %% [markdown] tags=["unless-every_series"]
-# There is no series of graduates for {glue:text}`no_series`. There $G$ is zero, and the remainder
+# There is no series of graduates for {glue:text}`no_series`. There $N$ is zero, and the remainder
 # brings in everyone who joins. The forecast still works, but `graduate_growth` cannot move it.
 
 # %% [markdown]
@@ -321,7 +321,7 @@ plots.fan(moves, "Remainder (people a year)", history=remainder.sel(shown), **st
 # for as long as there are any. It then runs {eq}`workforce-balance` year after year. Deaths and
 # retirements are binomial, so they can never outnumber the people at risk:
 #
-# $$ D \sim \text{Binomial}(P,\, q), \qquad R \sim \text{Binomial}(P - D,\, r). $$ (workforce-binomial)
+# $$ D \sim \text{Binomial}(P,\, q), \qquad R \sim \text{Binomial}(P - D,\, \rho). $$ (workforce-binomial)
 #
 # The remainder has no such limit of its own. Where it would take more people than a cohort has, the
 # cohort stops at a *floor* of zero.
@@ -478,9 +478,9 @@ page.table(scores.rename_axis("per cent"), 1)
 #
 # Suppose that a tenth of all workers mean to retire at 67. If half have retired before
 # then, that is a fifth of *those still working*. The probability that
-# {eq}`workforce-binomial` needs is this *hazard*. If a share $s(x)$ intend to retire at age $x$, it is
+# {eq}`workforce-binomial` needs is this *hazard*. If a share $i(x)$ intend to retire at age $x$, it is
 #
-# $$ r(x) = \frac{s(x)}{s(x) + s(x+1) + \cdots}. $$ (workforce-hazard)
+# $$ \rho(x) = \frac{i(x)}{i(x) + i(x+1) + \cdots}. $$ (workforce-hazard)
 
 # %%
 older = {"age": slice(50, 90)}
@@ -701,7 +701,7 @@ page.table(share.add_prefix("% in "))
 
 # %% tags=["solution"]
 # With one seed the runs share their futures, so a few paths show the difference.
-# A later age moves only the retirements in r(x), so it does more under the hazard.
+# A later age moves only the retirements that were intended, so it does more under the hazard.
 levers = {
     "neither": {},
     "retire later": {"retirement_shift": 2},
@@ -736,6 +736,16 @@ print(f"The model, with nothing after 2016: {error(means['Nothing after 2016']):
 change = totals.diff("year", label="lower")
 flows = future.graduates + future.remainder - future.deaths - future.retirements
 print(f"The accounts fail in {(change != flows).sum().item()} of {change.size:,} cases.")
+
+# %% [markdown]
+# **5.** *Open-ended.* The remainder mixes migrants, career breaks and errors in the counts. What one new source
+# of data would you pay for, and which result of this chapter would it change most?
+
+# %% tags=["solution"]
+# A first step: how large is what we do not understand, beside what we do?
+unknown = abs(remainder.sel(discipline=names)).sum("age").mean("year")
+for_each = unknown / working.sel(discipline=names).sum("age").mean("year")
+page.table((100 * for_each).to_series().to_frame("yearly remainder (% of the workforce)"), 1)
 
 # %% [markdown]
 # ## Further reading

@@ -118,10 +118,10 @@ plots.lines({"Observed": counted}, "Millions of people", history={"Past forecast
 
 # %% [markdown]
 # Of the {glue:text}`error_count` forecast values in {numref}`shelf-tries`, {glue:text}`too_low` were too
-# low. A shelf life ignores that direction. It uses the *absolute percentage error* of a forecast $F$
-# against the observed value $O$:
+# low. A shelf life ignores that direction. It uses the *absolute percentage error* of a forecast $\hat y$
+# against the observed value $y$:
 #
-# $$ \text{APE} = 100 \, \frac{|F - O|}{O}. $$ (shelf-ape)
+# $$ \text{APE} = 100 \, \frac{|\hat y - y|}{y}. $$ (shelf-ape)
 #
 # Sort the errors by *horizon*, the years since the jump-off. At each horizon, find the error that
 # {glue:text}`percentile` of them do not exceed: with 20 errors in order of size, the 80th percentile
@@ -557,6 +557,16 @@ closed = rules.project(known, horizon, **assumed | {"net_migration": 0})
 gap = 100 * abs(shelf_life.measure(closed) / forecast - 1).sel(indicator="Total population")
 passed = gap.year[gap > tolerance].values
 print(f"In {passed[0]}" if passed.size else f"Not by {end}")
+
+# %% [markdown]
+# **5.** *Open-ended.* Pick a decision that rests on one age group. What tolerance and percentile would its maker
+# need? Would you show them colours, an interval, or both, and why?
+
+# %% tags=["solution"]
+# A first step: care homes, for which an error of 2% is already many beds.
+for needed in (2, 5, 10):
+    life = shelf_life.shelf_lives(profile, needed).loc["Ages 85+", "shelf_life"]
+    print(f"Ages 85 and over, within {needed}%: {life}")
 
 # %% [markdown]
 # ## Further reading

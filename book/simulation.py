@@ -459,6 +459,16 @@ row = lib.summarise(villagers.sum(["sex", "age"])).iloc[0]
 print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%} either way.")
 
 # %% [markdown]
+# **5.** *Open-ended.* A school takes five years to plan, and lasts for fifty. Write a paragraph that tells a
+# minister how many places for ages 5 to 11 to provide, and what it costs to be wrong each way.
+
+# %% tags=["solution"]
+# A first step. If a missing place costs four times a spare one, aim at the 80th percentile.
+pupils = future.population.sel(age=slice(5, 11)).sum(["sex", "age"])
+now, later = pupils[0, 0], pupils[:, -1].quantile([0.2, 0.5, 0.8])
+print(f"Now {page.people(now)}. At the end:", ", ".join(map(page.people, later)))
+
+# %% [markdown]
 # ## Further reading
 #
 # The appendix of {cite:t}`hyndman2008` gives the engine's equations, apart from our sharing of

@@ -103,15 +103,15 @@ plots.fan(fans, "Millions of people", history=truth)
 # outcomes inside the 80% interval. But anyone can reach 80%, by giving an absurdly wide interval four times
 # in five, and a hopeless one the fifth. We want intervals that are right *and* narrow.
 #
-# The *interval score* charges for both. With bounds $l$ and $u$ and an outcome $y$, it is the width, plus
+# The *interval score* charges for both. With bounds $\hat y_{\text{low}}$ and $\hat y_{\text{high}}$ and an outcome $y$, it is the width, plus
 # ten times the distance by which the interval missed. (Ten is 2 over the 20% that may fall outside.)
 #
-# $$ \text{IS} = (u - l) + 10 \max(l - y, 0) + 10 \max(y - u, 0). $$ (record-interval)
+# $$ \text{IS} = (\hat y_{\text{high}} - \hat y_{\text{low}}) + 10 \max(\hat y_{\text{low}} - y,\ y - \hat y_{\text{high}},\ 0). $$ (record-interval)
 #
-# The *continuous ranked probability score* does the same for the whole distribution. Take two paths, $X$
-# and $X'$, at random. It is the mean distance from a path to the outcome, less half that between the paths:
+# The *continuous ranked probability score* does the same for the whole distribution. Take two paths, $Y$
+# and $Y'$, at random. It is the mean distance from a path to the outcome, less half that between the paths:
 #
-# $$ \text{CRPS} = \mathrm{E}\,|X - y| - \tfrac12 \mathrm{E}\,|X - X'|. $$ (record-crps)
+# $$ \text{CRPS} = \text{mean}\,|Y - y| - \tfrac12\, \text{mean}\,|Y - Y'|. $$ (record-crps)
 #
 # For a forecast of one number, it is just the absolute error. Lower is better for both scores, and both are
 # *proper*: on average, nothing beats saying what you believe {cite:p}`gneiting2007`. To see that, let the
@@ -213,12 +213,12 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 # The papers' models treat what they estimate as known: a mean level of migration, say, or the pace at which
 # deaths fall. But while passing swings average out, an error in a level or a trend builds up. So we keep the
 # smoothing, the principal components and the engine, and change the time-series model. Each component's
-# weight $k_t$ is a *level* $\mu_t$ that moves for good, plus a *swing* $s_t$ that passes:
+# weight $\beta_t$ is a *level* $l_t$ that moves for good, plus a *swing* $\eta_t$ that passes:
 #
-# $$ k_t = \mu_t + s_t, \qquad \mu_t = \mu_{t-1} + e_t + b_t + d - p\,(\mu_{t-1} - g). $$ (record-structural)
+# $$ \beta_t = l_t + \eta_t, \qquad l_t = l_{t-1} + u_t + b_t + \text{drift} - \kappa\,(l_{t-1} - l^*). $$ (record-structural)
 #
-# Here $e_t$ is a lasting shock, and $b_t$ a *slope* that fades unless new shocks renew it. Mortality also
-# has a steady *drift* $d$, and fertility a *pull* $p$ towards a level $g$. This is a
+# Here $u_t$ is a lasting shock, and $b_t$ a *slope* that fades unless new shocks renew it. Mortality also
+# has a steady *drift*, and fertility a *pull* $\kappa$ towards a level $l^*$. This is a
 # *structural model* {cite:p}`harvey1989`. We see only the sum, so even today's level and slope are in doubt,
 # and that doubt goes into the intervals.
 #
@@ -337,6 +337,19 @@ shown = ends.map(lambda value: page.people(value) if value > 200 else f"{value:.
 page.table(shown.assign(**{"shelf life (years)": lives["shelf_life"]}))
 
 # %% [markdown]
+# A total hides the ages. {numref}`record-pyramid` shows where the doubt is: it starts with the unborn and with
+# young adults, and climbs as they do.
+
+# %%
+plots.pyramid_slider(latest.population[-51:], future.population)
+
+# %% [markdown] figure="record-pyramid"
+# The population by sex and age, observed and then forecast. Drag the slider or use the arrow keys, and follow a
+# large cohort as it climbs.
+# <!-- Alt: A slider that sets the year, above a population pyramid that it redraws. In future years the outline
+# has bands, which are widest at the young ages. -->
+
+# %% [markdown]
 # ## What the model cannot tell you
 #
 # - **What a government will decide.** Migration is carried on at about its recent rate. If that is a policy, the
@@ -396,6 +409,16 @@ for name, swap in ({"nothing": {}} | swaps).items():
 # One time in five or six. So a poor coverage can be bad luck, and a good one good luck.
 held = rng.binomial(4, 0.8, size=100_000)
 print(f"{(held <= 2).mean():.0%} of the time")
+
+# %% [markdown]
+# **5.** *Open-ended.* Beat the recommended model. Write your change down, with its reason, before you score it.
+# Then try it on a country that you have not looked at.
+
+# %% tags=["solution"]
+# A first step: any setting can be changed. The last origin alone proves nothing.
+mine = lib.population_model("recommended", mortality_window=15)
+table = lib.backtest(mine, record, origins[-1:], horizon, min(paths, 250), seed)
+print(f"From {origins[-1]}: a CRPS of {evaluation.score(table).crps.item():.1f}")
 
 # %% [markdown]
 # ## Further reading

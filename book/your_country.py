@@ -141,6 +141,15 @@ plots.pyramid(future.population.sel(year=snapshots), history=before)
 # <!-- Alt: Population pyramids for an early and the last year, each a median line with bands that are widest
 # at young ages, and a dotted outline of the starting population. -->
 
+# %% tags=["remove-input"]
+plots.pyramid_slider(known.population[-31:], future.population)
+
+# %% [markdown] figure="own-moving-pyramid"
+# The population by sex and age, observed and then forecast. Drag the slider or use the arrow keys, and follow a
+# large cohort as it climbs.
+# <!-- Alt: A slider that sets the year, above a population pyramid that it redraws. In future years the outline
+# has bands, which are widest at the young ages. -->
+
 
 # %%
 def ratios(people):
@@ -159,9 +168,8 @@ plots.fan(burden, "Per 100 aged 15 to 64", history=ratios(record.population.sel(
 # %% [markdown]
 # ## What if?
 #
-# A *scenario* moves the middle of a component to a level that you choose, in equal steps, and keeps it there.
-# The paths still scatter around it. Both runs use the same random numbers, so the gap between them is the work
-# of the scenario, and not of luck. {glue:text}`which_scenario`
+# Set a level for any of the three components, and we draw that scenario against the baseline, as in
+# [the chapter on simulation](simulation.ipynb). {glue:text}`which_scenario`
 
 # %%
 chosen = lib.Scenario(
@@ -303,6 +311,15 @@ with tempfile.TemporaryDirectory() as folder:
     fit.simulate(horizon, 10, seed).save(f"{folder}/future.nc")
     again = lib.load_simulation(f"{folder}/future.nc")
 print({key: again.provenance[key] for key in ("country", "paths", "seed")})
+
+# %% [markdown]
+# **5.** *Open-ended.* Find your country's official projection. Where does it lie in this page's fan? Which of its
+# three assumptions explains most of the gap?
+
+# %% tags=["solution"]
+# A first step: find its percentile. Then put its assumptions into a scenario, one by one.
+official = 1.1 * total[0, 0]  # replace this with the real figure for the last year
+print(f"{(total[:, -1] < official).mean():.0%} of the paths are lower.")
 
 # %% [markdown]
 # ## Further reading

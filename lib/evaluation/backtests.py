@@ -44,6 +44,11 @@ def backtest(
             `joblib.parallel_config`, which can also name a Dask cluster, and is otherwise one.
         groups: As for `lib.evaluation.measure`, such as "5-11" or "total fertility".
         progress: Whether to draw a bar. By default it is drawn in a terminal.
+
+    >>> import lib
+    >>> rows = lib.backtest("constant-rates", lib.load_country("sample"), [2019], groups=["65+"])
+    >>> rows[["origin", "horizon", "group"]].values.tolist()
+    [[2019, 1, '65+'], [2019, 2, '65+']]
     """
     model = population_model(model) if isinstance(model, str) else model
     check_type("model", model, PopulationModel, 'a model, such as population_model("coherent")')

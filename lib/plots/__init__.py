@@ -1,5 +1,5 @@
 """The book's charts. Each takes labelled arrays and returns a matplotlib figure,
-except the two sliders, which the reader can move.
+except the sliders, which the reader can move.
 
 A chart runs along `age` or `horizon` if the array has it, and otherwise along `year`. Any other
 dimensions, such as `sex`, become panels. They share a vertical scale, unless `lines`, `fan` or
@@ -9,6 +9,7 @@ dimensions, such as `sex`, become panels. They share a vertical scale, unless `l
 from lib.plots.decomposition import components
 from lib.plots.diagrams import lexis
 from lib.plots.graded import bars, traffic_lights
+from lib.plots.moving_pyramid import pyramid_slider
 from lib.plots.pyramids import pyramid
 from lib.plots.series import fan, lines
 from lib.plots.sliders import slider, traffic_slider
@@ -22,6 +23,7 @@ __all__ = [
     "lexis",
     "lines",
     "pyramid",
+    "pyramid_slider",
     "rainbow",
     "slider",
     "traffic_lights",

@@ -10,7 +10,7 @@ from lib.demography.summaries import LEVELS
 from lib.plots.panels import Named, as_intervals, bands, grid, legend, named, number
 from lib.plots.theme import BLUE, DARK, RED, themed
 
-_SIDES = {"male": -1e-3, "female": 1e-3}  # the direction, and people to thousands
+SIDES = {"male": -1e-3, "female": 1e-3}  # the direction, and people to thousands
 
 
 @themed
@@ -36,7 +36,7 @@ def pyramid(
     outlines += [(RED, "--", *item) for item in named(compare, "Comparison").items()]
     for panel in panels:
         axes = panel.axes
-        for sex, side in _SIDES.items():
+        for sex, side in SIDES.items():
             people = side * panel.of(summary).sel(sex=sex)
             if simulated:
                 axes.plot(people["median"], ages, color=BLUE, label="Median")

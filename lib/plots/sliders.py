@@ -68,11 +68,10 @@ def slider(
     line = partial(_line, words)
 
     def fan(forecast: xr.Dataset) -> list[dict[str, Any]]:
-        colour = ",".join(f"{255 * part:.0f}" for part in to_rgb(styles[label][0]))
         traces = []
         for level, lower, upper, opacity in bands(forecast):
             edge: dict[str, Any] = {"line": {"width": 0}}
-            fill = edge | {"fill": "tonexty", "fillcolor": f"rgba({colour},{opacity})"}
+            fill = edge | {"fill": "tonexty", "fillcolor": rgba(styles[label][0], opacity)}
             traces.append(line("Lower bound", lower, styles[label], showlegend=False, **edge))
             traces.append(line(f"{level}% interval", upper, styles[label], **fill))
         return [*traces, line(label, forecast[centre], styles[label])]
@@ -108,6 +107,11 @@ def traffic_slider(
     return _assembled(moving, fixed, "year", ylabel, title, start, notes)
 
 
+def rgba(colour: str, opacity: float) -> str:
+    """A colour as plotly wants it for a band."""
+    return f"rgba({','.join(f'{255 * part:.0f}' for part in to_rgb(colour))},{opacity})"
+
+
 def _line(
     words: Callable[[float], str], name: str, values: xr.DataArray, style: Style, **options: Any
 ) -> dict[str, Any]:
@@ -131,21 +135,24 @@ def _assembled(
     start: str,
     notes: Mapping[str, str] | None,
 ) -> Slider:
-    steps = [_step(name, traces, (notes or {}).get(name, "")) for name, traces in moving.items()]
+    steps = [step(name, traces, (notes or {}).get(name, "")) for name, traces in moving.items()]
     control = {"steps": steps, "active": list(moving).index(start), "name": escape(title)}
     values = [y for traces in (fixed, *moving.values()) for trace in traces for y in trace["y"]]
-    layout = _layout(dim, escape(ylabel), min(values), max(values), control)
-    return Slider(go.Figure([*moving[start], *fixed], layout))
+    axes = layout(dim, escape(ylabel), min(values), max(values), control)
+    return Slider(go.Figure([*moving[start], *fixed], axes))
 
 
-def _step(name: str, traces: list[dict[str, Any]], note: str) -> dict[str, Any]:
+def step(
+    name: str, traces: list[dict[str, Any]], note: str, keys: Sequence[str] = ("x", "y", "text")
+) -> dict[str, Any]:
     """A position of the slider. It restyles the first traces, which are those that move."""
-    changes = {key: [trace[key] for trace in traces] for key in ("x", "y", "text")}
+    changes = {key: [trace[key] for trace in traces] for key in keys}
     moved = list(range(len(traces)))
     return {"label": escape(name), "name": note, "method": "restyle", "args": [changes, moved]}
 
 
-def _layout(dim: str, ylabel: str, low: float, high: float, control: dict[str, Any]) -> go.Layout:
+def layout(dim: str, ylabel: str, low: float, high: float, control: dict[str, Any]) -> go.Layout:
+    """Fixed axes in the book's style, with the slider that `control` describes."""
     margin = 0.04 * (high - low) or 1
     axis = {"gridcolor": GRID, "showline": True, "fixedrange": True, "automargin": True}
     return go.Layout(

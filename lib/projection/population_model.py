@@ -120,6 +120,12 @@ class PopulationFit(Described):
 
         Each indicator is a function that takes a simulation, and returns an array by `path` and any
         other dimensions. It sees a few hundred paths at a time, so it must treat each on its own.
+
+        >>> import lib
+        >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+        >>> total = {"total": lambda future: future.population.sum(["sex", "age"])}
+        >>> fit.simulate_indicators(total, horizon=2, paths=300)["total"].shape
+        (300, 3)
         """
         return self._plan(horizon, paths, seed, workers, {}, by_age, scenario).indicators(
             indicators

@@ -23,6 +23,9 @@ class Scenario:
         net_migration: People a year. The change is shared between the ages by their size.
         mortality_decline: The fall in death rates at every age, in per cent a year.
         years: The years that the move takes.
+
+    >>> print(Scenario(total_fertility=1.3, years=5))
+    total fertility of 1.3, reached in 5 years
     """
 
     total_fertility: float | None = None

@@ -17,7 +17,7 @@ from lib.publish.chapters import Book
 from lib.publish.jobs import Planner
 from lib.publish.pool import NOTEBOOK, execute_all
 
-_SMALL = {"paths": "200", "backtest_rounds": "1", "step": "15"}
+SMALL = {"paths": "200", "backtest_rounds": "1", "step": "15"}
 
 
 def baseline(executed: NotebookNode) -> NotebookNode:
@@ -36,7 +36,7 @@ def refresh(folder: Path) -> None:
     """Run every chapter, and write its baseline into `folder`."""
     planner = Planner("sample")
     jobs = [
-        planner.job(chapter, {k: v for k, v in _SMALL.items() if k in chapter.parameters()})
+        planner.job(chapter, {k: v for k, v in SMALL.items() if k in chapter.parameters()})
         for chapter in Book().chapters().values()
     ]
     with tempfile.TemporaryDirectory() as work:

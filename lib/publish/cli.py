@@ -97,6 +97,22 @@ def run(
 
 
 @app.command()
+def notebooks(
+    out: Out = Path("_notebooks"),
+    data: Data = "auto",
+    offline: Offline = False,
+    file: File = None,
+    fresh: Fresh = False,
+) -> None:
+    """Write a student edition: each chapter as a notebook, without its solutions."""
+    with _reporting() as console:
+        given = for_chapters(file, Book()) if file else {}
+        planner = Planner(data, offline)
+        workflow.student_edition(Book(), planner, out, console, given, cache=not fresh)
+        console.print(f"The notebooks are in {out.absolute()}")
+
+
+@app.command()
 def params(chapter: Annotated[str | None, typer.Argument(help="By default, all.")] = None) -> None:
     """List each parameter with its default and meaning."""
     with _reporting() as console:

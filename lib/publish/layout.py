@@ -23,7 +23,9 @@ from lib.publish.parameters import write_cell
 from lib.publish.sliders import as_html
 
 _CAPTION = re.compile(r"(?P<caption>.+?)\s*<!--\s*Alt:(?P<alt>.+?)-->\s*", re.DOTALL)
-_CHAPTER_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.ipynb(?:#[\w-]+)?\)")
+_PAGE_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
+_AIDS = "Symbols are on [the notation page](notation.md), and terms in [the glossary](glossary.md)."
+_GLUE = re.compile(r"(?:(?<!\n)\n| )?\{glue:text\}`(\w+)`")
 _SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 
 
@@ -34,12 +36,13 @@ def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> Noteb
     page.cells = [
         cell
         for cell in page.cells
-        if "injected-parameters" not in tags(cell) and _applies(cell, facts, job)
+        if "injected-parameters" not in tags(cell) and applies(cell, facts, job)
     ]
+    _drop_empty_sentences(page, glued(executed))
     _attach_captions(page, job)
     for cell in page.cells:
         if cell.cell_type == "markdown":
-            cell.source = _CHAPTER_LINK.sub(lambda m: m[0 if m[2] in present else 1], cell.source)
+            cell.source = without_dead_links(cell.source, present)
             continue
         cell.outputs = [output for output in cell.outputs if _is_shown(output)]
         if "parameters" in tags(cell) and job.values:
@@ -48,7 +51,18 @@ def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> Noteb
             cell.metadata.tags.append("hide-cell")
             cell.metadata.setdefault("mystnb", {}).update(_SOLUTION)
     page.cells.append(_downloads(job, recorded(executed, "downloads")))
+    page.cells[-1].source = without_dead_links(page.cells[-1].source, present)
     return page
+
+
+def without_dead_links(text: str, present: Collection[str]) -> str:
+    """Links to pages that are not `present` become plain text."""
+    return _PAGE_LINK.sub(lambda link: link[0 if link[2] in present else 1], text)
+
+
+def as_text(text: str) -> str:
+    """Words that may be a user's, safe to put into Markdown."""
+    return re.sub(r"[^\w ,.%:;()–−-]|_|^[-(]|(?<=\d)[.)](?= )", lambda m: f"&#{ord(m[0])};", text)
 
 
 def figures(page: NotebookNode) -> dict[str, bytes]:
@@ -77,7 +91,7 @@ def recorded(notebook: NotebookNode, kind: str) -> dict[str, Any]:
     return found
 
 
-def _applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
+def applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
     """Whether all of a cell's `if-` and `unless-` tags are met. They are tried in order."""
     for tag in tags(cell):
         kind, _, name = tag.partition("-")
@@ -87,6 +101,13 @@ def _applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
             if facts[name] != (kind == "if"):
                 return False
     return True
+
+
+def _drop_empty_sentences(page: NotebookNode, texts: dict[str, str]) -> None:
+    """A chapter glues "" for a sentence that does not apply."""
+    for cell in page.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _GLUE.sub(lambda m: m[0] * (texts.get(m[1]) != ""), cell.source)
 
 
 def _attach_captions(page: NotebookNode, job: Job) -> None:
@@ -131,9 +152,9 @@ def _downloads(job: Job, tables: dict[str, str]) -> NotebookNode:
     about = f"this page's parameters and data checksums; version {made['version']} made it{seed}"
     tables = tables | {PROVENANCE: about}
     files = {f"results/{chapter}/{name}": description for name, description in tables.items()}
-    files[f"notebooks/{chapter}.ipynb"] = "this chapter as an executed notebook"
+    files[f"notebooks/{chapter}.ipynb"] = "this chapter as a notebook to run"
     items = [
         f"- {{download}}`{path.rpartition('/')[2]} <{path}>`: {description}."
         for path, description in files.items()
     ]
-    return new_markdown_cell("\n".join(["## Downloads", "", *items]))
+    return new_markdown_cell("\n".join(["## Downloads", "", *items, "", _AIDS]))

@@ -28,7 +28,7 @@ class Output:
             existing = next(p for p in (self.folder, *self.folder.absolute().parents) if p.exists())
             tempfile.TemporaryFile(dir=existing).close()
         except OSError as error:
-            raise self._unwritable(error) from error
+            raise _unwritable(self.folder, error) from error
         if owner not in (None, self.command):
             raise InputError(
                 f"{self.folder} holds the output of `popbook {owner}`, which `popbook "
@@ -51,7 +51,7 @@ class Output:
                 if time.time() - left.stat().st_mtime > _STALE_SECONDS:
                     shutil.rmtree(left, ignore_errors=True)
         except OSError as error:
-            raise self._unwritable(error) from error
+            raise _unwritable(self.folder, error) from error
 
     def _moves(self, built: dict[str, Path], swap: Path) -> list[tuple[Path, Path]]:
         """Bring the new files onto the output's disk, so that only renaming is left to do."""
@@ -65,8 +65,25 @@ class Output:
             moves.append((new, target))
         return moves
 
-    def _unwritable(self, error: OSError) -> InputError:
-        return InputError(f"--out {self.folder} cannot be written: {error.strerror or error}.")
+
+def add_files(folder: Path, texts: dict[str, str]) -> None:
+    """Write files into a folder, unless one would replace what may be someone's work."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
+                raise InputError(
+                    f"{folder / name} is already there, and differs. It may hold answers, so "
+                    "nothing was written. Move it away, or choose another folder with --out."
+                )
+        for name, text in texts.items():
+            (folder / name).write_bytes(text.encode())
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"--out {folder} cannot be written: {error.strerror or error}.")
 
 
 def _rename_all(moves: list[tuple[Path, Path]]) -> None:

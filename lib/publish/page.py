@@ -117,11 +117,18 @@ def reproduction(**figures: Any) -> Table:
         entry, ours = _entry(name), float(figure)
         within = abs(ours - entry["value"]) <= entry["tolerance"]
         rows.append((name, entry["quantity"], entry["value"], ours, entry["tolerance"], within))
-        numbers = [_text(x, entry["decimals"]) for x in (entry["value"], ours, entry["tolerance"])]
-        shown.append((entry["quantity"], *numbers, "yes" if within else "no"))
+        shown.append(published_row(name, ours))
     columns = ["id", "quantity", "published", "reproduced", "tolerance", "within_tolerance"]
     save("reproduction", pd.DataFrame(rows, columns=columns), "the paper's figures beside ours")
     return Table(pd.DataFrame(shown, columns=["Quantity", "Paper", "Ours", "Tolerance", "Within?"]))
+
+
+def published_row(name: str, ours: float) -> tuple[str, ...]:
+    """As text: the quantity, the paper's figure, ours, the tolerance, and whether it is met."""
+    entry = _entry(name)
+    numbers = [_text(x, entry["decimals"]) for x in (entry["value"], ours, entry["tolerance"])]
+    within = abs(ours - entry["value"]) <= entry["tolerance"]
+    return (entry["quantity"], *numbers, "yes" if within else "no")
 
 
 def _entry(name: str) -> dict[str, Any]:

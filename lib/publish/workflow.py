@@ -1,4 +1,4 @@
-"""Building the book and re-running a chapter: plan, execute, render, and only then replace."""
+"""What the commands do: plan, execute, render, and only then replace."""
 
 import tempfile
 import time
@@ -14,9 +14,12 @@ from lib.publish.cache import Cache
 from lib.publish.chapters import Book
 from lib.publish.execution import warnings_in
 from lib.publish.jobs import Job, Planner
-from lib.publish.output import Output
-from lib.publish.pool import NOTEBOOK, Done, execute_all
+from lib.publish.notebooks import citations, for_students, readable
+from lib.publish.output import Output, add_files
+from lib.publish.pool import NOTEBOOK, execute_all
 from lib.publish.site import render
+
+Given = dict[str, dict[str, str]] | None  # parameters as text, by chapter
 
 
 def build(
@@ -24,21 +27,16 @@ def build(
     planner: Planner,
     out: Path,
     console: Console,
-    given: dict[str, dict[str, str]] | None = None,
+    given: Given = None,
     *,
     cache: bool = True,
 ) -> Path:
-    """Build the whole book into `out`, with any parameters by chapter. Returns the front page."""
+    """Build the whole book into `out`. Returns the front page."""
     output = Output(out, "build")
     output.check()
-    jobs = []
-    for name, chapter in book.chapters().items():
-        values = (given or {}).get(name, {})
-        try:
-            jobs.append(planner.job(chapter, values))
-        except InputError as error:
-            raise InputError(f"For the chapter {name}: {error}") if values else error from None
-    with _built(book, jobs, console, whole=True, cache=cache) as (work, html):
+    jobs = _jobs(book, planner, given)
+    with _executed(book, jobs, console, cache) as work:
+        html = _rendered(book, jobs, work, console, whole=True)
         output.replace({"html": html, "notebooks": work / "notebooks", "results": work / "results"})
     return out / "html" / "index.html"
 
@@ -57,46 +55,74 @@ def run(
     chapter, output = book.chapter(name), Output(out, "run")
     output.check()
     jobs = [planner.job(chapter, given)]
-    with _built(book, jobs, console, whole=False, cache=cache) as (work, html):
+    with _executed(book, jobs, console, cache) as work:
+        html = _rendered(book, jobs, work, console, whole=False)
         kept = (f"notebooks/{name}.ipynb", f"results/{name}")
         output.replace({f"html/{name}": html} | {path: work / path for path in kept})
     return out / "html" / name / f"{name}.html"
 
 
+def student_edition(
+    book: Book,
+    planner: Planner,
+    out: Path,
+    console: Console,
+    given: Given = None,
+    *,
+    cache: bool = True,
+) -> None:
+    """Write every chapter into `out` as a notebook with no solutions."""
+    add_files(out, {})
+    with _executed(book, _jobs(book, planner, given), console, cache) as work:
+        paths = (work / "notebooks").iterdir()
+        add_files(out, {p.name: nbformat.writes(for_students(nbformat.read(p, 4))) for p in paths})
+
+
+def _jobs(book: Book, planner: Planner, given: Given) -> list[Job]:
+    jobs = []
+    for name, chapter in book.chapters().items():
+        values = (given or {}).get(name, {})
+        try:
+            jobs.append(planner.job(chapter, values))
+        except InputError as error:
+            raise InputError(f"For the chapter {name}: {error}") if values else error from None
+    return jobs
+
+
 @contextmanager
-def _built(
-    book: Book, jobs: list[Job], console: Console, *, whole: bool, cache: bool
-) -> Iterator[tuple[Path, Path]]:
-    """A temporary folder with the jobs' notebooks and results, and the folder of their HTML."""
+def _executed(book: Book, jobs: list[Job], console: Console, cache: bool) -> Iterator[Path]:
+    """A temporary folder with the jobs' `executed` and readable `notebooks`, and `results`."""
     if reasons := [job.why for job in jobs if job.why]:
         console.print(f"The real data cannot be had. {reasons[0]}", style="yellow")
     if any(job.sample for job in jobs):
         console.print(
             "Showing the SAMPLE: a synthetic country, not real data.", style="bold yellow"
         )
+    cited = citations(book.folder / "references.bib")
     with tempfile.TemporaryDirectory(prefix="popbook-") as folder:
         work = Path(folder).resolve()
-        for kind in ("notebooks", "results"):
+        for kind in ("executed", "notebooks", "results"):
             (work / kind).mkdir()
         finished = execute_all(jobs, work / "kernels", Cache() if cache else None)
-        with console.status("Running"), closing(finished):
-            for number, done in enumerate(finished, 1):
-                _collect(done, work, console, f"[{number}/{len(jobs)}]")
-        with console.status("HTML"):
-            start = time.perf_counter()
-            html = render(book, jobs, work, whole=whole)
-        _report(console, "HTML", time.perf_counter() - start)
-        yield work, html
+        with console.status("Running the chapters"), closing(finished):
+            for number, (job, kernel, seconds, cached) in enumerate(finished, 1):
+                name, notebook = job.chapter.name, nbformat.read(kernel / NOTEBOOK, 4)
+                marks = " (sample)" * job.sample + " (cached)" * cached
+                _report(console, f"[{number}/{len(jobs)}] {name}{marks}", seconds)
+                for warning in warnings_in(notebook):
+                    console.print(f"Warning from {name}: {warning}", style="yellow")
+                nbformat.write(readable(notebook, job, cited), work / "notebooks" / f"{name}.ipynb")
+                (kernel / NOTEBOOK).rename(work / "executed" / f"{name}.ipynb")
+                (kernel / "results").rename(work / "results" / name)
+        yield work
 
 
-def _collect(done: Done, work: Path, console: Console, count: str) -> None:
-    name = done.job.chapter.name
-    label = f"{count} {name}{' (sample)' * done.job.sample}{' (cached)' * done.cached}"
-    _report(console, label, done.seconds)
-    for warning in warnings_in(nbformat.read(done.folder / NOTEBOOK, 4)):
-        console.print(f"Warning from {name}: {warning}", style="yellow")
-    (done.folder / NOTEBOOK).rename(work / "notebooks" / f"{name}.ipynb")
-    (done.folder / "results").rename(work / "results" / name)
+def _rendered(book: Book, jobs: list[Job], work: Path, console: Console, *, whole: bool) -> Path:
+    start = time.perf_counter()
+    with console.status("HTML"):
+        html = render(book, jobs, work, whole=whole)
+    _report(console, "HTML", time.perf_counter() - start)
+    return html
 
 
 def _report(console: Console, label: str, seconds: float) -> None:

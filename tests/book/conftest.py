@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -13,6 +15,20 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+@pytest.fixture(scope="session")
+def popbook():
+    """Runs the command as a user would, and returns what it printed. It must not warn."""
+
+    def run(*words, **environment):
+        command = [sys.executable, "-c", "from lib.publish.cli import app; app()", *words]
+        done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert "Warning" not in done.stdout + done.stderr
+        return done.stdout
+
+    return run
 
 
 @pytest.fixture

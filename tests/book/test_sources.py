@@ -1,6 +1,7 @@
 """What can be checked of each chapter without running it."""
 
 import re
+import statistics
 from pathlib import Path
 
 import nbformat
@@ -38,3 +39,17 @@ def test_the_anatomy(chapter):
 def test_every_default_passes_its_own_check(chapter):
     for parameter in chapter.parameters().values():
         assert parameter.parse(str(parameter.default)) == parameter.default
+
+
+def test_the_median_visible_code_cell_is_at_most_eight_lines():
+    cells = [cell for chapter in CHAPTERS.values() for cell in chapter.notebook().cells]
+    hidden = {"remove-cell", "remove-input", "solution"}
+    shown = [c for c in cells if c.cell_type == "code" and not hidden & set(tags(c))]
+    assert statistics.median(len(cell.source.splitlines()) for cell in shown) <= 8
+
+
+@each_chapter
+def test_nothing_that_a_student_runs_comes_after_a_cell_that_their_edition_lacks(chapter):
+    code = [cell for cell in chapter.notebook().cells if cell.cell_type == "code"]
+    dropped = [bool({"solution", "remove-cell"} & set(tags(cell))) for cell in code]
+    assert dropped == sorted(dropped)

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import lib
-from lib.publish.output import Output
+from lib.publish.output import Output, add_files
 
 
 def built(folder, text):
@@ -60,3 +60,12 @@ def test_a_file_is_not_a_folder(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(lib.InputError, match="cannot be written"):
         Output(tmp_path / "file" / "out", "build").check()
+
+
+def test_added_files_never_replace_someones_work(tmp_path):
+    add_files(tmp_path, {"a.ipynb": "question"})
+    add_files(tmp_path, {"a.ipynb": "question"})
+    (tmp_path / "a.ipynb").write_text("answer")
+    with pytest.raises(lib.InputError, match=r"a\.ipynb is already there"):
+        add_files(tmp_path, {"b.ipynb": "new", "a.ipynb": "question"})
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.ipynb": "answer"}

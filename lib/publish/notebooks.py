@@ -1,0 +1,84 @@
+"""From an executed chapter to a notebook that reads well in Jupyter, which knows no MyST."""
+
+import copy
+import re
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+from pybtex.database import parse_file
+
+from lib.publish.chapters import tags
+from lib.publish.jobs import Job
+from lib.publish.layout import applies, as_text, glued, recorded
+
+_ROLE = re.compile(r"\{(glue:text|numref|eq|cite:[tp])\}`([^`]+)`")
+_EQUATION = re.compile(r"\$\$ \(([\w-]+)\)")
+_NOTE = re.compile(r"```\{(\w+)\}\n(.*?)\n```", re.DOTALL)
+_FOR_STUDENTS = (
+    "> The numbers in the text are for the parameters as they stand. They do not change when you "
+    "run the notebook with others."
+)
+
+
+def citations(bibliography: Path) -> dict[str, tuple[str, str]]:
+    """By key, the authors as a sentence names them, and the year."""
+    found = {}
+    for key, entry in parse_file(bibliography).entries.items():
+        names = [re.sub(r"[{}]", "", " ".join(p.last_names)) for p in entry.persons["author"]]
+        authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
+        found[key] = authors, entry.fields["year"]
+    return found
+
+
+def readable(executed: NotebookNode, job: Job, cited: dict[str, tuple[str, str]]) -> NotebookNode:
+    """All the code and its output, and the text that is on the page, with its numbers filled in."""
+    notebook, facts = copy.deepcopy(executed), recorded(executed, "conditions")
+    notebook.cells = [c for c in notebook.cells if c.cell_type == "code" or applies(c, facts, job)]
+    prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    figures = [cell.metadata.figure for cell in prose if "figure" in cell.metadata]
+    equations = [name for cell in prose for name in _EQUATION.findall(cell.source)]
+    texts = glued(executed)
+
+    def role(match: re.Match[str]) -> str:
+        kind, name = match.groups()
+        if kind == "glue:text":
+            return as_text(texts[name])
+        if kind == "numref":
+            return f"Figure {figures.index(name) + 1}"
+        if kind == "eq":
+            return f"({equations.index(name) + 1})"
+        return ("{} ({})" if kind == "cite:t" else "({} {})").format(*cited[name])
+
+    for cell in prose:
+        text = re.sub(r"^\(([\w-]+)\)=$", r'<a id="\1"></a>\n', cell.source, flags=re.M)
+        text = _EQUATION.sub(lambda m: rf"\tag{{{equations.index(m[1]) + 1}}} $$", text)
+        text = _NOTE.sub(lambda m: f"> **{m[1].title()}.** {m[2]}".replace("\n", "\n> "), text)
+        if "figure" in cell.metadata:
+            text = f"**Figure {figures.index(cell.metadata.figure) + 1}.** {text}"
+        cell.source = _ROLE.sub(role, text)
+    for cell in notebook.cells:
+        if {"remove-cell", "remove-input"} & set(tags(cell)):
+            cell.metadata["jupyter"] = {"source_hidden": True}
+    return notebook
+
+
+def for_students(notebook: NotebookNode) -> NotebookNode:
+    """A `readable` notebook with no output, and an empty cell in place of each solution.
+
+    The cells that only serve the page go too. They come last, and may use the solutions.
+    """
+    notebook = copy.deepcopy(notebook)
+    notebook.metadata.pop("papermill", None)
+    notebook.cells = [cell for cell in notebook.cells if "remove-cell" not in tags(cell)]
+    for cell in notebook.cells:
+        if "solution" in tags(cell):
+            cell.source, cell.metadata.tags = "# Your answer", []
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+        for key in ("papermill", "execution"):
+            cell.metadata.pop(key, None)
+    notebook.cells.insert(1, new_markdown_cell(_FOR_STUDENTS))
+    for number, cell in enumerate(notebook.cells):  # so that two editions are the same file
+        cell.id = f"cell-{number}"
+    return notebook
