@@ -123,6 +123,9 @@ plots.components({"female mortality": women}, count=3, horizon=horizon, mean=Tru
 # they fall. The first component accounts for {glue:text}`share_female` of the variation in women's
 # mortality. The later ones let some ages pull ahead or lag behind for a time.
 #
+# Each score ends in a *fan*: the intervals of its forecast, drawn for every *horizon*, or number of
+# years ahead.
+#
 # There are five such models in all.
 
 # %%
@@ -164,7 +167,7 @@ plots.components(parts, horizon=horizon)
 # which weighs fit against the number of parameters.
 #
 # The weight $\alpha$ says how much of a surprise lasts. Near 1, all of it does, and the fan keeps
-# widening. Near 0, every swing is taken to pass, and the fan has the same width for ever.
+# widening. Near 0, every swing is taken to pass, and with no trend the fan has the same width for ever.
 
 # %%
 fit
@@ -232,8 +235,8 @@ plots.fan(migration.sel(year=final_year), "Net migrants per year", history=lates
 #
 # Life expectancy depends on all ages at once, so its interval cannot be read from the bands above.
 # Their lower edge would have every age at its extreme in the same year. Instead we *simulate*: draw
-# a future for each score, rebuild the curves, and work out life expectancy on each path. The rule
-# is to **summarise last**.
+# a future for each score, and rebuild the curves. That is one *path*. We draw many, work out life
+# expectancy on each, and only then take percentiles. The rule is to **summarise last**.
 
 # %%
 e0 = lib.life_expectancy(fit.mortality.simulate(horizon, paths, seed))
@@ -363,8 +366,8 @@ page.table(errors.rename_axis("forecast").to_frame("mean error (%)"), 1)
 #
 # Each gets a functional model. The common part $c$ may trend as it likes. Its scores follow ARIMA
 # models, which forecast a series, or its yearly changes, from its own last few values and errors.
-# The scores of the difference $d$ must be *stationary*: they return to their mean, though slowly,
-# in a long-memory model called ARFIMA. This is the mortality model of {cite:t}`hyndman2021`, and
+# The scores of the difference $d$ must be *stationary*: they return to their mean. An ARIMA model that
+# does so is called ARMA. These scores return more slowly, in a long-memory model called ARFIMA. This is the mortality model of {cite:t}`hyndman2021`, and
 # the same idea serves for their migration. To see what it does, we look a long way ahead.
 
 # %%
@@ -453,6 +456,7 @@ comparison
 # %% tags=["solution"]
 # With one component the curve can only swell or shrink in one fixed pattern. Each further
 # component explains less of the past, and so has less room to change the forecast.
+# These add up each age's median, so six need not give quite the median of the paths.
 by_count = {}
 for count in (1, 2, 3, 6):
     refit = replace(model.fertility, components=count).fit(

@@ -423,6 +423,7 @@ print(f"Net migration seems to be {page.people(before + found)}, and not {page.p
 
 # %% tags=["solution"]
 # A first step. Real migrants are mostly young adults; a correction touches the old too.
+# So find the old's share of the year's net migration, counting losses as well as gains.
 flow = migrants.sum(["sex", "age"])
 odd = abs(flow - (flow.shift(year=1) + flow.shift(year=-1)) / 2).idxmax().astype(int)
 sizes = abs(migrants.sum("sex"))

@@ -122,7 +122,8 @@ plots.lines({title.format(x, x + 4): published.sel(age=x) for x in ages}, label)
 #
 # $$ y_t(x) = \text{smooth surface} + \text{period effect} + \text{cohort effect} + \text{residual}. $$ (participation-smile)
 #
-# Many choices of the four parts give the same sum, so it puts a price on each choice and takes the
+# A *period effect* belongs to one calendar year, as a cohort effect does to one year of birth.
+# Many choices of the four parts give the same sum, so SMILE puts a price on each choice and takes the
 # cheapest. It charges for the
 # residuals, for every bend in the surface, for bends in a period effect along the ages and in a
 # cohort effect along a life, and for the size of the effects. All charges are on absolute values, not
@@ -282,8 +283,8 @@ plots.components({"men": curves["men"]}, count=3, mean=True) if sex == "both" el
 #
 # ### Which covariates?
 #
-# A covariate always improves the fit, so it must earn its place. The criterion AICc judges a model by its errors, with a
-# charge for each parameter, and lower is better. We add it up over the components. {glue:text}`choice`
+# A covariate always improves the fit, so it must earn its place. We judge by AICc, for which lower is
+# better, and add it up over the components. {glue:text}`choice`
 
 # %%
 page.table(fit.selection.groupby("sex").head(3).rename(columns={"aicc": "AICc"}), 1)
@@ -293,7 +294,7 @@ page.table(fit.selection.groupby("sex").head(3).rename(columns={"aicc": "AICc"})
 # brackets.
 # A coefficient within two standard errors of zero may well be zero. Any AR and MA rows describe the memory of $\eta$, and "error s.d." is the
 # size of its yearly shocks. The last two rows test what the regression leaves. A p-value under 0.05 suggests that a pattern over time remains (Ljung-Box), or that
-# the errors are not normal (Shapiro-Wilk). Here {glue:text}`failed_tests` are under 0.05.
+# the errors are not normal (Shapiro-Wilk). Here the count under 0.05 is {glue:text}`failed_tests`.
 
 # %% tags=["remove-input"]
 terms = fit.regressions()
@@ -333,7 +334,7 @@ plots.fan(xr.concat(fans, "panel").isel(panel=order), "Score", history=history, 
 # the covariates' future and the coefficients as known, which leaves only the fading error $\eta$.
 #
 # Equation {eq}`participation-curves` turns the scores into curves. The variance of a forecast logit is
-# the sum of [that earlier chapter](component_models.ipynb), with the measurement error last. It is the
+# the same sum as in [that earlier chapter](component_models.ipynb), with the noise, or measurement error, last. It is the
 # paper's equation 6:
 #
 # $$ V_h(x) = v_\mu(x) + \sum_k v_{h,k}\, \phi_k(x)^2 + v_r(x) + \sigma(x)^2. $$ (participation-variance)
@@ -414,7 +415,7 @@ page.table(table_5.rename(columns={"now": f"{last_year}{' (split)' * known.split
 # ## Which method is right?
 #
 # The paper judged the methods by how plausible they looked fifty years on. Nobody can check that yet,
-# but we can check ten. Go back to a past year, fit everything again on the data up to it (as since
+# but we can check ten. Go back to a past year, the *origin*, fit everything again on the data up to it (as since
 # revised), and compare the forecasts with what followed. That is a *backtest*. The model sees no later
 # schooling or unemployment, and any reform stops at the origin. Beside the five methods runs the
 # simplest of all: no change, with the intervals of a random walk. {glue:text}`too_short`
@@ -452,8 +453,8 @@ page.table(scored["relative"][list(futures)], 2)
 page.table(100 * scored["coverage"][overall["coverage"].dropna().index])
 
 # %% [markdown]
-# Over all of them, the least error was that of {glue:text}`best`, at {glue:text}`best_error` points.
-# FDMc's was {glue:text}`fdmc_error`, and that of no change {glue:text}`no_change_error`. With so few
+# In all, FDMc's error was {glue:text}`fdmc_error` points, and that of no change {glue:text}`no_change_error`.
+# The least was that of {glue:text}`best`, at {glue:text}`best_error`. With so few
 # trials, a small gap between two methods means nothing.
 
 # %% [markdown] tags=["if-loses"]
@@ -571,6 +572,7 @@ comparison
 
 # %% tags=["solution"]
 # At a price of 10, no effect is worth having, so that row is the surface alone.
+# The effects help only if another row is clearly lower.
 corner = observed[-15:].sel(age=slice(45, 64))
 for price in (0.01, 0.1, 1, 10):
     error = replace(smile, period_size=price, cohort_size=price).held_out_error(corner)

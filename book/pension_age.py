@@ -57,8 +57,8 @@ focus = min(base_year + 31, end_year)  # the year that the text looks at
 # ## The ratio
 #
 # Most public pensions are paid from the taxes of the same year. So their weight depends on how many
-# people are old enough to draw one, for each person of an age to work. That is the *old-age
-# dependency ratio*.
+# people are old enough to draw one, for each person of an age to work. That is the old-age
+# dependency ratio of [the first chapter](data.ipynb), with the pension age in place of 65.
 
 
 # %%
@@ -138,9 +138,8 @@ plots.lines(policies, age_label, order=order)
 #
 # To judge a policy we need the future population by age. The paper uses the `coherent` model, which
 # keeps the mortality and migration of the two sexes from drifting apart. {glue:text}`which_model`
-# [An earlier chapter](component_models.ipynb) explains such models. Each year's curve of rates is a
-# mean curve plus a few fixed shapes, the *basis functions*, and their weights, the *scores*, are
-# forecast as time series. Here is the model for fertility.
+# [An earlier chapter](component_models.ipynb) explains such models, with their basis functions and
+# scores. Here is the model for fertility.
 
 # %%
 fit = lib.population_model(model).fit(known)
@@ -156,7 +155,7 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 # %% [markdown]
 # The first component in {numref}`pension-fertility` holds {glue:text}`share_1` of the variation, and
 # the second {glue:text}`share_2`. With models of mortality and migration beside it,
-# [the engine](simulation.ipynb) makes {glue:text}`paths` possible futures, or *paths*.
+# [the engine](simulation.ipynb) makes {glue:text}`paths` paths.
 
 # %% [markdown] tags=["unless-papers_model", "if-recommended"]
 # In this model the first score is the log of total fertility, so its basis function is flat. The others
@@ -661,11 +660,12 @@ age, ratio = half.sel(year=focus), ratio_at(half, people).sel(year=focus).mean()
 print(f"An age of {pension.years_and_months(age)}, and a mean ratio of {ratio:.1f}%.")
 
 # %% [markdown]
-# **3.** An ARIMA model that differences a score twice lets its trend wander, and not just its level.
-# Forbid that in the `coherent` model of fertility. How do the scheme and its range change?
+# **3.** An ARIMA model may *difference* a score twice: it then forecasts the changes in its yearly changes.
+# That lets the trend wander, and not just the level. Forbid it in the `coherent` model of fertility. How do the scheme and its range change?
 
 # %% tags=["solution"]
 # With the same seed, mortality and migration have the same futures in both runs.
+# They use at most 500 paths, so the first case may differ a little from the table above.
 for name, most in {"As in the paper": 2, "Steadier": 1}.items():
     variant = lib.population_model("coherent", scores=Arima(max_differences=most)).fertility
     births = variant.fit(known.fertility, known.fertility_exposure)

@@ -147,7 +147,7 @@ plots.lines(curves, "Share who intend to retire")
 
 # %% [markdown] figure="workforce-retirement"
 # The age at which people intend to retire, with each group spread evenly and then split smoothly.
-# The last group, 70 and over, is closed at 100. After
+# The last group, 70 and over, ends at 99. After
 # figure 2 of {cite:t}`hyndman2025`.
 # <!-- Alt: Four steps for the age groups, and a smooth curve through them that peaks in the late
 # sixties. -->
@@ -290,8 +290,8 @@ plots.fan(outlook, "Probability of dying", history=dying, log=True)
 # %% [markdown]
 # **The remainder.** This gets a *coherent* functional model: one for the mean over the disciplines,
 # and one for each discipline's difference from that mean. We assume that all the scores are
-# *stationary*, which the paper found by a test. Each remainder then drifts back to its own average of
-# the past fifteen years.
+# *stationary*. The paper found that by a test, though on its data [our test](differences.md) does not
+# fully agree. Each remainder then returns to its own average of the past fifteen years.
 
 # %%
 moves = fit.simulate_remainder(profile_year - 2020, min(paths, 1000), seed)
@@ -553,7 +553,7 @@ plots.lines(both, "Remainder (people a year)")
 # true remainder is zero. -->
 
 # %% [markdown] tags=["if-phantom"]
-# So the arriving teenagers are an artefact. A cohort goes from no graduates at 17 to many at 22, and
+# So the teenagers who seem to arrive are an artefact. A cohort goes from no graduates at 17 to many at 22, and
 # a straight line between the two hands out degrees at 18 and 19. The remainder must supply those
 # people, and take them back when they really graduate. Real moves are in the gap between the lines.
 #
@@ -605,7 +605,7 @@ need = lib.summarise(fit.graduates_to_hold(paths=paths, **ask), [90]).set_index(
 need = need.drop(columns="mean").rename(columns={"median": "needed"})
 
 # %% [markdown]
-# To see how much rests on the remainder, we ask twice more: with each discipline's modelled alone,
+# To see how much rests on the remainder, we ask twice more: with each discipline's remainder modelled alone,
 # and with none, so that graduates have only to replace those who die or retire.
 
 # %%

@@ -93,8 +93,8 @@ print(f"{usual_fertility:.2f} children per woman, and {usual_migration:,.0f} net
 # ## Try it on the past
 #
 # How good are those rules? Because they need no judgement, we can apply them in any past year, using
-# only the data up to it. The paper calls the results *synthetic historical forecasts*: nobody made them
-# at the time, but anybody could have, or nearly: we use those years' data as since revised, where the paper
+# only the data up to it. That is a backtest. The paper calls the results *synthetic historical forecasts*: nobody made them
+# at the time, but anybody could have, or nearly. We use those years' data as since revised, where the paper
 # starts from the populations first published.
 
 # %%
@@ -206,7 +206,8 @@ page.table(my_lives["shelf_life"].to_frame("shelf life (years)"))
 # ## Label the current forecast
 #
 # A forecaster adds judgement to the rules. We move from the rule's fertility to the long-run level over
-# two years, and from its net migration over four. In the table, a year is the one in which its twelve months
+# two years, and from its net migration over four. The parameters `total_fertility` and `net_migration` set
+# those levels. In the table, a year is the one in which its twelve months
 # start, and `mortality_factor` multiplies the death rates.
 
 # %% [markdown] tags=["if-papers_start"]
@@ -254,8 +255,8 @@ chart("Total population", "Millions of people", 1e6)
 
 # %% [markdown]
 # The forecast in {numref}`shelf-total` goes from {glue:text}`total_now` to {glue:text}`total_end` in
-# {glue:text}`end`. {glue:text}`total_grades` Red does not mean wrong. It means that forecasts this far
-# ahead have often been wrong.
+# {glue:text}`end`. {glue:text}`total_grades` A red year need not be wrong. It is one so far
+# ahead that past forecasts were often wrong.
 
 # %% tags=["remove-input"]
 ageing = ["Ages 65+", "Per cent aged 65+"]

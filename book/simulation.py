@@ -21,7 +21,7 @@
 # - to find which of mortality, fertility and migration causes the uncertainty;
 # - to take a forecast's error apart, where the outcome is known.
 #
-# The engine is that of {cite:t}`hyndman2008`. These are the chapter's parameters;
+# The *engine*, which turns rates into people, is that of {cite:t}`hyndman2008`. These are the chapter's parameters;
 # `popbook run simulation -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
@@ -126,7 +126,7 @@ print(f"Expected births: {page.people(births)}")
 # Even if the rates were known, the counts would not be. So the engine draws them at random, around
 # very nearly the values that we just worked out:
 #
-# - deaths at each age, and births, are Poisson counts;
+# - deaths at each age, and births, are Poisson counts, whose variance equals their mean;
 # - each baby is a boy with a fixed probability, so the number of boys is binomial;
 # - deaths at each age are shared between the two cohorts that pass through it, by their size. (The
 #   paper gives each a half, which wears away a small cohort that has a large neighbour.)
@@ -147,7 +147,7 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown]
 # The means are close to our sums by hand, and the intervals show how little chance does when the
-# rates and migrants are given. (Pooling a cohort's deaths with its neighbours' narrows the first
+# rates and migrants are given. (Sharing each age's deaths between two cohorts narrows the first
 # interval by about a third.) In a whole country, the real uncertainty is in the rates.
 #
 # ## Many futures
@@ -464,6 +464,7 @@ print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%}
 
 # %% tags=["solution"]
 # A first step. If a missing place costs four times a spare one, aim at the 80th percentile.
+# The three figures for the end are the 20th, 50th and 80th percentiles.
 pupils = future.population.sel(age=slice(5, 11)).sum(["sex", "age"])
 now, later = pupils[0, 0], pupils[:, -1].quantile([0.2, 0.5, 0.8])
 print(f"Now {page.people(now)}. At the end:", ", ".join(map(page.people, later)))

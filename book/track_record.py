@@ -13,7 +13,7 @@
 #
 # Remade from {glue:text}`origin_count` past years for {glue:text}`name`, the `coherent` model's intervals
 # held {glue:text}`coherent_coverage` of the outcomes. Those of the model that we recommend held
-# {glue:text}`recommended_coverage`. On a score that fines both misses and width, it was {glue:text}`gain` than
+# {glue:text}`recommended_coverage`. On the CRPS, a score that fines both misses and width, it was {glue:text}`gain` than
 # the best of the other four models. {glue:text}`second_verdict`
 #
 # **You will learn**
@@ -212,12 +212,12 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # The papers' models treat what they estimate as known: a mean level of migration, say, or the pace at which
 # deaths fall. But while passing swings average out, an error in a level or a trend builds up. So we keep the
-# smoothing, the principal components and the engine, and change the time-series model. Each component's
-# weight $\beta_t$ is a *level* $l_t$ that moves for good, plus a *swing* $\eta_t$ that passes:
+# smoothing, the principal components and the engine, and change the time-series model. Each principal component's
+# score $\beta_t$ is a *level* $l_t$ that moves for good, plus a *swing* $\eta_t$ that passes:
 #
 # $$ \beta_t = l_t + \eta_t, \qquad l_t = l_{t-1} + u_t + b_t + \text{drift} - \kappa\,(l_{t-1} - l^*). $$ (record-structural)
 #
-# Here $u_t$ is a lasting shock, and $b_t$ a *slope* that fades unless new shocks renew it. Mortality also
+# Here $u_t$ is a lasting shock, and $b_t$ a trend, or *slope*, that fades unless new shocks renew it. Mortality also
 # has a steady *drift*, and fertility a *pull* $\kappa$ towards a level $l^*$. This is a
 # *structural model* {cite:p}`harvey1989`. We see only the sum, so even today's level and slope are in doubt,
 # and that doubt goes into the intervals.
@@ -260,12 +260,13 @@ second and page.table(league(abroad), 1, crps=2, coverage=0)
 # %% [markdown] tags=["if-second", "if-norway_is_harder"]
 # No model keeps its promise. Norway had little net migration until the European Union grew in 2004, and then
 # had several times as much. Its men's death rates fell faster than before, too. The recommended
-# model's median did no better than the benchmarks', but its wider intervals were fined less.
+# model's median did no better than that of `lee-carter`, but its wider intervals were fined less.
 #
 # ### Is the contest fair?
 #
 # We wrote both sides of it, so we should check that our `coherent` is as good as the authors' own software.
-# The table has the same test run in R, with the `demography` package, on the same origins and years. Ours
+# The table has the same test run in R, with the `demography` package, on the same origins and years. For
+# Australia those years end in 2019, so our figures differ from the ones above. Our `coherent`
 # is a little better in one country and worse in the other, so R's is the record to beat.
 
 # %% tags=["if-second", "if-norway_is_harder", "remove-input"]
@@ -284,20 +285,20 @@ page.table(against_r, crps=2) if usual else None
 # %% [markdown]
 # ## Why this record flatters
 #
-# - **The model was shaped on its own test.** The sizes of its shocks in fertility come from World Bank figures
+# - **The recommended model was shaped on its own test.** The sizes of its shocks in fertility come from World Bank figures
 #   for 33 countries, and in migration from UN figures for 22 European ones. But those of mortality come
 #   from the book's two real countries. We tried some forty variants on these, and kept one that did well. The papers' models had far less
 #   help. Expect a smaller lead elsewhere.
 # - **Those sizes are hindsight.** They come from the same decades as the test. A forecaster at the first origin
 #   could not have known them.
-# - **There are few trials.** Each model has {glue:text}`row_count` rows, but one forecast's horizons are the same
+# - **There are few trials.** Each model is scored on {glue:text}`row_count` outcomes, but one forecast's horizons are the same
 #   error over and over, and neighbouring origins share most of their years. The whole test spans
 #   {glue:text}`years_spanned` years: about {glue:text}`independent` independent tries at the full horizon.
 # - **The data are today's.** They have been revised since each origin.
 #
 # ## The forecast
 #
-# Now fit the recommended model to everything, up to 1 January {glue:text}`base_year`. Its past errors give it a
+# Now fit the recommended model to everything, up to 1 January {glue:text}`base_year`. Its past errors can give it a
 # [shelf life](shelf_life.ipynb): the years for which the 80th percentile of them stayed within 5%.
 
 # %%
@@ -321,7 +322,7 @@ plots.traffic_lights(median[0], grades[0], "Millions of people", history=counted
 # median is dashed green within its shelf life, and changes colour and dashes after that. -->
 
 # %% [markdown]
-# {glue:text}`headline` {glue:text}`keeps` That rests on a few overlapping errors, so it could well be
+# {glue:text}`headline` {glue:text}`keeps` A shelf life from so few overlapping errors could well be
 # out by years.
 #
 # Much depends on migration. The median has {glue:text}`first_migrants` net migrants in the first year, or
@@ -357,7 +358,8 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 # - **Much about a country unlike those behind it.** It is built for countries where fertility has already
 #   fallen. Elsewhere its pull towards 1.6 may be far too quick. Tried on the fertility of Eastern Europe
 #   and Korea, which collapsed, its intervals held only half of the outcomes.
-# - **That emigration will gather pace.** Its migration has no trend, so there it does worse than `coherent`.
+# - **That emigration will gather pace.** Its migration has no trend. Where emigration speeds up year after
+#   year, it does worse than `coherent`.
 # - **How the components move together.** They are still drawn independently.
 # - **How good it is beyond {glue:text}`horizon` years.** We have not tested that.
 #

@@ -295,7 +295,7 @@ for label, change in {"Baseline": None, "At 2.1": boom}.items():
 # spread that you get by pairing the paths at random.
 
 # %% tags=["solution"]
-# Paired with its own baseline, a path shares all its luck, and the luck cancels.
+# Paired with its own baseline, a path shares all its luck, and most of the luck cancels.
 one, other = (run.isel(year=-1).values for run in runs.values())
 print(f"Same numbers: {page.people((other - one).std())}")
 print(f"Other numbers: {page.people((other - one[::-1]).std())}")
