@@ -560,7 +560,9 @@ page.glue(
         for x in (20, 30)
     },
     migration_band=f"{page.people(movers.lower80)} to {page.people(movers.upper80)}",
-    residual_memory=f"{xr.corr(women.residuals, women.residuals.shift(year=1)):.2f}",
+    residual_memory=f"{xr.corr(women.residuals, women.residuals.shift(year=1)):.2f}".replace(
+        "-", "−"
+    ),
     residual_share=f"{1 - women.variance_shares.sum():.1%}",
     years_since=actual.year.size,
     runs=" and ".join(", ".join(with_runs).rsplit(", ", 1)) or "none of the five",

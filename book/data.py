@@ -428,7 +428,8 @@ flow = migrants.sum(["sex", "age"])
 odd = abs(flow - (flow.shift(year=1) + flow.shift(year=-1)) / 2).idxmax().astype(int)
 sizes = abs(migrants.sum("sex"))
 old = sizes.sel(age=slice(60, None)).sum("age") / sizes.sum("age")
-print(f"In {odd.item()}, {old.sel(year=odd):.0%} was at 60 and over; usually {old.median():.0%}.")
+print(f"The oddest year is {odd.item()}.")
+print(f"Share at 60 and over: {old.sel(year=odd):.0%}, against {old.median():.0%} as a rule.")
 
 # %% [markdown]
 # ## Further reading

@@ -456,7 +456,7 @@ village = 1000 * jump_off / jump_off.sum()
 rates = {name: last_rates[name] for name in ("mortality", "fertility")}
 villagers = simulate_population(village, horizon, 1000, seed, **rates).population.isel(year=-1)
 row = lib.summarise(villagers.sum(["sex", "age"])).iloc[0]
-print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%} either way.")
+print(f"Chance alone gives {row.lower80:,.0f} to {row.upper80:,.0f} people.")
 
 # %% [markdown]
 # **5.** *Open-ended.* A school takes five years to plan, and lasts for fifty. Write a paragraph that tells a
@@ -464,10 +464,12 @@ print(f"Chance alone gives {(row.upper80 - row.lower80) / 2 / row['median']:.0%}
 
 # %% tags=["solution"]
 # A first step. If a missing place costs four times a spare one, aim at the 80th percentile.
-# The three figures for the end are the 20th, 50th and 80th percentiles.
 pupils = future.population.sel(age=slice(5, 11)).sum(["sex", "age"])
-now, later = pupils[0, 0], pupils[:, -1].quantile([0.2, 0.5, 0.8])
-print(f"Now {page.people(now)}. At the end:", ", ".join(map(page.people, later)))
+print(f"Now: {page.people(pupils[0, 0])}")
+for share in (0.2, 0.5, 0.8):
+    print(
+        f"Enough at the end on {share:.0%} of paths: {page.people(pupils[:, -1].quantile(share))}"
+    )
 
 # %% [markdown]
 # ## Further reading

@@ -401,7 +401,7 @@ swaps["migration"]["migration_as_rate"] = False
 for name, swap in ({"nothing": {}} | swaps).items():
     mixed = lib.population_model("recommended", **swap)
     table = lib.backtest(mixed, record, origins, horizon, min(paths, 250), seed, workers)
-    print(f"With {name} swapped: a CRPS of {evaluation.score(table).crps.item():.1f}")
+    print(f"With {name} swapped: a CRPS of {evaluation.score(table).crps.item():.2f}")
 
 # %% [markdown]
 # **4.** Suppose that an honest 80% interval is tried four times, independently. How often does it hold in no more
@@ -418,9 +418,10 @@ print(f"{(held <= 2).mean():.0%} of the time")
 
 # %% tags=["solution"]
 # A first step: any setting can be changed. The last origin alone proves nothing.
-mine = lib.population_model("recommended", mortality_window=15)
-table = lib.backtest(mine, record, origins[-1:], horizon, min(paths, 250), seed)
-print(f"From {origins[-1]}: a CRPS of {evaluation.score(table).crps.item():.1f}")
+for years in (30, 15):
+    mine = lib.population_model("recommended", mortality_window=years)
+    table = lib.backtest(mine, record, origins[-1:], horizon, min(paths, 250), seed)
+    print(f"{years} years of mortality: a CRPS of {evaluation.score(table).crps.item():.2f}")
 
 # %% [markdown]
 # ## Further reading

@@ -15,7 +15,7 @@ def credits() -> str:
     files = defaultdict(list)
     for name, source in catalogue().items():
         publisher = f"[{source.publisher}]({source.page})"
-        files[publisher, source.terms].append(f"[{Path(name).name}]({source.url})")
+        files[publisher, source.terms].append(f"[{name}]({source.url})")
     rows = [(publisher, ", ".join(links), terms) for (publisher, terms), links in files.items()]
     return _markdown(["Publisher", "The copies that we read", "Terms"], rows)
 
@@ -23,7 +23,7 @@ def credits() -> str:
 def reproduced(results: Path, chapters: list[str]) -> str:
     """Every figure that a chapter set beside its paper's, and how many are within tolerance."""
     rows = [
-        (f"[{chapter}]({chapter}.ipynb)", *published_row(name, value))
+        (f"[]({chapter}.ipynb)", *published_row(name, value))
         for chapter in chapters
         if (path := results / chapter / "reproduction.csv").exists()
         for name, value in pd.read_csv(path)[["id", "reproduced"]].itertuples(index=False)
