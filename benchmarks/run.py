@@ -85,7 +85,8 @@ def command(words: str, folder: str) -> Result:
             family = [process, *process.children(recursive=True)]
             cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
             peak = max(peak, sum(each.memory_info().rss for each in family))
-        time.sleep(0.1)
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.5)
     if process.returncode:
         sys.exit(f"popbook {words} failed.")
     data = "Sampleland" if "SAMPLE" in process.stdout.read() else "real"

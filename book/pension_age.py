@@ -29,7 +29,7 @@ youngest_age = 15  # The youngest working age (10 to 35)
 law = "1909=65, 2017=65.5, 2019=66, 2021=66.5, 2023=67"  # Ages already fixed, by year
 own_scheme = "none"  # A scheme of your own to compare, such as 2030=68, 2040=69y6m
 model = "coherent"  # The population model (coherent | hyndman-booth | recommended)
-paths = 5_000  # Simulated futures (10 to 50,000)
+paths = 2_000  # Simulated futures (10 to 50,000)
 seed = 1  # The same seed gives the same futures (0 or more)
 
 # %%
@@ -573,7 +573,7 @@ plots.lines(inflows, "Net migrants per year", history=moved)
 # %%
 other = "coherent" if model == "recommended" else "recommended"
 other_fit = lib.population_model(other).fit(known)
-other_people = other_fit.simulate(horizon, min(paths, 2000), seed).population
+other_people = other_fit.simulate(horizon, min(paths, 1000), seed).population
 by_model = {model: scheme, other: pension.target_scheme(other_people, target_ratio, **settings)}
 plots.fan(by_model, age_label, centre="mean")
 
@@ -665,11 +665,12 @@ print(f"An age of {pension.years_and_months(age)}, and a mean ratio of {ratio:.1
 
 # %% tags=["solution"]
 # With the same seed, mortality and migration have the same futures in both runs.
-# They use at most 500 paths, so the first case may differ a little from the table above.
+# They use at most 250 paths, so the first case may differ a little from the table above.
 for name, most in {"As in the paper": 2, "Steadier": 1}.items():
     variant = lib.population_model("coherent", scores=Arima(max_differences=most)).fertility
-    births = variant.fit(known.fertility, known.fertility_exposure)
-    run = fit.simulate(horizon, min(paths, 500), seed, fertility=births).population
+    same = variant == fit.model.fertility
+    births = None if same else variant.fit(known.fertility, known.fertility_exposure)
+    run = fit.simulate(horizon, min(paths, 250), seed, fertility=births).population
     found = pension.target_scheme(run, target_ratio, **settings)
     for year in sorted({focus, end_year}):
         mean, low, high = map(pension.years_and_months, found.sel(year=year).values())

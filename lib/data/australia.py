@@ -1,12 +1,15 @@
 """Australia's record, put together from its several sources."""
 
 from dataclasses import replace
+from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from lib.data.assembly import OPEN_AGE, assemble
 from lib.data.catalogue import fetch
 from lib.data.hmd import read_hmd
+from lib.data.parsed import parsed_once
 from lib.data.r_files import read_r
 from lib.data.tables import rows_to_array
 from lib.demography.ages import pool_ages
@@ -63,7 +66,10 @@ def australia_2019() -> Country:
 
 def recent_fertility() -> xr.DataArray:
     """Births per 1,000 women by year and age, from 1975 to 2022."""
-    table = read_r(fetch(_RECENT_FERTILITY))
+    return rows_to_array(parsed_once(fetch(_RECENT_FERTILITY), _national), _RECENT_FERTILITY)
+
+
+def _national(path: Path) -> pd.DataFrame:
+    table = read_r(path)
     national = table.loc[table["Region"] == "Australia", ["Year", "Age", "Rate"]]
-    rows = national.set_axis(["year", "age", "value"], axis=1).astype({"year": int, "age": int})
-    return rows_to_array(rows, _RECENT_FERTILITY)
+    return national.set_axis(["year", "age", "value"], axis=1).astype({"year": int, "age": int})

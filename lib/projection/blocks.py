@@ -14,8 +14,8 @@ from lib.projection.drivers import Driver
 from lib.projection.simulation import Simulation
 
 # Each block of paths has random streams of its own, so it does not matter which thread takes it.
-# Changing the size changes the paths that a seed gives.
-BLOCK = 250
+# Changing the size changes the paths that a seed gives. With fewer, threads wait on each other.
+BLOCK = 500
 MOST_PEOPLE = np.iinfo(np.int32).max
 
 

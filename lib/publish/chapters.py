@@ -1,7 +1,9 @@
 """The book's sources: its table of contents, and each chapter as a notebook."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +29,7 @@ class Chapter:
 
     def notebook(self) -> NotebookNode:
         """The chapter's cells, not yet executed."""
-        notebook = jupytext.read(self.path, fmt="py:percent")
+        notebook = copy.deepcopy(_parsed(self.path.read_text(encoding="utf-8")))
         notebook.metadata.pop("jupytext", None)  # a copy must not pair itself with the source
         notebook.metadata["kernelspec"] = NotebookNode(
             name="python3", display_name="Python 3", language="python"
@@ -101,6 +103,11 @@ def outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
     """The outputs of all the cells."""
     for cell in notebook.cells:
         yield from cell.get("outputs", [])
+
+
+@lru_cache(32)
+def _parsed(source: str) -> NotebookNode:
+    return jupytext.reads(source, fmt="py:percent")
 
 
 def _pages(entry: dict[str, Any]) -> Iterator[str]:

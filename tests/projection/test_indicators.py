@@ -10,7 +10,7 @@ KEPT = {
 
 
 def test_indicators_are_those_of_the_whole_simulation(sample_fit):
-    settings = {"horizon": 3, "paths": 600, "seed": 4, "by_age": ["fertility"]}
+    settings = {"horizon": 3, "paths": 1100, "seed": 4, "by_age": ["fertility"]}
     whole = sample_fit.simulate(workers=1, **settings)
     kept = sample_fit.simulate_indicators(KEPT, workers=2, **settings)
     for name, function in KEPT.items():

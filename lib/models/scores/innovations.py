@@ -6,6 +6,7 @@ the same answers, and checks them in the tests, but is too slow for the dozens o
 """
 
 import math
+from operator import mul
 
 import numpy as np
 from scipy.linalg.lapack import dgesv, dpbtrf, dtbtrs
@@ -36,20 +37,21 @@ def _band(ar: list[float], ma: list[float], size: int) -> Floats:
     p, theta = len(ar), [1.0, *ma]
     psi: list[float] = []  # the effect of an error on w, step by step
     for coefficient in theta:
-        psi.append(coefficient + sum(a * b for a, b in zip(ar, reversed(psi), strict=False)))
+        psi.append(coefficient + sum(map(mul, ar, reversed(psi))))
 
     def with_moving_average(weights: list[float], lags: int) -> list[float]:
-        return [sum(a * b for a, b in zip(theta[k:], weights, strict=False)) for k in range(lags)]
+        return [sum(map(mul, theta[k:], weights)) for k in range(lags)]
 
     depth = max(p, len(theta))
     band = np.empty((depth, size), order="F")
     band.T[:] = with_moving_average(theta, depth)
     if p:
         mixed = with_moving_average(psi, depth + 1)
-        equations = np.eye(p + 1)  # Yule and Walker's, for the first autocovariances of w
-        for k in range(p + 1):
+        equations = [[0.0] * (p + 1) for _ in range(p + 1)]  # Yule and Walker's, for w
+        for k, row in enumerate(equations):
+            row[k] = 1.0
             for lag, coefficient in enumerate(ar, 1):
-                equations[k, abs(k - lag)] -= coefficient
+                row[abs(k - lag)] -= coefficient
         own = dgesv(equations, mixed[: p + 1])[2].tolist()
         for t in range(min(p, size)):
             band[:, t] = own[: p - t] + mixed[p - t : depth]
