@@ -114,6 +114,10 @@ def _fertility(
     given, rates = events[kind], kind == "fertility"
     if rates and "note" in (given := per_woman(given)).attrs:
         notes.append(CONVERTED)
+        if "note" in per_woman(given.drop_attrs()).attrs:
+            raise InputError(
+                "the fertility rates are above 1,000. If they are counts, name them births."
+            )
     ages = given.age.values
     if ages.size > 2 and ages[0] == 0:  # a group such as "under 20" is as wide as the next
         given = given.assign_coords(age=[2 * ages[1] - ages[2], *ages[1:]])

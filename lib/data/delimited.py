@@ -28,7 +28,7 @@ def read_any(path: Path) -> list[Sheet]:
     try:
         fits = {each: _fit(list(_split(text[:_GLANCE], each))) for each in _SEPARATORS}
         best = max(fits, key=fits.__getitem__)
-        rows = _split(text, best) if fits[best][0] else map(str.split, text.splitlines())
+        rows = _split(text, best) if fits[best][0] else map(_words, text.splitlines())
         return [Sheet(path, "", tidy_rows(rows))]
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as CSV: {error}.") from error
@@ -36,6 +36,11 @@ def read_any(path: Path) -> list[Sheet]:
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+
+
+def _words(line: str) -> list[str]:
+    """The cells of a line that has only spaces between them, and quotes around any with spaces."""
+    return [quoted or word for quoted, word in re.findall(r'"([^"]*)"|(\S+)', line)]
 
 
 def _fit(rows: list[list[str]]) -> tuple[bool, bool, int]:
@@ -83,6 +88,8 @@ def number(cell: object, decimal: str) -> float | None:
     pattern = rf"([-+−–]?)({whole})(?:[{decimal}](?P<part>\d+))?(?P<power>e[-+]?\d{{1,2}})? ?%?"
     match = re.fullmatch(pattern, cell, re.I | re.A)
     if match is None or not (match[2] or match["part"]):
+        return None
+    if match["mark"] and match["power"]:  # the point of 1.234E+03 never marks thousands
         return None
     digits = re.sub(r"\D", "", match[2])
     value = float(f"{digits}.{match['part'] or 0}{match['power'] or ''}")

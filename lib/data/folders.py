@@ -3,95 +3,153 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import xarray as xr
 
 from lib.data.assembly import assemble
 from lib.data.hfd_codes import code_of
 from lib.data.hmd import read_hfd, read_hmd, read_top
-from lib.data.own_tables import find_sheets, own_table
+from lib.data.own_tables import check_units, find_sheets, own_table
 from lib.demography.country import Country
 from lib.errors import InputError
 
 # What a file holds: the words in its title, and the name that its publisher gives it.
 _KINDS = {
     "population": (r"Population size", "Population.txt"),
-    "deaths": (r"Deaths \(period [15]x1\)", "Deaths_1x1.txt"),
-    "mortality": (r"Death rates \(period [15]x1\)", "Mx_1x1.txt"),
-    "exposure": (r"Exposure to risk \(period [15]x1\)", "Exposures_1x1.txt"),
+    "deaths": (r"Deaths \(period [15]x1\b", "Deaths_1x1.txt"),
+    "mortality": (r"Death rates \(period [15]x1\b", "Mx_1x1.txt"),
+    "exposure": (r"Exposure to risk \(period [15]x1\b", "Exposures_1x1.txt"),
     "fertility": (r"fertility rates by calendar year and age \(Lexis squares", "asfrRR.txt"),
     "births": (r"births by calendar year and age \(Lexis squares", "birthsRR.txt"),
 }
-_NEEDED = (("population",), ("deaths", "mortality"), ("fertility", "births"))
-_OTHER_TABLES = r"Last modified|Methods Protocol|, +(Births|Deaths) \("  # of the same publishers
+_OF_MOTHERS = ("fertility", "births")
+_NEEDED = (("population",), ("deaths", "mortality"), _OF_MOTHERS)
+_PUBLISHED = r"Last modified|Methods Protocol|, +(Births|Deaths) \("
+_HEADINGS = r"^[ \t]*(Code[ \t]+)?(Year|Cohort|Age)([ \t]+\w+)*[ \t]+(Male|ASFR|Total)\b"
+_BACKUPS = (".bak", ".old", ".orig")
+
+
+class _Found(NamedTuple):
+    """A file of the databases. Of several that hold the same, the best sorts first."""
+
+    coarse: bool  # in age groups, or of all countries
+    renamed: bool  # to something other than .txt
+    path: Path
 
 
 def files_in(folder: Path) -> list[Path]:
-    """A folder's files, but for hidden ones and Excel's locks."""
+    """A folder's files, but for hidden ones, backups and Excel's locks."""
     try:
-        return sorted(p for p in folder.iterdir() if p.is_file() and p.name[0] not in ".~")
+        files = [path for path in folder.iterdir() if path.is_file()]
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be read: {error.strerror}.") from error
+    return sorted(p for p in files if p.name[0] not in ".~" and p.suffix not in _BACKUPS)
 
 
 def country_from_files(paths: Iterable[Path], where: str) -> Country:
     """Read the tables among `paths`, which `where` describes in messages."""
     files, others = _recognise(paths)
-    tables = {k: read_hmd(p) for k, p in files.items() if k not in _NEEDED[-1]}
+    tables, titled = _read_published(files)
+    sources, notes = {kind: path.name for kind, path in files.items()}, list[str]()
+    absent = [kinds for kinds in _NEEDED if not set(kinds) & set(tables)]
+    sheets = find_sheets(others, notes) if absent else {}
+    for kinds in absent:
+        if not set(kinds) & set(sheets):
+            raise _lacking(kinds, where, notes)
+    for kinds in absent:
+        kind = next(kind for kind in kinds if kind in sheets)
+        tables[kind], sources[kind] = own_table(kind, sheets[kind], notes)
+    old_borders = read_hmd(files["population"], borders="old") if "population" in files else None
+    read = "; ".join(f"{kind} from {source}" for kind, source in sources.items())
+    name = titled or (files.get("population") or others[0]).absolute().parent.resolve().name
+    try:
+        country = assemble(name, tables, old_borders, [f"It reads {read}.", *notes])
+        if absent:
+            check_units(country)
+    except InputError as error:
+        raise InputError(f"In {where}: {error}") from error
+    return country
+
+
+def _lacking(kinds: tuple[str, ...], where: str, unread: list[str]) -> InputError:
+    names = " or ".join(_KINDS[kind][1] for kind in kinds if kind != "births")
+    own = " or ".join(f"{kind}.csv" for kind in kinds if kind != "mortality")
+    lack = (
+        f"{where} has no file of {kinds[0]}, such as {names}, or a table of your own named {own}."
+    )
+    return InputError(" ".join([lack, *unread]))
+
+
+def _read_published(files: dict[str, Path]) -> tuple[dict[str, xr.DataArray], str]:
+    """The databases' tables by kind, and the country that HMD's name."""
+    tables = {kind: read_hmd(path) for kind, path in files.items() if kind not in _OF_MOTHERS}
     titled = next((table.attrs["country"] for table in tables.values()), "")
-    for kind in [kind for kind in _NEEDED[-1] if kind in files][:1]:
+    for kind in set(_OF_MOTHERS) & set(files):
         tables[kind] = read_hfd(files[kind], titled or files[kind].resolve().parent.name)
     for kind, table in tables.items():
         if "age" not in table.dims:
             raise InputError(f"{files[kind]} has no column of ages.")
     _check_one_country(tables, files)
-    sources, notes = {kind: files[kind] for kind in tables}, list[str]()
-    absent = [kinds for kinds in _NEEDED if not set(kinds) & set(tables)]
-    sheets = find_sheets(others) if absent else {}
-    for kinds in absent:
-        kind = next((kind for kind in kinds if kind in sheets), kinds[0])
-        if kind not in sheets:
-            names = " or ".join(_KINDS[k][1] for k in kinds if k != "births")
-            own = " or ".join(f"{k}.csv" for k in kinds if k != "mortality")
-            raise InputError(
-                f"{where} has no file of {kind}, such as {names}, "
-                f"or a table of your own named {own}."
-            )
-        tables[kind], sources[kind] = own_table(kind, sheets[kind], notes), sheets[kind][0].path
-    old_borders = read_hmd(files["population"], borders="old") if "population" in files else None
-    read = "; ".join(f"{kind} from {path.name}" for kind, path in sources.items())
-    name = titled or sources["population"].resolve().parent.name
-    try:
-        return assemble(name, tables, old_borders, [f"It reads {read}.", *notes])
-    except InputError as error:
-        raise InputError(f"In {where}: {error}") from error
+    return tables, titled
 
 
 def _recognise(paths: Iterable[Path]) -> tuple[dict[str, Path], list[Path]]:
-    """HMD's and HFD's files by kind, and the files that are not theirs.
-
-    Go by each file's title, and failing that by its name, so that a bad download is reported.
-    Single ages are preferred to groups, and one country's file to that of all.
-    """
-    found: dict[str, list[tuple[int, Path]]] = {}
+    """HMD's and HFD's files by kind, and the files that are not theirs."""
+    found: dict[str, list[_Found]] = {}
     others = []
     for path in paths:
-        top = read_top(path)
-        title = top.partition("\n")[0]
-        spaced = re.search(r"^ *(Code +)?Year +Age\b", top.replace("\t", " "), re.I | re.M)
-        kinds = [k for k, (words, _) in _KINDS.items() if re.search(words, title, re.I)]
-        named = [k for k, (_, name) in _KINDS.items() if path.name.lower().endswith(name.lower())]
-        own = not kinds and not re.search(_OTHER_TABLES, title) and re.search(r"\d[,;]\S", top)
-        if not (kinds and spaced) and not (named and not own):
-            others += [path] * (not re.search(_OTHER_TABLES, top) or path.suffix != ".txt")
-            continue
-        coarse = bool(re.search(r"^ *\S+ +1-4 |^ *Code ", top, re.M))
-        found.setdefault((kinds or named)[0], []).append((coarse, path))
-    for kind, files in found.items():
-        files.sort()
-        if len(files) > 1 and files[0][0] == files[1][0]:
-            raise InputError(f"{files[0][1]} and {files[1][1]} both hold {kind}. Keep one of them.")
-    return {kind: found[kind][0][1] for kind in _KINDS if kind in found}, others
+        try:
+            top = read_top(path)
+        except InputError:
+            top = ""  # it is reported only if its name says that it is needed
+        if kind := _kind(path, top):
+            coarse = bool(re.search(r"^\s*\S+\s+1-4\s|^\s*Code\s", top, re.M))
+            found.setdefault(kind, []).append(_Found(coarse, path.suffix.lower() != ".txt", path))
+        elif not (re.search(_PUBLISHED, top) and _has_headings(top)):
+            others.append(path)
+    best = {kind: min(found[kind]) for kind in _KINDS if kind in found}
+    for kind in _superfluous(best):
+        best.pop(kind, None)
+    for kind, first in best.items():
+        if twins := [x.path for x in found[kind] if x != first and x[:2] == first[:2]]:
+            raise InputError(f"{first.path} and {twins[0]} both hold {kind}. Keep one of them.")
+    return {kind: each.path for kind, each in best.items()}, others
+
+
+def _kind(path: Path, top: str) -> str | None:
+    """Go by a file's title, and failing that by its name, so that a bad download is reported."""
+    title = top.partition("\n")[0]
+    titled = [kind for kind, (words, _) in _KINDS.items() if re.search(words, title, re.I)]
+    named = [kind for kind, (_, end) in _KINDS.items() if path.name.lower().endswith(end.lower())]
+    if titled and _has_headings(top):
+        return titled[0]
+    return named[0] if named and not _is_delimited(top) and "(cohort" not in title else None
+
+
+def _has_headings(top: str) -> bool:
+    """Whether a text has a line of headings as the databases write them."""
+    return bool(re.search(_HEADINGS, top, re.I | re.M))
+
+
+def _is_delimited(top: str) -> bool:
+    """Whether a text is a table of the user's own, and neither the databases' nor a web page."""
+    lines = re.findall(r".*\d\"?[,;\t|].*\d.*\n", top)
+    same_words = len({len(line.split()) for line in lines[1:]}) == 1
+    return len(lines) > 2 and not top.startswith("<") and not (_has_headings(top) and same_words)
+
+
+def _superfluous(best: dict[str, _Found]) -> list[str]:
+    """The kinds that another stands in for, or gives in single ages where they are in groups."""
+    single = {kind for kind, found in best.items() if not found.coarse}
+    kinds = ["births"] * ("fertility" in best)
+    if {"population", "mortality"} <= single and "deaths" not in single:
+        kinds.append("deaths")
+    if "population" in single and single & {"deaths", "mortality"} and "exposure" not in single:
+        kinds.append("exposure")
+    if "deaths" in best and "deaths" not in kinds and "mortality" not in single:
+        kinds.append("mortality")
+    return kinds
 
 
 def _check_one_country(tables: dict[str, xr.DataArray], files: dict[str, Path]) -> None:

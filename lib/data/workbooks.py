@@ -168,7 +168,7 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
         is_error = cell.ctype == xlrd.XL_CELL_ERROR
         return xlrd.error_text_from_code[cell.value] if is_error else cell.value
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
     for sheet in book.sheets():
         yield sheet.name, (map(value, row) for row in sheet.get_rows())
 
@@ -177,8 +177,9 @@ def tidy_rows(sheet: Cells) -> dict[int, Row]:
     """The rows that are not blank, by number from 1, with the spaces in their text tidied."""
     rows = {}
     for number, values in enumerate(sheet, 1):
-        cells = (_tidy(value) if isinstance(value, str) else value for value in values)
-        if row := {column: cell for column, cell in enumerate(cells) if cell not in (None, "")}:
+        filled = [(column, cell) for column, cell in enumerate(values) if cell is not None]
+        cells = ((column, _tidy(x) if isinstance(x, str) else x) for column, x in filled)
+        if row := {column: cell for column, cell in cells if cell != ""}:
             rows[number] = row
     return rows
 

@@ -139,3 +139,40 @@ def test_what_is_lacking_is_named(tmp_path, truth, change, message):
     )
     with pytest.raises(lib.InputError, match=message):
         lib.load_country(tmp_path)
+
+
+def test_other_files_of_the_databases_change_nothing(tmp_path, truth):
+    hmd(tmp_path / "Population.txt", "Oz", "population", truth["population"])
+    hmd(tmp_path / "Deaths_1x1.txt", "Oz", "deaths", truth["deaths"])
+    text = (tmp_path / "Deaths_1x1.txt").read_text()
+    (tmp_path / "copy.dat").write_text(text)
+    for name in ("cMx_1x1.txt", "cExposures_1x1.txt"):
+        (tmp_path / name).write_text(text.replace("Deaths (period", "Death rates (cohort"))
+    (tmp_path / "Exposures_5x1.txt").write_text(
+        "Oz, Exposure to risk (period 5x1)\n\nYear Age Female Male\n2001 0 1 1\n2001 1-4 1 1\n"
+    )
+    (tmp_path / "budget.xlsx").write_bytes(b"PK\x03\x04 damaged")
+    country = lib.load_country(save(tmp_path, births=truth["births"]))
+    for name, expected in truth.items():
+        assert_allclose(getattr(country, name), expected, rtol=1e-5)
+    assert "budget.xlsx cannot be read as a workbook, and is ignored." in country.notes
+
+
+def test_an_own_table_may_have_the_name_of_a_databases_file(tmp_path, truth):
+    templates()["population"].to_csv(tmp_path / "population.txt", sep="\t", index=False)
+    (tmp_path / "population notes.txt").write_text("Counted in 2020")
+    country = lib.load_country(save(tmp_path, deaths=truth["deaths"], births=truth["births"]))
+    assert_allclose(country.population.sum("age"), truth["population"].sum("age"))
+    assert "population from population.txt" in country.notes[0]
+
+
+def test_tables_in_the_wrong_units_are_refused(tmp_path, truth):
+    people, deaths, births = (truth[name] for name in ("population", "deaths", "births"))
+    save(tmp_path, population=people, deaths=deaths / 1000, births=births)
+    with pytest.raises(lib.InputError, match="may be in thousands"):
+        lib.load_country(tmp_path)
+    save(tmp_path, deaths=deaths, births=truth["fertility"])
+    with pytest.raises(lib.InputError, match="children per woman"):
+        lib.load_country(tmp_path)
+    with pytest.raises(lib.InputError, match="If they are counts"):
+        lib.load_country(save(tmp_path, fertility=births))

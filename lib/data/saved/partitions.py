@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lib.data.saved.labels import OLDEST, Ages
+from lib.data.saved.age_groups import OLDEST, Ages
 from lib.errors import InputError
 
 Values = dict[Ages, float]  # of one year and sex
@@ -15,19 +15,19 @@ _SPARSE = 95  # from this age on, offices leave out rows that would be zero
 
 def spelt_out(groups: Collection[Ages]) -> dict[Ages, Ages]:
     """What each label means beside the others: 0, 5, 10 and 0-5, 5-10 both mean 0-4, 5-9."""
+    meant = {group: group for group in groups}
     closed = sorted(group for group in groups if group.last < math.inf)
+    first_is_exact = len(closed) > 1 and closed[0].last + 1 == closed[1].first  # as "under 5" is
+    ranges = closed[1:] if first_is_exact else closed
+    if len(ranges) > 1 and all(a.first < a.last == b.first for a, b in pairwise(ranges)):
+        return meant | {group: Ages(group.first, group.last - 1) for group in ranges}
     starts = sorted({group.first for group in groups if not group.vague})
     steps = [later - earlier for earlier, later in pairwise(starts)]
     steps = steps[2:] if steps[:2] == [1, 4] else steps
-    touching = len(closed) > 1 and all(a.first < a.last == b.first for a, b in pairwise(closed))
-    by_start = (
-        len(steps) > 1 and set(steps) in ({5}, {10}) and all(g.first == g.last for g in closed)
-    )
-    if not touching and not by_start:
-        return {group: group for group in groups}
-    ends = dict(pairwise(starts))
-    ends[starts[-1]] = int(closed[-1].last) if touching else starts[-1] + steps[-1]
-    return {g: Ages(g.first, ends[g.first] - 1) if g in closed else g for g in groups}
+    if len(steps) > 1 and set(steps) in ({5}, {10}) and all(g.first == g.last for g in closed):
+        ends = dict(pairwise([*starts, starts[-1] + steps[-1]]))
+        return meant | {group: Ages(group.first, ends[group.first] - 1) for group in closed}
+    return meant
 
 
 def partition(values: Values, everywhere: Collection[Ages], total: float, where: str) -> Values:
@@ -38,8 +38,8 @@ def partition(values: Values, everywhere: Collection[Ages], total: float, where:
     """
     known = {group for group, value in values.items() if not math.isnan(value)}
     values = {_sure(group, known): value for group, value in values.items()}
-    mothers = max(group.first for group in everywhere if group.first < OLDEST) <= 70
-    absent = [g for g in everywhere if not g.vague and not any(_overlap(g, own) for own in values)]
+    others = [group for group in everywhere if group not in values and not group.vague]
+    absent = [group for group in others if not any(_overlap(group, own) for own in values)]
     values |= dict.fromkeys(absent, 0.0)
     span = min(group.first for group in values), max(group.last for group in values)
     filled = [group for group, value in values.items() if not math.isnan(value)]
@@ -52,11 +52,7 @@ def partition(values: Values, everywhere: Collection[Ages], total: float, where:
         raise _untiled(sorted(values), where)
     if not math.isclose(sum(values[group] for group in chosen), total):
         for group in set(absent) & set(chosen):
-            if group.first < _SPARSE and not (
-                mothers
-                and (group.last < 15 or group.first > 49)
-                and min(g.last for g in everywhere) > 9
-            ):
+            if not _is_sparse(group, everywhere):
                 raise InputError(f"{where} has no row for age {group}. If it is zero, add the row.")
     return {group: values[group] for group in chosen}
 
@@ -69,6 +65,12 @@ def common(partitions: list[Values]) -> tuple[list[int], np.ndarray]:
         for each in partitions
     ]
     return starts, np.array(sums)
+
+
+def _is_sparse(group: Ages, everywhere: Collection[Ages]) -> bool:
+    """Whether so few are of this age, as people or as mothers, that its row may be left out."""
+    of_mothers = all(other.last > 9 and not 70 < other.first < OLDEST for other in everywhere)
+    return group.first >= _SPARSE or (of_mothers and (group.last < 15 or group.first > 49))
 
 
 def _sure(group: Ages, known: Collection[Ages]) -> Ages:
@@ -88,9 +90,8 @@ def _tiling(groups: Iterable[Ages], first: int, last: float) -> list[Ages]:
     """The longest chain of groups from the first age to the last, or none."""
     chains: dict[float, list[Ages]] = {first: []}
     for group in sorted(groups):
-        if group.first in chains and len(chains[group.first]) >= len(
-            chains.get(group.last + 1, [])
-        ):
+        rival = chains.get(group.last + 1, [])
+        if group.first in chains and len(chains[group.first]) >= len(rival):
             chains[group.last + 1] = [*chains[group.first], group]
     return chains.get(last + 1, [])
 
@@ -99,7 +100,7 @@ def _untiled(groups: list[Ages], where: str) -> InputError:
     for age in range(groups[0].first, groups[-1].first):
         if not any(group.first <= age <= group.last for group in groups):
             return InputError(f"{where} lacks age {age}; every age is needed.")
-    one, other = next(pair for pair in pairwise(groups) if _overlap(*pair))
+    one, other = next((pair for pair in pairwise(groups) if _overlap(*pair)), groups[:1] * 2)
     return InputError(
         f"{where} has age groups that overlap, such as {one} and {other}, and no set of them "
         "counts everyone once. Remove the groups that are not wanted."

@@ -1,24 +1,12 @@
-"""The numbers in a table's cells: their decimal mark, their unit, and the marks for none."""
+"""The numbers in a table's cells: their decimal mark, and the marks for none."""
 
 import math
-import re
 
 import pandas as pd
 
 from lib.data.delimited import number
-from lib.data.saved.labels import plain
-from lib.data.saved.layout import NIL, bare, is_missing
+from lib.data.saved.cells import NIL, bare, is_missing
 from lib.errors import InputError
-
-_THOUSANDS = (
-    r"(?<!per )(?<!pour )(?<!por )(?<!je )(?<!cent )\b(thousands|in thousand|milliers|en miles"
-    r"|miles de|tausend|in 1[ .,]?000)\b|\(('|x ?1[ .,]?|1[ .,]?)?000s?\)|\(thousand\)|\(miles\)"
-)
-
-
-def in_thousands(texts: list[str]) -> bool:
-    """Whether the titles say that the unit is a thousand people."""
-    return any(re.search(_THOUSANDS, plain(text)) for text in texts)
 
 
 def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: str) -> pd.Series:
@@ -29,7 +17,7 @@ def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: 
     for cell, text in distinct.items():
         value = math.nan if is_missing(cell) else 0.0 if cell in NIL else number(text, mark)
         if value is None or value < 0 or str(cell).endswith("%"):
-            row = rows["row"][rows["cell"] == cell].iloc[0]
+            row = rows["row"][rows["cell"] == cell].min()
             raise InputError(
                 f"{where} row {row}, has {cell!r} where a number of zero or more should be."
             )
@@ -50,7 +38,7 @@ def _decimal_mark(cells: list[object], whole: bool | None, where: str) -> str:
     if not marks:
         return "."
     # Every such cell is like 1,234. Thousands are marked only from 1,000 up, and then always.
-    others = [value for c in cells if c not in either and (value := number(c, ".")) is not None]
+    others = [value for c in set(cells) - set(either) if (value := number(c, ".")) is not None]
     if len(marks) == 1 and whole is False:
         return marks.pop()
     if len(marks) == 1 and (whole or others) and all(x < 1000 and x % 1 == 0 for x in others):

@@ -1,6 +1,8 @@
 import pytest
 
 from lib.data.saved import labels
+from lib.data.saved.age_groups import ages
+from lib.data.saved.dates import when
 
 AGES = {
     "0": [
@@ -43,7 +45,7 @@ AGES = {
 
 @pytest.mark.parametrize(("meaning", "written"), AGES.items())
 def test_ages(meaning, written):
-    assert {label: str(labels.ages(label)) for label in written} == dict.fromkeys(written, meaning)
+    assert {label: str(ages(label)) for label in written} == dict.fromkeys(written, meaning)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +63,7 @@ def test_ages(meaning, written):
     ],
 )
 def test_dates(label, day):
-    assert labels.when(label) == (2019, day)
+    assert when(label) == (2019, day)
 
 
 def test_a_text_that_names_both_sexes_names_neither():
