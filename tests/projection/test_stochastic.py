@@ -169,12 +169,12 @@ def test_given_the_observed_rates_it_retraces_australia_at_every_age(australia):
 
 def test_the_seed_decides_the_paths_and_the_workers_do_not(sample_fit):
     one, three, other = (
-        sample_fit.simulate(3, 600, seed, workers).population
+        sample_fit.simulate(3, 1100, seed, workers).population
         for seed, workers in ((1, 1), (1, 3), (2, 1))
     )
     xr.testing.assert_equal(one, three)
-    totals = np.concatenate([run[:, -1].values.reshape(600, -1) for run in (one, other)])
-    assert len(np.unique(totals, axis=0)) == 1200  # no two blocks share a stream
+    totals = np.concatenate([run[:, -1].values.reshape(1100, -1) for run in (one, other)])
+    assert len(np.unique(totals, axis=0)) == 2200  # no two blocks share a stream
 
 
 def test_fixing_one_component_leaves_the_others_futures(sample_fit):
