@@ -34,9 +34,13 @@ def check_memory(needed: int, paths: int, horizon: int) -> None:
 
 
 def free_memory() -> int:
-    """The bytes that the computer has free, or the limit of a container if that is less."""
+    """The bytes that the computer has free, or that a container has if that is less."""
     free = int(psutil.virtual_memory().available)
     with suppress(OSError, ValueError):  # there is no container, or its limit is "max"
         limit = int((_CONTAINER / "memory.max").read_text())
-        free = min(free, limit - psutil.Process().memory_info().rss)
+        used = int((_CONTAINER / "memory.current").read_text())
+        counts = dict(
+            line.split() for line in (_CONTAINER / "memory.stat").read_text().splitlines()
+        )
+        free = min(free, limit - used + int(counts.get("file", 0)))  # cached files give way
     return free

@@ -1,8 +1,14 @@
-"""Where the book's own files are: inside the package in a wheel, beside it in a checkout."""
+"""The version, and where files are. The book's are inside a wheel's package, or beside it."""
 
+import os
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"  # a new one is needed whenever a seed comes to give other paths
+
+
+def user_path(given: str | Path) -> Path:
+    """A path with `~` for the home folder. Unlike pathlib, it leaves a name like `~data` be."""
+    return Path(os.path.expanduser(given))  # noqa: PTH111

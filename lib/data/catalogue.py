@@ -12,7 +12,7 @@ from platformdirs import user_cache_dir
 
 from lib.data.tables import read_bytes
 from lib.errors import InputError, check_choice
-from lib.resources import ROOT
+from lib.resources import ROOT, user_path
 
 _TIMEOUTS = (3, 10)  # seconds to connect, and to wait for more bytes
 
@@ -48,7 +48,7 @@ def catalogue() -> dict[str, Source]:
 
 def cache_folder() -> Path:
     """Where downloads are kept."""
-    return Path(os.environ.get("POPBOOK_CACHE") or user_cache_dir("popbook")).expanduser()
+    return user_path(os.environ.get("POPBOOK_CACHE") or user_cache_dir("popbook"))
 
 
 def is_offline() -> bool:
@@ -66,7 +66,7 @@ def fetch(name: str, *, offline: bool = False) -> Path:
     source = catalogue()[name]
     folders = [cache_folder()]
     if own := os.environ.get("POPBOOK_DATA"):
-        folders.insert(0, Path(own).expanduser())
+        folders.insert(0, user_path(own))
     for path in (folder / name for folder in folders):
         if path.is_file():
             _verify(path, source)

@@ -8,6 +8,7 @@ from lib.data.folders import country_from_files, files_in
 from lib.data.sample import make_sample
 from lib.demography.country import Country
 from lib.errors import InputError, check_type, unknown
+from lib.resources import user_path
 
 # The files of the catalogue that each named country is made from.
 COUNTRY_FILES: dict[str, tuple[str, ...]] = {
@@ -43,7 +44,7 @@ def load_country(country: str | Path) -> Country:
         return australia_latest.australia_latest()
     if country == "norway":
         return country_from_files(map(fetch, COUNTRY_FILES["norway"]), "Norway's data")
-    folder = Path(country).expanduser()
+    folder = user_path(country)
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give the folder that holds the country's files.")
     if not folder.is_dir():

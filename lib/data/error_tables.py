@@ -8,6 +8,7 @@ import pandas as pd
 from lib.data.delimited import decimal_mark, number, read_any
 from lib.data.workbooks import Row, Sheet
 from lib.errors import InputError
+from lib.resources import user_path
 
 # Each column, by what its heading may be once any unit in brackets is dropped.
 _HEADINGS = {
@@ -32,7 +33,7 @@ def read_errors(path: str | Path) -> pd.DataFrame:
     and `year`; and `forecast` and `observed`, or else `error` in per cent. `indicator` is optional,
     and other columns are ignored. So are titles, notes, and rows with no outcome yet.
     """
-    path = Path(path).expanduser()
+    path = user_path(path)
     tables = [
         (sheet, top)
         for sheet in read_any(path)

@@ -1,7 +1,7 @@
 """The quantities that a backtest can follow, by name."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import xarray as xr
@@ -56,7 +56,8 @@ def rates_behind(groups: Sequence[str]) -> list[str]:
 
 
 def _listed(groups: Sequence[str]) -> list[str]:
-    names = list(dict.fromkeys([groups] if isinstance(groups, str) else groups))
+    check_type("groups", groups, Iterable, 'names, such as ["total", "65+"]')
+    names = list(dict.fromkeys([groups] if isinstance(groups, str) else map(str, groups)))
     check_number("The number of groups", len(names), 1)
     return names
 

@@ -1,7 +1,7 @@
 """Which origins a country's record can support."""
 
 from lib.demography.country import Country
-from lib.errors import check_number
+from lib.errors import check_number, check_type
 
 _HISTORY = (15, 29)  # the years before the first origin: at least, and where there are enough
 _EARLIEST, _LATEST = 37, 6  # years before the end of the record
@@ -14,6 +14,7 @@ def usual_origins(
 
     They start later where that leaves too little history, and a record of under 21 years has none.
     """
+    check_type("country", country, Country, "a Country, as load_country returns")
     check_number("step", step, 1, whole=True)
     start, end = country.population.year.values[[0, -1]].tolist()
     for name, year in (("first", first), ("last", last)):

@@ -21,6 +21,8 @@ def crps(paths: xr.DataArray, observed: float | xr.DataArray) -> xr.DataArray:
     2.5
     """
     errors = (labelled(paths, "paths", "path").astype(float) - observed).transpose(..., "path")
+    if errors.size == 0:
+        raise InputError("paths and observed have no labels in common.")
     count = errors.sizes["path"]
     # In order of size, each path is above so many others, and below the rest.
     half_spread = np.sort(errors.values) @ (2 * np.arange(count) + 1 - count) / count**2
@@ -46,6 +48,7 @@ def score(trials: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
     outcomes within that interval, and `count` the number of rows.
     """
     check_type("trials", trials, pd.DataFrame, "a table, as backtest returns")
+    check_type("by", by, Sequence, "the names of columns")
     keys, needed = [by] if isinstance(by, str) else list(by), ["lower80", "median", "upper80"]
     for name in (*keys, "observed", *needed, "crps"):
         check_choice("column of the trials:", name, map(str, trials.columns))

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lib.demography.arrays import SEXES, labelled
 from lib.demography.summaries import intervals
+from lib.errors import InputError
 from lib.plots.panels import bands, number
 from lib.plots.pyramids import SIDES
 from lib.plots.sliders import Slider, layout, rgba, step
@@ -24,6 +25,11 @@ def pyramid_slider(history: xr.DataArray, future: xr.DataArray) -> Slider:
     summary = intervals(labelled(future, "future", "path", "year", "sex", "age"))
     jump_off = summary["median"].isel(year=0)
     past = history.sel(year=slice(jump_off.year.item()))
+    alike = history.age.equals(summary.age) and history.sex.size == summary.sex.size == len(SEXES)
+    if not alike or jump_off.year.item() not in history.year:
+        raise InputError(
+            "history must reach the first year of future, with both sexes and its ages."
+        )
     certain = xr.Dataset(dict.fromkeys(summary, past.reset_coords(drop=True)))
     years = xr.concat([certain, summary.isel(year=slice(1, None))], "year")
     moving, notes = {}, {}

@@ -120,6 +120,7 @@ class PopulationFit(Described):
 
         Each indicator is a function that takes a simulation, and returns an array by `path` and any
         other dimensions. It sees a few hundred paths at a time, so it must treat each on its own.
+        All share one axis of years, on which a flow is missing in the last.
 
         >>> import lib
         >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
@@ -169,7 +170,8 @@ class PopulationFit(Described):
 
         Bounds do not add up. For a total, add within the paths of `simulate`, then summarise.
         """
-        return intervals(self.simulate(horizon, paths, seed).population, levels)
+        future = self._plan(horizon, paths, seed, None, {}, (), None).simulate(copies=3)
+        return intervals(future.population, levels)
 
     def describe(self) -> pd.DataFrame:
         """The first principal component of each part of the model."""

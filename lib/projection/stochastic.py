@@ -1,14 +1,14 @@
 """The stochastic engine: many paths of a population, a block at a time, on threads."""
 
 import json
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from joblib import cpu_count
 from threadpoolctl import threadpool_limits
 
 from lib.demography.migration import BOYS_PER_GIRL, check_boys_per_girl
@@ -94,9 +94,10 @@ def plan(
     check_number("The largest count in jump_off", start.max().item(), 0, MOST_PEOPLE)
     years, ages = future_years(start.year.item() - 1, horizon), start.age.values
     check_draws(paths, seed)
-    workers = min(os.cpu_count() or 1, 8) if workers is None else workers
+    workers = min(cpu_count(), 8) if workers is None else workers
     check_number("workers", workers, 1, whole=True)
     check_boys_per_girl(boys_per_girl)
+    check_type("by_age", by_age, Iterable, 'a list of names, such as ["deaths"]')
     kept = [by_age] if isinstance(by_age, str) else list(by_age)
     for name in kept:
         check_choice("name in by_age:", name, _BY_AGE)
@@ -119,9 +120,9 @@ class Plan:
     workers: int
     provenance: dict[str, Any]
 
-    def simulate(self) -> Simulation:
-        """All of every path."""
-        check_memory(self.engine.bytes_for(self.paths), self.paths, self.engine.years.size)
+    def simulate(self, copies: int = 1) -> Simulation:
+        """All of every path, if there is room for so many `copies`."""
+        self._check_memory(copies * self.engine.bytes_for(self.paths))
         result = self.engine.allocate(np.arange(self.paths))
         self._each_block(lambda block, rows: self.engine.run(block, result, rows))
         result.provenance.update(self.provenance)
@@ -135,11 +136,14 @@ class Plan:
         def reduced(block: int, rows: slice) -> xr.Dataset:
             part = self.engine.allocate(np.arange(rows.start, min(rows.stop, self.paths)))
             self.engine.run(block, part, slice(None))
-            return xr.Dataset({name: _indicator(name, f, part) for name, f in functions.items()})
+            arrays = {name: _indicator(name, f, part) for name, f in functions.items()}
+            return xr.Dataset(arrays)
 
+        # Each worker holds a block, and an indicator may make a copy of it in floating point.
+        at_work = 3 * self.engine.bytes_for(min(self.paths, self.workers * BLOCK))
+        self._check_memory(at_work)
         first = reduced(0, slice(0, BLOCK))
-        needed = first.nbytes * -(-int(self.paths) // BLOCK)
-        check_memory(needed, self.paths, self.engine.years.size)
+        self._check_memory(at_work + first.nbytes * -(-int(self.paths) // BLOCK))
         result = first.isel(path=np.zeros(self.paths, int)).assign_coords(path=range(self.paths))
 
         def fill(block: int, rows: slice) -> None:
@@ -148,6 +152,9 @@ class Plan:
 
         self._each_block(fill)
         return result.assign_attrs(provenance=json.dumps(self.provenance))
+
+    def _check_memory(self, needed: int) -> None:
+        check_memory(needed, self.paths, self.engine.years.size)
 
     def _each_block(self, work: Callable[[int, slice], None]) -> None:
         rows = [slice(first, first + BLOCK) for first in range(0, self.paths, BLOCK)]
@@ -162,4 +169,4 @@ def _indicator(name: str, function: Callable[[Simulation], Any], part: Simulatio
         raise InputError(
             f"The indicator {name!r} must return an array by path. Summarise the paths afterwards."
         )
-    return values.transpose("path", ...)
+    return values.reset_coords(drop=True).transpose("path", ...)

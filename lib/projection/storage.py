@@ -1,6 +1,7 @@
 """A simulation as a NetCDF file, which R, Julia and other tools can open too."""
 
 import json
+import os
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from lib.demography.accounts import FLOWS
 from lib.errors import InputError, check_type
 from lib.limits import check_memory
 from lib.projection.simulation import Simulation
+from lib.resources import user_path
 
 FORMAT_VERSION = 1
 _BY_AGE = "by_age_"
@@ -20,7 +22,7 @@ _FLOW_YEAR, _MOTHER = "flow_year", "mother_age"
 def save_simulation(future: Simulation, path: str | Path) -> None:
     """Write the file whole, or leave any earlier one as it was."""
     check_type("path", path, str | Path, "the path of a file")
-    path = Path(path).expanduser()
+    path = user_path(path)
     arrays = {name: getattr(future, name) for name in FLOWS}
     for name, array in future.by_age.items():
         arrays[_BY_AGE + name] = array.rename(age=_MOTHER) if name == "fertility" else array
@@ -28,6 +30,7 @@ def save_simulation(future: Simulation, path: str | Path) -> None:
     attrs = {"popbook_format_version": FORMAT_VERSION, "provenance": json.dumps(future.provenance)}
     data = xr.Dataset({"population": future.population, **flows}, attrs=attrs)
     packed = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in data}
+    packed |= {name: {"fletcher32": True} for name in data.coords if name != "sex"}
     try:
         with tempfile.TemporaryDirectory(prefix=".saving-", dir=path.parent) as folder:
             data.to_netcdf(Path(folder) / "new.nc", engine="h5netcdf", encoding=packed)
@@ -39,8 +42,8 @@ def save_simulation(future: Simulation, path: str | Path) -> None:
 def load_simulation(path: str | Path) -> Simulation:
     """The simulation that `future.save(path)` wrote, with this release or an earlier one."""
     check_type("path", path, str | Path, "the path of a file")
-    path = Path(path).expanduser()
-    if not path.is_file():
+    path = user_path(path)
+    if not os.path.isfile(path):  # noqa: PTH113  # pathlib fails on a name that is too long
         raise InputError(f"{path} cannot be read: there is no such file.")
     try:
         with xr.open_dataset(path, engine="h5netcdf") as data:

@@ -16,42 +16,41 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 from lib.data.catalogue import cache_folder
+from lib.publish.checksums import checksums
 from lib.publish.jobs import Job
 from lib.resources import PACKAGE, ROOT
 
 _MOST_KEPT = 60  # of one or two megabytes each
 
 
-def code_checksum() -> str:
-    """Of the library, the tables that it carries, Python, and the versions of all packages."""
-    digest = hashlib.sha256(sys.version.encode())
-    for folder, pattern in ((PACKAGE, "*.py"), (ROOT / "data", "*.toml")):
-        for path in sorted(folder.rglob(pattern)):
-            digest.update(f"{path.relative_to(folder)}\0".encode() + path.read_bytes())
-    digest.update(repr(sorted({(str(d.name), d.version) for d in distributions()})).encode())
-    return digest.hexdigest()
-
-
 class Cache:
     """The folders that chapters leave, by all that went into them."""
 
     def __init__(self) -> None:
-        self._folder, self._code = cache_folder() / "chapters", code_checksum()
+        self._folder = cache_folder() / "chapters"
+        self._versions = [sys.version, sorted({(str(d.name), d.version) for d in distributions()})]
 
-    def restore(self, job: Job, folder: Path) -> bool:
+    def entry(self, job: Job) -> Path:
+        """Where a job's result belongs, by its settings, and its code and data as they now are."""
+        code = [job.chapter.path, *sorted(PACKAGE.rglob("*.py")), *sorted(ROOT.glob("data/*.toml"))]
+        texts = [(path.name, path.read_text(encoding="utf-8")) for path in code]
+        inputs = json.dumps([self._versions, texts, job.provenance, checksums((), job.own_files)])
+        return self._folder / f"{hashlib.sha256(inputs.encode()).hexdigest()}.zip"
+
+    def restore(self, entry: Path, folder: Path) -> bool:
         """Fill `folder` from the cache, if it has a whole copy."""
         try:
-            with zipfile.ZipFile(self._path(job)) as archive:
+            with zipfile.ZipFile(entry) as archive:
                 if archive.testzip() or archive.comment != _seal(archive):
                     return False
                 archive.extractall(folder)
         except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
             return False
         with suppress(OSError):
-            os.utime(self._path(job))
+            os.utime(entry)
         return True
 
-    def keep(self, job: Job, folder: Path) -> None:
+    def keep(self, entry: Path, folder: Path) -> None:
         """Store a copy of `folder`, and drop the copies that have gone unused for longest."""
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -61,13 +60,9 @@ class Cache:
                     for path in folder.rglob("*"):
                         archive.write(path, path.relative_to(folder))
                     archive.comment = _seal(archive)
-                new.replace(self._path(job))
+                new.replace(entry)
             for path in sorted(self._folder.glob("*.zip"), key=os.path.getmtime)[:-_MOST_KEPT]:
                 path.unlink()
-
-    def _path(self, job: Job) -> Path:
-        inputs = [self._code, job.chapter.path.read_text(encoding="utf-8"), job.provenance]
-        return self._folder / f"{hashlib.sha256(json.dumps(inputs).encode()).hexdigest()}.zip"
 
 
 def _seal(archive: zipfile.ZipFile) -> bytes:

@@ -19,6 +19,7 @@ from nbformat import NotebookNode
 from lib.publish.chapters import outputs
 from lib.publish.jobs import Job
 from lib.publish.page import RESULTS
+from lib.resources import user_path
 
 PROVENANCE = "provenance.json"
 _EXCERPT_LINES = 4
@@ -60,7 +61,7 @@ class Kernels:
                     process.kill()
 
 
-def execute(job: Job, folder: Path, kernels: Kernels | None = None) -> NotebookNode:
+def execute(job: Job, folder: Path, kernels: Kernels) -> NotebookNode:
     """The executed notebook. It runs in `folder`, and leaves its tables in `results` there."""
     (folder / "results").mkdir(parents=True, exist_ok=True)
     for name in ("papermill", "traitlets", "asyncio"):  # a failure is reported once, below
@@ -72,7 +73,7 @@ def execute(job: Job, folder: Path, kernels: Kernels | None = None) -> NotebookN
             None,
             job.values,
             progress_bar=False,
-            kernel_manager_class=(kernels or Kernels()).manager(),
+            kernel_manager_class=kernels.manager(),
             resources={"metadata": {"path": str(folder)}},
         )
     except papermill.PapermillExecutionError as error:
@@ -110,14 +111,15 @@ def _environment() -> dict[str, str]:
     # The data were fetched when the job was planned. Chapters run side by side on small matrices,
     # where threads for linear algebra would only fight.
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return {RESULTS: "results", "POPBOOK_OFFLINE": "1", **threads, **_absolute_folders()}
+    style = {"MATPLOTLIBRC": os.devnull}  # a user's own would change the figures
+    return {RESULTS: "results", "POPBOOK_OFFLINE": "1", **style, **threads, **_absolute_folders()}
 
 
 def _absolute_folders() -> dict[str, str]:
     """The data folders that the environment names, made to hold in another working directory."""
     named = {name: os.environ.get(name) for name in ("POPBOOK_DATA", "POPBOOK_CACHE")}
     return {
-        name: str(Path(folder).expanduser().resolve()).replace("$", "$$")  # Jupyter expands $
+        name: str(user_path(folder).resolve()).replace("$", "$$")  # Jupyter expands $
         for name, folder in named.items()
         if folder
     }

@@ -11,7 +11,7 @@ from lib.publish.chapters import Chapter
 from lib.publish.checksums import checksums
 from lib.publish.parameters import Value
 from lib.publish.subjects import SUBJECTS, Subject
-from lib.resources import VERSION
+from lib.resources import VERSION, user_path
 
 DATA_MODES = ("auto", "real", "sample")
 
@@ -25,6 +25,7 @@ class Job:
         sample: Whether it shows the synthetic sample.
         why: What kept it from the real data, if the sample was not asked for.
         data: The checksum of each file that it reads.
+        own_files: The user's files and folders among those.
     """
 
     chapter: Chapter
@@ -32,6 +33,7 @@ class Job:
     sample: bool
     why: str = ""
     data: dict[str, str] = field(default_factory=dict)
+    own_files: tuple[Path, ...] = ()
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -83,7 +85,8 @@ class Planner:
             for n, p in chapter.parameters().items()
             if p.is_file and values.get(n, p.default) != p.default
         ]
-        return Job(chapter, values, record.synthetic, why, checksums(files, map(Path, own)))
+        paths = tuple(map(Path, own))
+        return Job(chapter, values, record.synthetic, why, checksums(files, paths), paths)
 
     def _available(self, chapter: Chapter, subject: Subject, wanted: str) -> tuple[str, str]:
         """The data to use, and why they are not the ones that were wanted."""
@@ -91,7 +94,7 @@ class Planner:
             return "sample", ""
         files = subject.files(wanted)
         if files is None:
-            path = Path(wanted).expanduser()
+            path = user_path(wanted)
             if not path.exists():
                 return wanted, ""
             for name in subject.files_for_own:  # the sample cannot stand in for a user's data

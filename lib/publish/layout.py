@@ -33,11 +33,8 @@ def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> Noteb
     """The page's notebook. Links to chapters that are not `present` become plain text."""
     page = copy.deepcopy(executed)
     facts = recorded(executed, "conditions")
-    page.cells = [
-        cell
-        for cell in page.cells
-        if "injected-parameters" not in tags(cell) and applies(cell, facts, job)
-    ]
+    page.cells = [cell for cell in page.cells if applies(cell, facts, job)]
+    fold_parameters(page, job)
     _drop_empty_sentences(page, glued(executed))
     _attach_captions(page, job)
     for cell in page.cells:
@@ -45,14 +42,20 @@ def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> Noteb
             cell.source = without_dead_links(cell.source, present)
             continue
         cell.outputs = [output for output in cell.outputs if _is_shown(output)]
-        if "parameters" in tags(cell) and job.values:
-            cell.source = write_cell(job.chapter.parameters(), job.values)
         if "solution" in tags(cell):
             cell.metadata.tags.append("hide-cell")
             cell.metadata.setdefault("mystnb", {}).update(_SOLUTION)
     page.cells.append(_downloads(job, recorded(executed, "downloads")))
     page.cells[-1].source = without_dead_links(page.cells[-1].source, present)
     return page
+
+
+def fold_parameters(notebook: NotebookNode, job: Job) -> None:
+    """Write the job's values into the parameters cell, in place of papermill's cell after it."""
+    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in tags(cell)]
+    for cell in notebook.cells:
+        if "parameters" in tags(cell) and job.values:
+            cell.source = write_cell(job.chapter.parameters(), job.values)
 
 
 def without_dead_links(text: str, present: Collection[str]) -> str:

@@ -9,12 +9,14 @@ from nbformat.v4 import new_markdown_cell
 from pybtex.database import parse_file
 
 from lib.publish.chapters import tags
+from lib.publish.execution import BuildError
 from lib.publish.jobs import Job
-from lib.publish.layout import applies, as_text, glued, recorded
+from lib.publish.layout import applies, as_text, fold_parameters, glued, recorded
 
 _ROLE = re.compile(r"\{(glue:text|numref|eq|cite:[tp])\}`([^`]+)`")
 _EQUATION = re.compile(r"\$\$ \(([\w-]+)\)")
 _NOTE = re.compile(r"```\{(\w+)\}\n(.*?)\n```", re.DOTALL)
+_TO_PAGE = re.compile(r"\[([^\]]+)\]\(\w+\.md\)")  # these pages are not among the notebooks
 _FOR_STUDENTS = (
     "> The numbers in the text are for the parameters as they stand. They do not change when you "
     "run the notebook with others."
@@ -35,20 +37,29 @@ def readable(executed: NotebookNode, job: Job, cited: dict[str, tuple[str, str]]
     """All the code and its output, and the text that is on the page, with its numbers filled in."""
     notebook, facts = copy.deepcopy(executed), recorded(executed, "conditions")
     notebook.cells = [c for c in notebook.cells if c.cell_type == "code" or applies(c, facts, job)]
+    fold_parameters(notebook, job)
     prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
     figures = [cell.metadata.figure for cell in prose if "figure" in cell.metadata]
     equations = [name for cell in prose for name in _EQUATION.findall(cell.source)]
     texts = glued(executed)
 
-    def role(match: re.Match[str]) -> str:
-        kind, name = match.groups()
+    def meant(kind: str, name: str) -> str:
         if kind == "glue:text":
             return as_text(texts[name])
         if kind == "numref":
             return f"Figure {figures.index(name) + 1}"
         if kind == "eq":
             return f"({equations.index(name) + 1})"
-        return ("{} ({})" if kind == "cite:t" else "({} {})").format(*cited[name])
+        works = [cited[key.strip()] for key in name.split(",")]
+        if kind == "cite:t":
+            return ", ".join(f"{authors} ({year})" for authors, year in works)
+        return f"({'; '.join(map(' '.join, works))})"
+
+    def role(match: re.Match[str]) -> str:
+        try:
+            return meant(*match.groups())
+        except (KeyError, ValueError) as error:
+            raise BuildError(f"{job.chapter.name} has nothing for {match[0]}.") from error
 
     for cell in prose:
         text = re.sub(r"^\(([\w-]+)\)=$", r'<a id="\1"></a>\n', cell.source, flags=re.M)
@@ -56,7 +67,7 @@ def readable(executed: NotebookNode, job: Job, cited: dict[str, tuple[str, str]]
         text = _NOTE.sub(lambda m: f"> **{m[1].title()}.** {m[2]}".replace("\n", "\n> "), text)
         if "figure" in cell.metadata:
             text = f"**Figure {figures.index(cell.metadata.figure) + 1}.** {text}"
-        cell.source = _ROLE.sub(role, text)
+        cell.source = _ROLE.sub(role, _TO_PAGE.sub(r"\1", text))
     for cell in notebook.cells:
         if {"remove-cell", "remove-input"} & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}

@@ -21,6 +21,7 @@ def for_chapters(path: Path, book: Book) -> dict[str, Given]:
     """By chapter: its own section, over the values at the top that it has parameters for."""
     shared, sections = read_file(path)
     chapters = book.chapters()
+    shared = {k: v for k, v in shared.items() if v or k not in chapters}  # an empty section
     takes = {name: _shares(chapter) for name, chapter in chapters.items()}
     for name in sections:
         check_choice(f"chapter in {path}:", name, chapters)

@@ -13,9 +13,9 @@ import math
 import re
 import tokenize
 from dataclasses import dataclass
-from pathlib import Path
 
 from lib.errors import InputError, check_choice, check_number, check_percent, check_share
+from lib.resources import user_path
 
 Value = bool | int | float | str | None
 
@@ -48,7 +48,7 @@ class Parameter:
             if not text.strip():
                 raise InputError(f"{self.name} is empty. Its default is {self.default!r}.")
             if self.is_file and text != self.default:
-                return str(Path(text).expanduser().resolve())  # chapters run in another folder
+                return str(user_path(text).resolve())  # chapters run in another folder
             return text
         if self.default is not None:
             return self._number(text.strip(), whole=isinstance(self.default, int))

@@ -33,11 +33,12 @@ def execute_all(jobs: list[Job], work: Path, cache: Cache | None) -> Generator[D
 
     def one(job: Job) -> Done:
         folder, start = work / job.chapter.name, time.perf_counter()
-        cached = cache is not None and cache.restore(job, folder)
+        entry = cache and cache.entry(job)
+        cached = bool(cache and entry and cache.restore(entry, folder))
         if not cached:
             nbformat.write(execute(job, folder, kernels), folder / NOTEBOOK)
-            if cache is not None:
-                cache.keep(job, folder)
+            if cache and entry == cache.entry(job):  # or something was edited while it ran
+                cache.keep(entry, folder)
         return Done(job, folder, time.perf_counter() - start, cached)
 
     with ThreadPoolExecutor(max(min(cpu_count(), int(free_memory() / _MEMORY_EACH)), 1)) as pool:

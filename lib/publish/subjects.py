@@ -14,6 +14,7 @@ from lib.demography.participation import Participation
 from lib.demography.workforce import Workforce
 from lib.errors import InputError, check_number
 from lib.evaluation import usual_origins
+from lib.models.scores.base import FEWEST_YEARS
 from lib.studies.participation import Covariates
 from lib.studies.pension.schemes import last_fixed_year, read_steps
 from lib.studies.shelf_life import Rules, error_profile, read_errors
@@ -37,6 +38,14 @@ def _check_country(record: Country, values: dict[str, Any]) -> None:
             record.until(int(values["base_year"]))
         except InputError as error:
             raise InputError(f"base_year does not suit the data. {error}") from error
+    if "paths" in values and "base_year" in values:  # the chapter fits a model
+        earliest = record.deaths.year.values[0] + FEWEST_YEARS
+        base_year = values["base_year"] or record.population.year.values[-1]
+        if base_year < earliest:
+            raise InputError(
+                f"A model needs {FEWEST_YEARS} years of data before base_year, here {base_year}. "
+                f"For {record.name}, base_year cannot be before {earliest}."
+            )
     if "first_origin" in values and not usual_origins(
         record, values["step"], values["first_origin"], values["last_origin"]
     ):

@@ -19,7 +19,7 @@ from lib.publish.output import Output, add_files
 from lib.publish.pool import NOTEBOOK, execute_all
 from lib.publish.site import render
 
-Given = dict[str, dict[str, str]] | None  # parameters as text, by chapter
+ByChapter = dict[str, dict[str, str]] | None  # parameters as text, by chapter
 
 
 def build(
@@ -27,7 +27,7 @@ def build(
     planner: Planner,
     out: Path,
     console: Console,
-    given: Given = None,
+    given: ByChapter = None,
     *,
     cache: bool = True,
 ) -> Path:
@@ -67,7 +67,7 @@ def student_edition(
     planner: Planner,
     out: Path,
     console: Console,
-    given: Given = None,
+    given: ByChapter = None,
     *,
     cache: bool = True,
 ) -> None:
@@ -78,7 +78,7 @@ def student_edition(
         add_files(out, {p.name: nbformat.writes(for_students(nbformat.read(p, 4))) for p in paths})
 
 
-def _jobs(book: Book, planner: Planner, given: Given) -> list[Job]:
+def _jobs(book: Book, planner: Planner, given: ByChapter) -> list[Job]:
     jobs = []
     for name, chapter in book.chapters().items():
         values = (given or {}).get(name, {})

@@ -147,6 +147,7 @@ def test_notebooks_are_plain_and_a_students_has_no_answers(on_sample, name):
     sources = [cell.source for cell in student.cells]
     assert sources.count("# Your answer") == len(answers)
     assert not set(answers) & set(sources)
+    assert sum("'sample'  #" in source for source in sources) == 1  # one cell sets the data
     assert not any(cell.get("outputs") for cell in student.cells)
 
 

@@ -20,3 +20,9 @@ def test_indicators_are_those_of_the_whole_simulation(sample_fit):
 def test_an_indicator_that_mixes_paths_is_refused(sample_fit):
     with pytest.raises(lib.InputError, match="'mean' must return an array by path"):
         sample_fit.simulate_indicators({"mean": lambda f: f.population.mean("path")}, 2, 10)
+
+
+def test_indicators_can_pick_different_labels(sample_fit):
+    kept = {sex: lambda f, sex=sex: f.births.sel(sex=sex) for sex in ("female", "male")}
+    births = sample_fit.simulate_indicators(kept, 2, 10)
+    assert births["male"].sum() / births["female"].sum() == pytest.approx(1.0545, abs=0.01)

@@ -52,6 +52,13 @@ def test_a_change_to_the_data_the_settings_or_the_code_is_noticed(run, tmp_path)
     assert [run(), run()] == [("TWO", False), ("TWO", True)]
 
 
+def test_a_result_is_not_kept_if_its_inputs_changed_while_it_ran(run, tmp_path):
+    (tmp_path / "tiny.py").write_text(CHAPTER + 'pathlib.Path(table).write_text("two")')
+    assert [run(), run()] == [("one", False), ("two", False)]
+    (tmp_path / "table.txt").write_text("one")
+    assert run() == ("one", False)
+
+
 def test_a_damaged_deleted_or_unwritable_cache_only_costs_time(run, tmp_path):
     run()
     (kept,) = (tmp_path / "cache" / "chapters").iterdir()

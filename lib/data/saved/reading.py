@@ -13,6 +13,7 @@ from lib.data.saved.joining import from_sheets
 from lib.data.saved.kinds import KINDS
 from lib.data.saved.sheet import Request
 from lib.errors import InputError, check_choice, check_type, find_name
+from lib.resources import user_path
 
 
 def read_table(
@@ -51,7 +52,7 @@ def read_table(
         check_choice("kind", kind, KINDS)
     if decimal is not None:
         check_choice("decimal mark", decimal, ".,")
-    sheets = read_any(Path(path).expanduser())
+    sheets = read_any(user_path(path))
     if sheet is not None:
         if sheets and not sheets[0].title:
             raise InputError(f"{path} is a text file, which has no sheets. Leave out sheet.")

@@ -17,6 +17,7 @@ from lib.demography.ages import pool_ages
 from lib.demography.arrays import span
 from lib.demography.workforce import AGES, Workforce
 from lib.errors import InputError, check_type, unknown
+from lib.resources import user_path
 
 _RATES, _EXPOSURE = "australia/hmd-2024/Mx_1x1.txt", "australia/hmd-2024/Exposures_1x1.txt"
 _BY_FIELD, _BY_AGE = "workforce/completions-by-field.xlsx", "workforce/completions-by-age.xlsx"
@@ -54,7 +55,7 @@ def load_workforce(workforce: str | Path) -> Workforce:
         return make_workforce().record
     if workforce in WORKFORCE_FILES:
         return _from_workbook(fetch(WORKFORCE_FILES[str(workforce)][0]))
-    path = Path(workforce).expanduser()
+    path = user_path(workforce)
     if not path.exists():
         refusal = unknown("workforce", str(workforce), WORKFORCE_FILES)
         raise InputError(f"{refusal} Nor is there such a file.")

@@ -124,7 +124,7 @@ def test_migrants_stand_in_for_graduates_and_the_answer_does_hold_the_size(made_
     [
         ({"graduate_growth": 2}, "graduate_growth must be from -0.2 to 0.2"),
         ({"retirement_shift": 67}, "retirement_shift must be from -10 to 10"),
-        ({"horizon": 0}, "horizon must be at least 1"),
+        ({"horizon": 0}, "horizon must be from 1 to 1000"),
         ({"horizon": 200, "graduate_growth": 0.2}, "passes two billion"),
     ],
 )
