@@ -510,7 +510,7 @@ plots.fan(early, ratio_label, history=lead_in, compare=since, **style)
 
 # %% tags=["if-outcome"]
 refit = fit.model.fit(record)
-people_now = refit.simulate(horizon, paths, seed).population
+people_now = refit.simulate(horizon, min(paths, 1000), seed).population
 scheme_now = pension.target_scheme(people_now, target_ratio, **settings)
 legislated = pension.scheme(law, scheme_now.year)
 others = {"Legislated": legislated, f"From {base_year}": scheme["mean"]}
