@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from lib.demography.migration import BOYS_PER_GIRL, check_boys_per_girl
 from lib.errors import InputError, check_choice, check_number, check_type
-from lib.limits import check_memory
+from lib.limits import MEGABYTE, check_memory
 from lib.models.forecasts import check_draws, future_years
 from lib.projection.blocks import BLOCK, MOST_PEOPLE, Engine
 from lib.projection.drivers import Component, checked_jump_off, driver
@@ -157,6 +157,9 @@ class Plan:
         check_memory(needed, self.paths, self.engine.years.size)
 
     def _each_block(self, work: Callable[[int, slice], None]) -> None:
+        # Once it has freed an array this large, glibc keeps a year's working arrays for the next,
+        # and does not hand them back to the system. That saves a tenth of the time.
+        np.empty(16 * MEGABYTE, np.uint8)
         rows = [slice(first, first + BLOCK) for first in range(0, self.paths, BLOCK)]
         with threadpool_limits(1), ThreadPoolExecutor(self.workers) as pool:
             list(pool.map(work, range(len(rows)), rows))
