@@ -7,12 +7,11 @@ import xarray as xr
 from lib.data.single_ages import (
     OLDEST_MOTHER,
     YOUNGEST_MOTHER,
-    in_groups,
     is_grouped,
     split_closed,
     split_mothers,
 )
-from lib.demography.ages import pool_ages
+from lib.demography.ages import in_groups, pool_ages
 from lib.demography.arrays import check_counts, span
 from lib.demography.country import Country
 from lib.demography.indicators import CONVERTED, per_woman

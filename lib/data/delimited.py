@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from lib.data.tables import decode, read_bytes
+from lib.data.tables import read_bytes, read_text
 from lib.data.workbooks import Sheet, is_workbook, read_sheets, tidy_rows
 from lib.errors import InputError
 
@@ -19,10 +19,9 @@ _GROUPING = " '’"  # tidying has already made every kind of space a plain one
 
 def read_any(path: Path) -> list[Sheet]:
     """The sheets of a workbook, or a delimited text file as one sheet with no title."""
-    data = read_bytes(path)
-    if is_workbook(data):
+    if is_workbook(read_bytes(path, 8)):
         return read_sheets(path)
-    text = decode(data).rstrip("\x1a")
+    text = read_text(path).rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is neither a workbook nor text. Save it as CSV in UTF-8.")
     try:

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.sample import make_sample
-from lib.data.single_ages import in_groups
+from lib.demography.ages import in_groups
 
 _EVERYONE, _MOTHERS = np.array([0, 1, *range(5, 95, 5)]), np.arange(15, 50, 5)
 

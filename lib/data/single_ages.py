@@ -25,13 +25,6 @@ def split_closed(counts: xr.DataArray, name: str) -> xr.DataArray:
     return xr.concat([closed, counts.isel(age=[-1])], "age")
 
 
-def in_groups(counts: xr.DataArray, starts: np.ndarray) -> xr.DataArray:
-    """Single ages added up into the groups that begin at `starts`."""
-    places = np.searchsorted(counts.age.values, starts)
-    pooled = np.add.reduceat(counts.values, places, axis=counts.get_axis_num("age"))
-    return counts.isel(age=places).copy(data=pooled)
-
-
 def split_mothers(table: xr.DataArray, name: str, *, rates: bool) -> xr.DataArray:
     """Births or fertility in single ages. A last group such as "40+" ends at 49."""
     check_counts(table, name)

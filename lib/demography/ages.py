@@ -33,8 +33,14 @@ def pool_ages(counts: xr.DataArray, oldest: int, youngest: int | None = None) ->
     if youngest is not None:
         check_number("youngest", youngest, first, oldest, whole=True)
     groups, starts = np.unique(counts.age.values.clip(youngest, oldest), return_index=True)
-    pooled = np.add.reduceat(counts.values, starts, axis=counts.get_axis_num("age"))
-    return counts.isel(age=starts).copy(data=pooled).assign_coords(age=groups)
+    return in_groups(counts, counts.age.values[starts]).assign_coords(age=groups)
+
+
+def in_groups(counts: xr.DataArray, starts: np.ndarray) -> xr.DataArray:
+    """Counts added up into the groups that begin at the ages in `starts`."""
+    places = np.searchsorted(counts.age.values, starts)
+    pooled = np.add.reduceat(counts.values, places, axis=counts.get_axis_num("age"))
+    return counts.isel(age=places).copy(data=pooled)
 
 
 def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:

@@ -59,19 +59,24 @@ def conditions(**facts: object) -> None:
 
 def save(name: str, frame: pd.DataFrame, description: str) -> None:
     """Offer a tidy table for download as `name`.csv. Outside `popbook`, nothing is written."""
-    if folder := os.environ.get(RESULTS):
-        Path(folder).mkdir(parents=True, exist_ok=True)
+    if path := _offer(f"{name}.csv", description):
         safe = frame.map(_not_a_formula).rename(columns=_not_a_formula)
-        safe.to_csv(Path(folder) / f"{name}.csv", index=False, float_format="%.10g")
-    _record(downloads={f"{name}.csv": description})
+        safe.to_csv(path, index=False, float_format="%.10g")
 
 
 def save_workbook(name: str, cells: ShadedTable, title: str, description: str) -> None:
     """Offer a shaded table for download as `name`.xlsx, as `save` does a plain one."""
-    if folder := os.environ.get(RESULTS):
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        cells.to_excel(Path(folder) / f"{name}.xlsx", title)
-    _record(downloads={f"{name}.xlsx": description})
+    if path := _offer(f"{name}.xlsx", description):
+        cells.to_excel(path, title)
+
+
+def _offer(file: str, description: str) -> Path | None:
+    """List a download. Returns where to write it, if `popbook` is running the chapter."""
+    _record(downloads={file: description})
+    if not (folder := os.environ.get(RESULTS)):
+        return None
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    return Path(folder) / file
 
 
 class Table:
@@ -115,7 +120,7 @@ def reproduction(**figures: Any) -> Table:
     rows, shown = [], []
     for name, figure in figures.items():
         entry, ours = _entry(name), float(figure)
-        within = abs(ours - entry["value"]) <= entry["tolerance"]
+        within = _within(entry, ours)
         rows.append((name, entry["quantity"], entry["value"], ours, entry["tolerance"], within))
         shown.append(published_row(name, ours))
     columns = ["id", "quantity", "published", "reproduced", "tolerance", "within_tolerance"]
@@ -127,8 +132,11 @@ def published_row(name: str, ours: float) -> tuple[str, ...]:
     """As text: the quantity, the paper's figure, ours, the tolerance, and whether it is met."""
     entry = _entry(name)
     numbers = [_text(x, entry["decimals"]) for x in (entry["value"], ours, entry["tolerance"])]
-    within = abs(ours - entry["value"]) <= entry["tolerance"]
-    return (entry["quantity"], *numbers, "yes" if within else "no")
+    return (entry["quantity"], *numbers, "yes" if _within(entry, ours) else "no")
+
+
+def _within(entry: dict[str, Any], ours: float) -> bool:
+    return bool(abs(ours - entry["value"]) <= entry["tolerance"])
 
 
 def _entry(name: str) -> dict[str, Any]:

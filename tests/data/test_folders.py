@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import lib
 from lib.data import templates
-from lib.data.single_ages import in_groups
+from lib.demography.ages import in_groups
 
 TITLES = {
     "population": "Population size (1-year)",
