@@ -4,18 +4,16 @@ The public interface is what `__all__` lists, here and in each subpackage.
 """
 
 from lib.data.countries import load_country
-from lib.data.saved.reading import read_table
-from lib.demography.country import Country
+from lib.data.spreadsheets.read import read_table
+from lib.demography.country import Country, inspect_country, net_migration
 from lib.demography.indicators import dependency_ratio, median_age, total_fertility_rate
-from lib.demography.inspection import inspect_country
 from lib.demography.life_tables import life_expectancy, life_table
-from lib.demography.migration import net_migration
 from lib.demography.summaries import summarise
 from lib.errors import InputError
 from lib.evaluation.backtests import backtest
+from lib.projection.drivers import Scenario
 from lib.projection.presets import population_model
-from lib.projection.scenarios import Scenario
-from lib.projection.storage import load_simulation
+from lib.projection.simulation import load_simulation
 from lib.resources import VERSION
 
 __version__ = VERSION

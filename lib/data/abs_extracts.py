@@ -1,14 +1,71 @@
-"""The catalogue's CSV extracts of recent figures from the Australian Bureau of Statistics (ABS).
+"""Tables of the Australian Bureau of Statistics (ABS): its workbooks, and recent CSV extracts.
 
-They are pinned by their checksums, so their layout is known.
+The extracts are pinned by their checksums, so their layout is known.
 """
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
 from lib.data.catalogue import fetch
-from lib.data.tables import rows_to_array
-from lib.demography.arrays import labelled
+from lib.data.files import rows_to_array
+from lib.data.sheets import Sheet, read_sheets
+from lib.demography.arrays import labelled, whole_label
+from lib.errors import InputError
+
+_SCALES = {"000": 1000, "'000": 1000}
+_POPULATION_SERIES = r"^Estimated Resident Population ; (?P<sex>Female|Male) ; (?P<age>\d+)"
+
+
+def read_abs(path: str | Path) -> pd.DataFrame:
+    """Every observation in the workbook, with the columns `series`, `date` and `value`.
+
+    Values in thousands are multiplied out. The ABS dates a period by the first day of its last
+    month; `date` is the day on which the period ends, so 1 June becomes 30 June.
+    """
+    sheets = read_sheets(Path(path), lambda title: title.lower().startswith("data"))
+    found = [row for sheet in sheets for row in _observations(sheet)]
+    if not found:
+        raise InputError(f"{path} is not an ABS time-series workbook: no Data sheet has values.")
+    table = pd.DataFrame(found, columns=["series", "date", "value"])
+    return table.assign(date=table["date"] + pd.offsets.MonthEnd(0))
+
+
+def read_abs_population(path: str | Path) -> xr.DataArray:
+    """The ABS's resident population at 30 June, by year, sex and single age."""
+    table = read_abs(path)
+    labels = table["series"].str.extract(_POPULATION_SERIES).dropna()
+    if labels.empty:
+        raise InputError(f"{path} has no series of resident population by sex and single age.")
+    table = table.loc[labels.index]
+    rows = {
+        "year": table["date"].dt.year.astype(int),
+        "sex": labels["sex"].str.lower(),
+        "age": [whole_label(age, "age", str(path)) for age in labels["age"]],
+        "value": table["value"],
+    }
+    return rows_to_array(pd.DataFrame(rows), str(path)).assign_attrs(date="mid-year")
+
+
+def _observations(sheet: Sheet) -> Iterator[tuple[str, datetime, float]]:
+    numbers = {str(row.get(0)).lower(): number for number, row in sheet.rows.items()}
+    if "unit" not in numbers or "series id" not in numbers:
+        raise InputError(f"{sheet} is not an ABS time series: it lacks Unit and Series ID rows.")
+    units, headings = sheet.rows[numbers["unit"]], sheet.rows.get(numbers["unit"] - 1, {})
+    names = {column: str(name).strip(" ;") for column, name in headings.items() if column}
+    for number, row in sheet.below(numbers["series id"]):
+        for column, name in names.items():
+            if (value := row.get(column)) is None:
+                continue
+            if not isinstance(row.get(0), datetime):
+                raise InputError(f"{sheet} row {number}, starts with {row.get(0)!r}, not a date.")
+            if not isinstance(value, int | float):
+                raise InputError(f"{sheet} row {number}, has {value!r} for {name}, not a number.")
+            yield name, row[0], float(value * _SCALES.get(str(units.get(column)), 1))
+
 
 POPULATION = "australia/erp_national_age_sex.csv"
 COMPONENTS = "australia/components_national.csv"

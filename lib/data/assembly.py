@@ -2,17 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import xarray as xr
 
-from lib.data.single_ages import (
-    OLDEST_MOTHER,
-    YOUNGEST_MOTHER,
-    is_grouped,
-    split_closed,
-    split_mothers,
-)
-from lib.demography.ages import in_groups, pool_ages
-from lib.demography.arrays import check_counts, span
+from lib.demography.ages import in_groups, pool_ages, split_ages
+from lib.demography.arrays import check_consecutive, check_counts, span
 from lib.demography.country import Country
 from lib.demography.indicators import CONVERTED, per_woman
 from lib.errors import InputError
@@ -135,3 +129,30 @@ def _fertility(
     women = exposure.sel(sex="female", age=pooled.age, drop=True)
     notes.append("Fertility is births over the exposure of women.")
     return (pooled / women.where(women > 0)).fillna(0)
+
+
+YOUNGEST_MOTHER, OLDEST_MOTHER = 15, 49
+
+
+def is_grouped(table: xr.DataArray, name: str) -> bool:
+    """Whether the ages are in groups of up to ten years. Any other gap in them is an error."""
+    steps = np.diff(table.age.values)
+    grouped = (steps > 1).sum() > 1 and set(steps[1:]) <= {1, 2, 3, 4, 5, 10} and steps.max() > 3
+    if not grouped:
+        check_consecutive(table, "age", name)
+    return bool(grouped)
+
+
+def split_closed(counts: xr.DataArray, name: str) -> xr.DataArray:
+    """Every group but the last, which is open, in single ages."""
+    check_counts(counts, name)
+    closed = split_ages(counts.isel(age=slice(-1)), int(counts.age[-1]) - 1)
+    return xr.concat([closed, counts.isel(age=[-1])], "age")
+
+
+def split_mothers(table: xr.DataArray, name: str, *, rates: bool) -> xr.DataArray:
+    """Births or fertility in single ages. A last group such as "40+" ends at 49."""
+    check_counts(table, name)
+    oldest = max(OLDEST_MOTHER, int(table.age[-1]) + 4)
+    widths = np.diff(table.age.values, append=oldest + 1)
+    return split_ages(table * widths if rates else table, oldest)

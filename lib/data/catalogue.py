@@ -1,16 +1,21 @@
-"""The catalogue of real data files, and how each is found, downloaded and verified."""
+"""The catalogue of real data files: how each is found, downloaded, verified and cached."""
 
 import hashlib
+import inspect
+import io
 import os
 import tomllib
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
 import requests
 from platformdirs import user_cache_dir
 
-from lib.data.tables import read_bytes
+from lib.data.files import read_bytes
 from lib.errors import InputError, check_choice
 from lib.resources import ROOT, user_path
 
@@ -115,3 +120,26 @@ def _unavailable(source: Source, folder: Path, cause: str) -> DataUnavailableErr
         f"{source.name} is not on this computer, and {cause}. "
         f"Save {source.url} as {folder / source.name}"
     )
+
+
+def parsed_once(path: Path, parse: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
+    """`parse(path)`, as it comes back from CSV, which is how it is kept in the cache.
+
+    A change to the file or to the source of `parse` is noticed. A copy that is damaged, or that
+    cannot be written, only costs the time to parse again.
+    """
+    key = _checksum(read_bytes(path) + inspect.getsource(parse).encode()).decode()
+    kept = cache_folder() / "parsed" / key
+    checksum = table = b""
+    with suppress(OSError):
+        checksum, _, table = kept.read_bytes().partition(b"\n")
+    if checksum != _checksum(table):
+        table = parse(path).to_csv(index=False).encode()
+        with suppress(OSError):
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            kept.write_bytes(_checksum(table) + b"\n" + table)
+    return pd.read_csv(io.BytesIO(table))
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest().encode()

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lib.data import australia, australia_latest
+from lib.data import australia
 from lib.data.catalogue import fetch
 from lib.data.folders import country_from_files, files_in
 from lib.data.sample import make_sample
@@ -14,7 +14,7 @@ from lib.resources import user_path
 COUNTRY_FILES: dict[str, tuple[str, ...]] = {
     "australia": australia.FILES,
     "australia-2019": australia.FILES_2019,
-    "australia-latest": australia_latest.FILES,
+    "australia-latest": australia.FILES_LATEST,
     "norway": ("norway/Population.txt", "norway/Deaths_1x1.txt", "norway/NORasfrRR.txt"),
     "sample": (),
 }
@@ -41,7 +41,7 @@ def load_country(country: str | Path) -> Country:
     if country == "australia-2019":
         return australia.australia_2019()
     if country == "australia-latest":
-        return australia_latest.australia_latest()
+        return australia.australia_latest()
     if country == "norway":
         return country_from_files(map(fetch, COUNTRY_FILES["norway"]), "Norway's data")
     folder = user_path(country)

@@ -16,6 +16,7 @@ from lib.errors import InputError, check_choice
 
 Floats = NDArray[np.float64]
 SEXES = ("female", "male")
+FLOWS = ("births", "deaths", "net_migration")
 
 _LABEL = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*\d*)?\s*")
 

@@ -1,15 +1,18 @@
-"""The record of one country: its people, deaths and births by year and age."""
+"""The record of one country, the net migration that it implies, and a check of its values."""
 
 import hashlib
 from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import SEXES, check_consecutive, check_counts, labelled, span
-from lib.demography.indicators import per_woman
+from lib.demography.arrays import SEXES, Floats, check_consecutive, check_counts, labelled, span
+from lib.demography.indicators import per_woman, total_fertility_rate
+from lib.demography.life_tables import age_one_year, life_expectancy, survivorship
 from lib.display import Described
-from lib.errors import InputError, check_number
+from lib.errors import InputError, check_number, check_type
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,3 +138,92 @@ class Country(Described):
                         f"{name} covers {dim} {span(array, dim)}, but must cover "
                         f"{span(like, dim)} to go with the population."
                     )
+
+
+BOYS_PER_GIRL = 1.05
+
+
+def check_boys_per_girl(boys_per_girl: float) -> None:
+    """Refuse an impossible sex ratio at birth, such as one given per hundred girls."""
+    check_number("boys_per_girl", boys_per_girl, 0.5, 2)
+
+
+def with_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats, Floats]:
+    """Arrivals multiplied, and departures divided, by the factor that makes their difference `net`.
+
+    >>> [float(flow) for flow in with_net(30, 20, net=50)]
+    [60.0, 10.0]
+    """
+    gross = np.sqrt(net**2 + 4 * arrivals * departures)
+    return (gross + net) / 2, (gross - net) / 2
+
+
+def net_migration(country: Country, boys_per_girl: float = BOYS_PER_GIRL) -> xr.DataArray:
+    """Arrivals minus departures by year, sex and age at the end of the year.
+
+    This is the growth-balance equation of Hyndman and Booth (2008, section 2): each cohort's
+    count on the next 1 January, less the survivors that the year's life table expects. Age 0 is
+    those born during the year. Errors in the counts end up here too; changes of border do not.
+    """
+    check_type("country", country, Country, "a Country, as load_country returns")
+    check_boys_per_girl(boys_per_girl)
+    people = country.population
+    same_borders = people if country.border_change is None else people - country.border_change
+    shares = np.array([1, boys_per_girl]) / (1 + boys_per_girl)
+    newborn = np.outer(country.births.sum("age"), shares)
+    surviving = survivorship(country.mortality.fillna(0))
+    expected = surviving * age_one_year(people.values[:-1].astype(float), newborn)
+    return (same_borders.values[1:] - expected).rename("net_migration")
+
+
+_ENOUGH_YEARS, _USUAL_OPEN_AGE = 30, 85
+
+
+def inspect_country(country: Country) -> pd.DataFrame:
+    """A row for each `check`, with what was `found`, and whether it is `doubtful`.
+
+    A doubtful value may be true, as in a war or a pandemic. More often it is a wrong unit, a break
+    between censuses, or a row on the wrong age.
+    """
+    check_type("country", country, Country, "a Country, as load_country returns")
+    people, years = country.population, country.deaths.year.size
+    total, open_age = people.sum(["sex", "age"]), int(people.age[-1])
+    under_90 = {"age": slice(89)}
+    empty, no_deaths = country.exposure == 0, country.deaths.sel(under_90) == 0
+    migrants = net_migration(country)
+    young = people.sel(age=slice(4)).sum("age")
+    expectancy = life_expectancy(country.mortality.fillna(0))
+    cohorts = people.sel(age=slice(4, 69)).sum("sex").shift(age=1)
+    gains = migrants.sum("sex") / cohorts.where(cohorts >= 100)
+    rows = [
+        ("Years of events", f"{years}, with none missing", years < _ENOUGH_YEARS),
+        ("Open age group", f"{open_age} and over", open_age < _USUAL_OPEN_AGE),
+        ("Cells with nobody in them", _count(empty), bool(empty.sel(under_90).any())),
+        ("Cells under 90 with no deaths", _count(no_deaths), bool(no_deaths.mean() > 0.4)),
+        _within("Life expectancy", expectancy, 30, 92, 1),
+        _within("Yearly change in it", expectancy.diff("year"), -3, 3, 1),
+        _within("Total fertility", total_fertility_rate(country.fertility), 0.6, 8.5, 2),
+        _within("Boys per girl under 5", young[:, 1] / young[:, 0], 0.95, 1.2, 2),
+        _within("Net migrants per 1,000", 1000 * migrants.sum(["sex", "age"]) / total, -30, 30, 0),
+        _within("A cohort's yearly net migration (%)", 100 * gains, -15, 15, 0),
+    ]
+    return pd.DataFrame(rows, columns=["check", "found", "doubtful"])
+
+
+def _count(cells: xr.DataArray) -> str:
+    return f"{int(cells.sum()):,} of {cells.size:,}"
+
+
+def _within(
+    check: str, values: xr.DataArray, low: float, high: float, decimals: int
+) -> tuple[str, str, bool]:
+    """The range of the values, and the years in which any lies outside the usual one."""
+    if not values.count():
+        return check, "too few data", False
+    odd = ((values < low) | (values > high)).to_series().groupby("year").any()
+    years = [str(year) for year in odd.index[odd]]
+    found = " to ".join(f"{x.item():z.{decimals}f}" for x in (values.min(), values.max()))
+    if years:
+        more = f" and {len(years) - 5} more" * (len(years) > 5)
+        found += f"; outside {low:g} to {high:g} in {', '.join(years[:5])}{more}"
+    return check, found.replace("-", "−"), bool(years)

@@ -144,3 +144,12 @@ def _usable_rates(mortality: xr.DataArray, need_open_rate: bool = True) -> xr.Da
     if need_open_rate:
         refuse_cells(mx[..., -1:] == 0, "Nobody ever dies: mortality is zero all the way up")
     return mx
+
+
+def age_one_year(people: Floats, newborn: Floats | float) -> Floats:
+    """Move everyone up the last axis by one age. The open group keeps those it has."""
+    older = np.empty_like(people)
+    older[..., 0] = newborn
+    older[..., 1:] = people[..., :-1]
+    older[..., -1] += people[..., -1]
+    return older

@@ -1,8 +1,6 @@
 """Forecasts against what happened: rolling-origin backtests, and scores."""
 
-from lib.evaluation.backtests import backtest, compare
-from lib.evaluation.groups import AGE_GROUPS, RATES, measure
-from lib.evaluation.origins import usual_origins
+from lib.evaluation.backtests import AGE_GROUPS, RATES, backtest, compare, measure, usual_origins
 from lib.evaluation.scores import crps, interval_score, score
 
 __all__ = [

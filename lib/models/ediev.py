@@ -13,8 +13,8 @@ from lib.demography.arrays import Floats, check_consecutive, span
 from lib.display import Described
 from lib.errors import check_number
 from lib.models.forecasts import future_years
+from lib.models.functional import select_years
 from lib.models.smoothers import MonotoneSpline, matching_exposure
-from lib.models.surfaces import select_years
 
 _RISING_FROM = 40  # the age from which rates may not fall with age
 _SMOOTHING = 3  # in years of age: the standard deviation of the long-run schedule's kernel

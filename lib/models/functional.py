@@ -1,4 +1,4 @@
-"""The functional model of Hyndman and Booth (2008), and its coherent form."""
+"""The functional model of Hyndman and Booth (2008), its coherent form, and Lee-Carter."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
@@ -6,19 +6,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.optimize import newton
 from threadpoolctl import threadpool_limits
 
-from lib.demography.arrays import Floats
+from lib.demography.arrays import Floats, check_consecutive, labelled, refuse_cells
 from lib.errors import InputError, check_choice, check_number, check_type
-from lib.models.components import principal_components, total_and_components
+from lib.models.decomposition import principal_components, robust_components, total_and_components
 from lib.models.forecasts import ERRORS
-from lib.models.functional_fit import FunctionalFit
-from lib.models.parts import Part, fit_part, from_last_curve, with_adjustment, with_model_errors
-from lib.models.robust import robust_components
-from lib.models.scores.arima import Arfima, Arima
-from lib.models.scores.base import FEWEST_YEARS, ScoreModel
-from lib.models.smoothers import Smoother
-from lib.models.surfaces import as_surface, by_group, group_names, select_years, transformed
+from lib.models.functional_fit import (
+    FunctionalFit,
+    Part,
+    fit_part,
+    from_last_curve,
+    with_adjustment,
+    with_model_errors,
+)
+from lib.models.smoothers import Smoother, matching_exposure
+from lib.models.timeseries.arima import Arfima, Arima, RandomWalk
+from lib.models.timeseries.base import FEWEST_YEARS, ScoreModel
 from lib.models.transforms import BestBoxCox, BoxCox, Identity, Transform
 
 
@@ -219,3 +224,101 @@ def _centred(noise: Floats) -> Floats:
     known = np.isfinite(noise)
     noise = np.where(known, noise, 0)
     return np.where(known, noise - noise.sum(axis=0) / np.maximum(known.sum(axis=0), 1), 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeeCarter(CurveModel):
+    """The functional model with logs, no smoothing, one component and a random walk with drift.
+
+    In each part of the fit, `mean` is a, `basis` is b and sums to one, and `scores` is k. As in
+    the original, only k is uncertain.
+
+    Attributes:
+        match_deaths: Whether to move each year's k until the model gives that year's total
+            deaths. This needs `exposure`; without it k stays as the decomposition gave it.
+    """
+
+    scores: ScoreModel = field(default_factory=RandomWalk)
+    match_deaths: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_type("match_deaths", self.match_deaths, bool, "True or False")
+
+    def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
+        log = BoxCox(0)
+        log_rates = by_group(transformed(observed, log))
+        rates = np.nan_to_num(by_group(observed))
+        at_risk = None if exposure is None else by_group(matching_exposure(exposure, observed))
+        parts = {}
+        for g, name in enumerate(group_names(observed)):
+            a, b, k = principal_components(log_rates[:, g], 1)
+            if b.sum() < 1e-8:
+                raise InputError(f"Lee-Carter finds no overall change in the rates of {name!r}.")
+            b, k = b / b.sum(), k * b.sum()
+            if self.match_deaths and at_risk is not None:
+                k = _match_deaths(a, b, k, rates[:, g], at_risk[:, g])
+            parts[name] = fit_part(as_surface(log_rates[:, g], observed), (a, b, k), self.scores)
+        return FunctionalFit(observed, observed, log, parts, np.eye(len(parts)), self.errors)
+
+
+def _match_deaths(a: Floats, b: Floats, k: Floats, rates: Floats, exposure: Floats) -> Floats:
+    deaths = (rates * exposure).sum(axis=1)
+
+    def excess(index: Floats) -> Floats:
+        return np.log((exposure * np.exp(a + index[:, None] * b)).sum(axis=1) / deaths)
+
+    with np.errstate(all="ignore"):
+        try:
+            matched, converged, _ = newton(excess, k[:, 0], tol=1e-9, full_output=True)
+        except RuntimeError:
+            matched, converged = k[:, 0], False
+    if not np.all(converged & np.isfinite(matched)):
+        raise InputError("No value of k gives some year's total deaths. Set match_deaths=False.")
+    return matched[:, None]
+
+
+def select_years(values: xr.DataArray, first_year: int | None) -> xr.DataArray:
+    """The curves from `first_year` on, laid out by year, at most one grouping, and age."""
+    values = labelled(values, "values", "year", "age").transpose("year", ..., "age")
+    if values.ndim > 3:
+        raise InputError(f"values may have one dimension besides year and age, not {values.dims}.")
+    values = values.sel(year=slice(first_year, None)).astype(float)
+    if values.year.size < FEWEST_YEARS:
+        since = "" if first_year is None else f" from first_year {first_year} on"
+        raise InputError(f"values has {values.year.size} years{since}; {FEWEST_YEARS} are needed.")
+    check_consecutive(values, "year", "values")
+    refuse_cells(abs(values) == np.inf, "values is infinite")
+    return values
+
+
+def group_names(values: xr.DataArray) -> list[str]:
+    """The labels of the grouping dimension, or "all" where there is none."""
+    return [str(label) for label in values[values.dims[1]].values] if values.ndim == 3 else ["all"]
+
+
+def by_group(values: xr.DataArray) -> Floats:
+    """A plain array, year by group by age, even where there is no grouping."""
+    return values.values.reshape(values.year.size, -1, values.age.size)
+
+
+def as_surface(curves: Floats, like: xr.DataArray) -> xr.DataArray:
+    """Label a year-by-age array."""
+    return xr.DataArray(curves, {"year": like.year.values, "age": like.age.values})
+
+
+def transformed(values: xr.DataArray, transform: Transform) -> xr.DataArray:
+    """The curves on the model's scale.
+
+    A cell that is missing there, such as the log of a zero rate, is interpolated from the same
+    age in other years.
+    """
+    scaled = np.array(transform.forward(values.values))
+    known = values.copy(data=np.isfinite(scaled))
+    refuse_cells(~known.any("year"), "No year has a value that the transform can take")
+    years = np.arange(values.year.size)
+    for cell in np.argwhere(~known.all("year").values):
+        series = scaled[:, *cell]
+        usable = np.isfinite(series)
+        series[~usable] = np.interp(years[~usable], years[usable], series[usable])
+    return values.copy(data=scaled)

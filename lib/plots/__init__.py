@@ -6,14 +6,9 @@ dimensions, such as `sex`, become panels. They share a vertical scale, unless `l
 `rainbow` is given `own_scales`.
 """
 
-from lib.plots.decomposition import components
-from lib.plots.diagrams import lexis
-from lib.plots.graded import bars, traffic_lights
-from lib.plots.moving_pyramid import pyramid_slider
-from lib.plots.pyramids import pyramid
-from lib.plots.series import fan, lines
-from lib.plots.sliders import slider, traffic_slider
-from lib.plots.surfaces import heat_map, rainbow
+from lib.plots.by_age import heat_map, lexis, pyramid, rainbow
+from lib.plots.series import bars, components, fan, lines, traffic_lights
+from lib.plots.sliders import pyramid_slider, slider, traffic_slider
 
 __all__ = [
     "bars",

@@ -1,16 +1,40 @@
-"""Lines and fans, along years or ages."""
+"""Lines, fans and bars, along years or ages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from lib.demography.summaries import LEVELS
-from lib.errors import InputError, check_choice
-from lib.plots.panels import Named, Panel, along, as_intervals, bands, finish, grid, named
-from lib.plots.theme import DARK, GREY, STYLES, Style, deal_styles, themed
+from lib.display import GRADES
+from lib.errors import InputError, check_choice, check_number
+from lib.models.functional_fit import Part
+from lib.plots.theme import (
+    BLUE,
+    DARK,
+    GREY,
+    RED,
+    STYLES,
+    Chart,
+    Named,
+    Panel,
+    Style,
+    along,
+    as_intervals,
+    bands,
+    deal_styles,
+    finish,
+    grid,
+    label_axis,
+    legend,
+    named,
+    number,
+    themed,
+)
 
 Forecast = xr.DataArray | xr.Dataset
 
@@ -151,3 +175,118 @@ def _draw_lines(
 def _draw_guides(panel: Panel, guides: Mapping[str, float] | None) -> None:
     for label, value in (guides or {}).items():
         panel.axes.axhline(value, color=GREY, linewidth=2.5, zorder=1.5, label=label)
+
+
+# The dashes alone tell the grades apart.
+GRADE_STYLES: dict[str, Style] = dict(
+    zip(GRADES, [("#009E73", "--"), ("#E69F00", ":"), (RED, "-"), (GREY, "-.")], strict=True)
+)
+GRADE_LABELS = dict(
+    zip(GRADES, ["Within shelf life", "Past shelf life", "Be careful", "Untested"], strict=True)
+)
+
+
+@themed
+def traffic_lights(
+    forecast: xr.DataArray,
+    grades: xr.DataArray,
+    ylabel: str,
+    *,
+    history: xr.DataArray,
+    outcome: bool = False,
+    intervals: xr.DataArray | None = None,
+) -> Figure:
+    """A forecast by year: dashed green, dotted orange or solid red, as its `grades` say.
+
+    It continues from `history`. With `outcome`, any later years of that are drawn as circles. Each
+    panel has its own scale. `intervals` are paths, whose 80% and 95% bands go behind the line.
+    """
+    chart, panels = grid(forecast, ["year"], own_scales=True)
+    jump_off = forecast.year.values[0] - 1
+    for panel in panels:
+        past = panel.of(history)
+        draw_history(panel, past.sel(year=slice(jump_off)), "year")
+        if intervals is not None:
+            draw_bands(panel.axes, as_intervals(panel.of(intervals)), "year", BLUE)
+        for grade, part in stretches(panel.of(forecast), panel.of(grades), past):
+            colour, dashes = GRADE_STYLES[grade]
+            label = GRADE_LABELS[grade]
+            if part.size:
+                panel.axes.plot(part.year, part, color=colour, ls=dashes, lw=2.6, label=label)
+        if outcome:
+            later = past.sel(year=slice(jump_off + 1, forecast.year.values[-1]))
+            (rings,) = panel.axes.plot(later.year, later, "o", color=DARK, label="What happened")
+            rings.set(markersize=4, fillstyle="none")
+    finish(chart, "year", ylabel)
+    return chart
+
+
+def stretches(
+    forecast: xr.DataArray, grades: xr.DataArray, history: xr.DataArray
+) -> Iterator[tuple[str, xr.DataArray]]:
+    """Each grade's years of one forecast, and the year before them, so that the lines join."""
+    start = history.sel(year=history.year == forecast.year.values[0] - 1)
+    line = xr.concat([each.reset_coords(drop=True) for each in (start, forecast)], "year")
+    for grade in GRADES:
+        years = grades.year.values[grades.values == grade]
+        yield grade, line.sel(year=line.year.isin([*years, *(years - 1)]))
+
+
+@themed
+def bars(values: pd.Series, xlabel: str, *, texts: Mapping[str, str] | None = None) -> Figure:
+    """A level bar for each value, labelled by its index, with its text or its value at its end."""
+    check_number("The number of bars", len(values), 1)
+    chart = Chart(0.8 + 0.26 * len(values))
+    axes = chart.subplots()
+    drawn = axes.barh(list(map(str, values.index)), values, color=GRADE_STYLES["green"][0])
+    ends = [f"{v:g}" if texts is None else texts[name] for name, v in values.items()]
+    axes.bar_label(drawn, ends, padding=4)
+    label_axis(axes.xaxis, "horizon", titled=False)
+    axes.set(xlabel=xlabel, xlim=(0, 1.3 * max(values.max(), 1)), ylim=(len(values) - 0.4, -0.6))
+    axes.yaxis.grid(False)
+    return chart
+
+
+@themed
+def components(
+    parts: Mapping[str, Part], count: int = 1, *, horizon: int = 0, mean: bool = False
+) -> Figure:
+    """A row for each of the first `count` components of each part: basis function, then scores.
+
+    The scores are forecast for `horizon` years. With `mean`, each part's mean curve comes first.
+    """
+    check_number("count", count, 1, whole=True)
+    rows = [
+        (name, part, k)
+        for name, part in parts.items()
+        for k in range(0 if mean else 1, min(count, len(part.score_fits)) + 1)
+    ]
+    check_number("The number of components to draw", len(rows), 1)
+    chart = Chart(0.8 + 1.65 * len(rows))
+    grid = chart.subplots(len(rows), 2, squeeze=False)
+    for (name, part, k), (left, right) in zip(rows, grid, strict=True):
+        title = name[:1].upper() + name[1:]
+        if k == 0:
+            left.plot(part.mean.age, part.mean, color=DARK)
+            _label(left, f"{title}: mean", "age", "Model's scale")
+            right.remove()
+            continue
+        left.axhline(0, color="grey", linewidth=0.8)
+        left.plot(part.basis.age, part.basis.sel(component=k), color=DARK)
+        right.plot(part.scores.year, part.scores.sel(component=k), color=DARK, label="Fitted")
+        if horizon:
+            draw_fan(right, part.score_fits[k - 1].forecast(horizon), "year")
+        share = part.variance_shares.sel(component=k).item()
+        _label(left, f"{title}: basis {k}", "age", "Weight")
+        _label(right, f"Scores ({share:.0%} of variation)", "year", "Score")
+    grid[-1, 0].set_xlabel("Age (years)")
+    grid[-1, 1].set_xlabel("Year")
+    chart.align_ylabels()
+    legend(chart)
+    return chart
+
+
+def _label(axes: Axes, title: str, dim: str, ylabel: str) -> None:
+    axes.set(title=title, ylabel=ylabel)
+    label_axis(axes.xaxis, dim, titled=False)
+    axes.yaxis.set_major_formatter(FuncFormatter(number))

@@ -1,13 +1,21 @@
-"""One look for every chart, applied without touching matplotlib's global settings."""
+"""What the charts share: one theme, a grid of panels, axes and a legend."""
 
 import io
-from collections.abc import Callable, Iterable
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
-from itertools import cycle
-from typing import Any, ParamSpec
+from itertools import cycle, product
+from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from lib.demography.summaries import LEVELS, intervals, levels_in
+from lib.errors import InputError, check_type
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 DARK, GREY, GRID, BLUE, RED = "#222222", "#a0a0a0", "#e8e8e8", "#0072B2", "#D55E00"
@@ -74,3 +82,117 @@ def themed(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
             return draw(*args, **kwargs)
 
     return in_theme
+
+
+Named = xr.DataArray | Mapping[str, xr.DataArray] | None
+AXIS_TITLES = {"age": "Age (years)", "horizon": "Years ahead", "year": "Year"}
+
+
+class Panel(NamedTuple):
+    """One set of axes, and the labels of the cells that it shows."""
+
+    axes: Axes
+    labels: dict[str, Any]
+
+    def of(self, array: Any) -> Any:
+        """This panel's part of an array or Dataset, which need not have all of its dimensions."""
+        return array.sel({dim: label for dim, label in self.labels.items() if dim in array.dims})
+
+
+def grid(
+    like: xr.DataArray, within: Iterable[str], height: float = 3.6, *, own_scales: bool = False
+) -> tuple[Chart, list[Panel]]:
+    """A panel for each cell of the dimensions that are not drawn `within` one."""
+    check_type("What is plotted", like, xr.DataArray, "an xarray DataArray")
+    within = list(within)
+    if absent := [dim for dim in within if dim not in like.dims]:
+        raise InputError(f"This chart needs the dimension {absent[0]!r}, not just {like.dims}.")
+    dims = [str(dim) for dim in like.dims if dim not in within]
+    cells = list(product(*(like[dim].values.tolist() for dim in dims)))
+    if len(cells) > 12:
+        raise InputError(f"{' and '.join(dims)} would make {len(cells)} panels. Select up to 12.")
+    columns = 3 if len(cells) == 3 else min(len(cells), 2)
+    rows = -(-len(cells) // columns)
+    chart = Chart(height * (0.3 + 0.7 * rows if rows <= 2 else 0.2 + 0.53 * rows))
+    axes = chart.subplots(rows, columns, sharex=True, sharey=not own_scales, squeeze=False).ravel()
+    for spare in axes[len(cells) :]:
+        spare.remove()
+        axes[len(cells) - columns].tick_params(labelbottom=True)  # now the foot of its column
+    panels = []
+    for each, labels in zip(axes, cells, strict=False):
+        title = ", ".join(map(str, labels))
+        each.set_title(textwrap.fill(title[:1].upper() + title[1:], 54 // columns))
+        panels.append(Panel(each, dict(zip(dims, labels, strict=True))))
+    return chart, panels
+
+
+def along(array: xr.DataArray | xr.Dataset) -> str:
+    """The dimension for the horizontal axis."""
+    return next((dim for dim in ("age", "horizon") if dim in array.dims), "year")
+
+
+def named(arrays: Named, default: str) -> dict[str, xr.DataArray]:
+    """Arrays by their labels in the legend."""
+    return {default: arrays} if isinstance(arrays, xr.DataArray) else dict(arrays or {})
+
+
+def as_intervals(
+    forecast: xr.DataArray | xr.Dataset, levels: Sequence[float] = LEVELS
+) -> xr.Dataset:
+    """The centre and bounds of a forecast, which may be given as paths."""
+    return forecast if isinstance(forecast, xr.Dataset) else intervals(forecast, levels)
+
+
+def bands(summary: xr.Dataset) -> list[tuple[str, xr.DataArray, xr.DataArray, float]]:
+    """Each interval's level, bounds and opacity, from the narrowest to the widest."""
+    return [
+        (level, summary[f"lower{level}"], summary[f"upper{level}"], 0.34 / 2**rank)
+        for rank, level in enumerate(levels_in(summary))
+    ]
+
+
+def number(value: float, _position: object = None) -> str:
+    """A tick label with thousands separators and a true minus sign."""
+    return f"{round(value, 9) + 0:,.9f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def label_axis(axis: Axis, dim: str, *, titled: bool = True) -> None:
+    """Whole years or ages."""
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+    if titled:
+        axis.set_label_text(AXIS_TITLES[dim])
+
+
+def log_ticks(axis: Axis) -> None:
+    """Powers of ten, with the twos and fives between them where there is room."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 500 * low else (1, 2, 5)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def finish(chart: Chart, dim: str, ylabel: str, log: bool = False) -> None:
+    """Label the outer axes, and put one legend under all the panels."""
+    for axes in chart.axes:
+        label_axis(axes.xaxis, dim, titled=axes.xaxis.get_major_ticks(1)[0].label1.get_visible())
+        if log:
+            axes.set_yscale("log", nonpositive="mask")
+            log_ticks(axes.yaxis)
+        axes.yaxis.set_major_formatter(FuncFormatter(number))
+    if len(chart.axes) > 3:
+        chart.supylabel(ylabel)
+    else:
+        chart.axes[0].set_ylabel(ylabel)
+    legend(chart)
+
+
+def legend(chart: Chart) -> None:
+    """One entry for each label, where there are at least two."""
+    entries: dict[str, Any] = {}
+    for axes in chart.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if len(entries) > 1:
+        rows = -(-sum(len(label) + 8 for label in entries) // 84)  # characters in a row
+        columns = -(-len(entries) // rows)
+        chart.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)

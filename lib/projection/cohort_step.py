@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lib.demography.arrays import SEXES, Floats
-from lib.demography.life_tables import infant_years, survivorship_ratios
-from lib.demography.migration import age_one_year
+from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 
 
 class Year(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.accounts import FLOWS
 from lib.demography.arrays import (
+    FLOWS,
     SEXES,
     Floats,
     check_finite,
@@ -16,8 +16,8 @@ from lib.demography.arrays import (
     outline,
     refuse_other_dims,
 )
-from lib.demography.life_tables import infant_years, survivorship_ratios
-from lib.demography.migration import BOYS_PER_GIRL, age_one_year, check_boys_per_girl, with_net
+from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl, with_net
+from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
 from lib.models.forecasts import future_years

@@ -7,16 +7,14 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import xarray as xr
 
-from lib.demography.country import Country
-from lib.demography.migration import BOYS_PER_GIRL, check_boys_per_girl, net_migration
+from lib.demography.country import BOYS_PER_GIRL, Country, check_boys_per_girl, net_migration
 from lib.demography.summaries import LEVELS, intervals
 from lib.display import Described
 from lib.errors import InputError, check_type
 from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
 from lib.models.transforms import Scaled
-from lib.projection.drivers import Component
-from lib.projection.scenarios import Scenario
+from lib.projection.drivers import Component, Scenario
 from lib.projection.simulation import Simulation
 from lib.projection.stochastic import Indicators, Plan, plan
 

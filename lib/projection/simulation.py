@@ -1,5 +1,8 @@
-"""The result of a simulation."""
+"""The result of a simulation, and its NetCDF file, which R and other tools can open too."""
 
+import json
+import os
+import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -7,9 +10,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from lib.demography.accounts import FLOWS
-from lib.demography.arrays import outline
+from lib.demography.arrays import FLOWS, outline
 from lib.display import Described
+from lib.errors import InputError, check_type
+from lib.limits import check_memory
+from lib.resources import user_path
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +38,7 @@ class Simulation(Described):
 
     def save(self, path: str | Path) -> None:
         """Write it all to a NetCDF file, for `lib.load_simulation`."""
-        from lib.projection.storage import save_simulation  # that module needs this class
+        from lib.projection.simulation import save_simulation  # that module needs this class
 
         save_simulation(self, path)
 
@@ -45,3 +50,60 @@ class Simulation(Described):
 
     def _title(self) -> str:
         return f"{self.population.path.size:,} simulated paths"
+
+
+FORMAT_VERSION = 1
+_BY_AGE = "by_age_"
+# One NetCDF dimension has one set of labels, so these get names of their own.
+_FLOW_YEAR, _MOTHER = "flow_year", "mother_age"
+
+
+def save_simulation(future: Simulation, path: str | Path) -> None:
+    """Write the file whole, or leave any earlier one as it was."""
+    check_type("path", path, str | Path, "the path of a file")
+    path = user_path(path)
+    arrays = {name: getattr(future, name) for name in FLOWS}
+    for name, array in future.by_age.items():
+        arrays[_BY_AGE + name] = array.rename(age=_MOTHER) if name == "fertility" else array
+    flows = {name: array.rename(year=_FLOW_YEAR) for name, array in arrays.items()}
+    attrs = {"popbook_format_version": FORMAT_VERSION, "provenance": json.dumps(future.provenance)}
+    data = xr.Dataset({"population": future.population, **flows}, attrs=attrs)
+    packed = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in data}
+    packed |= {name: {"fletcher32": True} for name in data.coords if name != "sex"}
+    try:
+        with tempfile.TemporaryDirectory(prefix=".saving-", dir=path.parent) as folder:
+            data.to_netcdf(Path(folder) / "new.nc", engine="h5netcdf", encoding=packed)
+            (Path(folder) / "new.nc").replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+
+
+def load_simulation(path: str | Path) -> Simulation:
+    """The simulation that `future.save(path)` wrote, with this release or an earlier one."""
+    check_type("path", path, str | Path, "the path of a file")
+    path = user_path(path)
+    if not os.path.isfile(path):  # noqa: PTH113  # pathlib fails on a name that is too long
+        raise InputError(f"{path} cannot be read: there is no such file.")
+    try:
+        with xr.open_dataset(path, engine="h5netcdf") as data:
+            version = data.attrs["popbook_format_version"]
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {version}, and this release reads up to "
+                    f"{FORMAT_VERSION}. Install a newer one."
+                )
+            check_memory(data.nbytes, data.sizes["path"], data.sizes[_FLOW_YEAR])
+            data = data.load().assign_coords(sex=data.sex.values.astype(str))
+        arrays = {str(name): _restored(str(name), array) for name, array in data.items()}
+        main = {name: arrays.pop(name) for name in ("population", *FLOWS)}
+        by_age = {name.removeprefix(_BY_AGE): array for name, array in arrays.items()}
+        return Simulation(**main, by_age=by_age, provenance=json.loads(data.attrs["provenance"]))
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        raise InputError(f"{path} is not a saved simulation, or is damaged ({error}).") from error
+
+
+def _restored(name: str, array: xr.DataArray) -> xr.DataArray:
+    names = {old: new for old, new in ((_FLOW_YEAR, "year"), (_MOTHER, "age")) if old in array.dims}
+    return array.rename(names).rename(name.removeprefix(_BY_AGE)).drop_encoding()

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from lib.data.tables import read_text
+from lib.data.files import read_text
 from lib.errors import InputError, check_choice
 from lib.publish.chapters import Book, Chapter
 from lib.publish.jobs import subject_of

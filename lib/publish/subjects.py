@@ -4,22 +4,20 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from lib.data.accounts import ACCOUNTS_FILES, load_accounts
 from lib.data.countries import COUNTRY_FILES, load_country
-from lib.data.participation.loading import load_participation, load_several, participation_files
-from lib.data.workforce.loading import NATIONAL_FILES, WORKFORCE_FILES, load_workforce
-from lib.demography.accounts import Accounts
 from lib.demography.country import Country
-from lib.demography.participation import Participation
-from lib.demography.workforce import Workforce
 from lib.errors import InputError, check_number
 from lib.evaluation import usual_origins
-from lib.models.scores.base import FEWEST_YEARS
+from lib.models.timeseries.base import FEWEST_YEARS
 from lib.studies.participation import Covariates
+from lib.studies.participation.read import load_participation, load_several, participation_files
+from lib.studies.participation.record import Participation
 from lib.studies.pension.schemes import last_fixed_year, read_steps
 from lib.studies.shelf_life import Rules, error_profile, read_errors
-from lib.studies.shelf_life.lives import FEWEST_ERRORS
-from lib.studies.workforce.choices import choose_disciplines, industry_weights
+from lib.studies.shelf_life.accounts import ACCOUNTS_FILES, Accounts, load_accounts
+from lib.studies.shelf_life.grades import FEWEST_ERRORS
+from lib.studies.workforce.read import NATIONAL_FILES, WORKFORCE_FILES, load_workforce
+from lib.studies.workforce.record import Workforce, choose_disciplines, industry_weights
 
 
 class Subject(NamedTuple):

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import lib
 from lib.data import abs_extracts, fetch, read_r
-from lib.data.australia_latest import extend
+from lib.data.australia import extend
 
 
 @pytest.fixture(scope="module")

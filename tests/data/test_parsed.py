@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from lib.data.parsed import parsed_once
+from lib.data.catalogue import parsed_once
 
 CALLS = []
 

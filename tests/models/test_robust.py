@@ -6,7 +6,7 @@ from scipy.special import logit
 
 import lib
 from lib.models import BoxCox, FunctionalModel, RandomWalk
-from lib.models.robust import l1_median
+from lib.models.decomposition import l1_median
 
 AGES, YEARS = np.arange(0, 80), np.arange(1, 21)
 PACE = np.linspace(0.04, 0.01, AGES.size)

@@ -1,1 +1,1 @@
-"""The files behind a record of participation, and the sample's."""
+"""Keeps a released import working. Participation is in `lib.studies.participation`."""

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from lib.demography.participation import FEWEST_YEARS, Participation
 from lib.errors import InputError, check_number
 from lib.studies.participation.covariates import Covariates
-from lib.studies.participation.fit import METHODS, NO_CHANGE
-from lib.studies.participation.model import ParticipationModel
+from lib.studies.participation.model import METHODS, NO_CHANGE, ParticipationModel
+from lib.studies.participation.record import FEWEST_YEARS, Participation
 
 
 def backtest(

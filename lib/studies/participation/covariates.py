@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from lib.demography.ages import split_ages
-from lib.demography.participation import Participation
 from lib.errors import InputError, check_choice, check_number, check_share, check_type
+from lib.studies.participation.record import Participation
 
 COVARIATES = ("education", "unemployment", "ramp", "step")
 LONGEST_HORIZON = 100

@@ -4,10 +4,10 @@ import tomllib
 
 import pandas as pd
 
-from lib.data.participation.austria import employment_in_july_2022
 from lib.demography.arrays import SEXES
 from lib.resources import ROOT
-from lib.studies.participation.fit import NO_CHANGE
+from lib.studies.participation.model import NO_CHANGE
+from lib.studies.participation.read import employment_in_july_2022
 
 
 def paper_against_2022() -> pd.DataFrame:

@@ -4,9 +4,16 @@ A scheme is a pension age for each year, in years, and always a whole number of 
 """
 
 from lib.studies.pension.longevity import longevity_scheme, years_left
-from lib.studies.pension.schemes import AUSTRALIAN_LAW, last_fixed_year, scheme, within_limits
+from lib.studies.pension.schemes import (
+    AUSTRALIAN_LAW,
+    last_fixed_year,
+    milestones,
+    scheme,
+    verdict,
+    within_limits,
+    years_and_months,
+)
 from lib.studies.pension.search import needed_ages, shortfalls, target_scheme
-from lib.studies.pension.wording import milestones, verdict, years_and_months
 
 __all__ = [
     "AUSTRALIAN_LAW",

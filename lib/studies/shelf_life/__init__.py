@@ -1,11 +1,17 @@
 """How long a forecast stays good enough to use (Wilson 2023)."""
 
-from lib.data.accounts import load_accounts
-from lib.data.error_tables import read_errors
-from lib.demography.accounts import Accounts
-from lib.studies.shelf_life.errors import error_profile, interval_profile, past_errors
-from lib.studies.shelf_life.indicators import AGE_GROUPS, VARIABLES, aged, measure
-from lib.studies.shelf_life.lives import grade, key, shelf_lives
+from lib.studies.shelf_life.accounts import Accounts, load_accounts
+from lib.studies.shelf_life.errors import (
+    AGE_GROUPS,
+    VARIABLES,
+    aged,
+    error_profile,
+    interval_profile,
+    measure,
+    past_errors,
+)
+from lib.studies.shelf_life.grades import grade, key, shelf_lives
+from lib.studies.shelf_life.read import read_errors
 from lib.studies.shelf_life.rules import Rules, path
 
 __all__ = [

@@ -1,17 +1,18 @@
 """Forecasting a workforce by discipline and age (Hyndman and Nguyen 2025)."""
 
-from lib.data.workforce.loading import load_workforce
-from lib.demography.workforce import Workforce
-from lib.studies.workforce.censuses import interpolate_cohorts, participation, working_at_censuses
-from lib.studies.workforce.choices import choose_disciplines
 from lib.studies.workforce.flows import (
     death_probabilities,
     estimate_remainder,
     graduate_shares,
+    interpolate_cohorts,
+    participation,
     retirement_hazard,
     retirement_shares,
+    working_at_censuses,
 )
 from lib.studies.workforce.model import WorkforceModel
+from lib.studies.workforce.read import load_workforce
+from lib.studies.workforce.record import Workforce, choose_disciplines
 
 __all__ = [
     "Workforce",

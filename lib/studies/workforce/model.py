@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from lib.demography.workforce import Workforce
 from lib.errors import check_choice, check_number, check_type
 from lib.models.functional import CoherentModel, CurveModel, FunctionalModel
 from lib.models.functional_fit import FunctionalFit
-from lib.models.global_arima import GlobalArima, GlobalFit
-from lib.models.scores.arima import Arima
 from lib.models.smoothers import MonotoneSpline
+from lib.models.timeseries.arima import Arima, GlobalArima, GlobalFit
 from lib.models.transforms import BoxCox
 from lib.studies.workforce import flows
-from lib.studies.workforce.censuses import interpolate_cohorts, participation, working_at_censuses
 from lib.studies.workforce.fit import WorkforceFit
+from lib.studies.workforce.flows import interpolate_cohorts, participation, working_at_censuses
+from lib.studies.workforce.record import Workforce
 
 _STATIONARY = Arima(max_differences=0)
 _MORTALITY = FunctionalModel(

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.special import expit, logit
 
 from lib.models import RandomWalk
-from lib.studies.participation.age_by_age import forecast_each_age
+from lib.studies.participation.rivals import forecast_each_age
 
 YEAR = xr.DataArray(np.arange(1990, 2016), dims="year").pipe(lambda y: y.assign_coords(year=y))
 

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lib import InputError
-from lib.data.participation.sample import make_participation
 from lib.studies.participation import Covariates, ParticipationModel, backtest, score
+from lib.studies.participation.sample import make_participation
 
 QUICK = ParticipationModel(components=1, covariates=Covariates(use="education, unemployment, ramp"))
 

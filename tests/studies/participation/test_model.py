@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.special import logit
 
 from lib import InputError
-from lib.data.participation.sample import make_participation
 from lib.studies.participation import Covariates, ParticipationModel
+from lib.studies.participation.sample import make_participation
 
 ALL = "education, unemployment, ramp, step"
 

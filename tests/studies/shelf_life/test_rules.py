@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import lib
 from lib.models import LeeCarter
 from lib.studies.shelf_life import Rules, load_accounts, past_errors, path
-from lib.studies.shelf_life.migrants import migration_schedules
+from lib.studies.shelf_life.rules import migration_schedules
 
 
 def spoilt(accounts, year):

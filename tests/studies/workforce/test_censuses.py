@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from lib.data.workforce.sample import make_workforce
 from lib.studies import workforce as study
+from lib.studies.workforce.sample import make_workforce
 
 
 def test_a_cohort_moves_along_its_diagonal_whatever_the_gap():

@@ -2,7 +2,7 @@ import pytest
 
 import lib
 from lib.studies.workforce import choose_disciplines
-from lib.studies.workforce.choices import industry_weights
+from lib.studies.workforce.record import industry_weights
 
 
 def test_disciplines_by_group_or_by_part_of_a_name(workforce):

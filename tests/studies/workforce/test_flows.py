@@ -6,8 +6,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import lib
-from lib.data.workforce.sample import make_workforce
 from lib.studies import workforce as study
+from lib.studies.workforce.sample import make_workforce
 
 
 def test_retirement_weighs_each_industrys_shares_and_keeps_each_group(workforce):

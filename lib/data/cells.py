@@ -1,0 +1,98 @@
+"""What a cell holds: a number, a dash for nobody, or a mark for a value that is missing."""
+
+import math
+import re
+from functools import lru_cache
+
+import pandas as pd
+
+from lib.errors import InputError
+
+_GROUPING = " '’"  # tidying has already made every kind of space a plain one
+NIL = ("-", "–", "—")
+_MISSING = re.compile(
+    r"[.:…]+( ?[a-z]{1,3})?|n\.?/?a\.?|#n/a|nan|null|n\.?[dp]\.?|x|\[[a-z]\]"
+    r"|suppressed|not (applicable|available)",
+    re.I,
+)
+_FLAG = re.compile(r"(?<=\d) ?(\*+|\(?[bdeprs]{1,3}\)?|\[[a-z]\])$")
+
+
+def number(cell: object, decimal: str) -> float | None:
+    """A cell's finite value, with any sign, thousands separators and per cent sign."""
+    if not isinstance(cell, str):
+        is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
+        return float(cell) if is_number and math.isfinite(cell) else None  # type: ignore[arg-type]
+    marks = _GROUPING + ",."[decimal == ","]
+    whole = rf"\d*|[1-9]\d{{0,2}}(?P<mark>[{marks}])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    pattern = rf"([-+−–]?)({whole})(?:[{decimal}](?P<part>\d+))?(?P<power>e[-+]?\d{{1,2}})? ?%?"
+    match = re.fullmatch(pattern, cell, re.I | re.A)
+    if match is None or not (match[2] or match["part"]):
+        return None
+    if match["mark"] and match["power"]:  # the point of 1.234E+03 never marks thousands
+        return None
+    digits = re.sub(r"\D", "", match[2])
+    value = float(f"{digits}.{match['part'] or 0}{match['power'] or ''}")
+    return -value if match[1] not in ("", "+") else value
+
+
+def bare(cell: object) -> object:
+    """A value without the flag that follows it, such as the p of "provisional"."""
+    return _FLAG.sub("", cell) if isinstance(cell, str) else cell
+
+
+def is_missing(cell: object) -> bool:
+    """Whether a cell is empty, or has a mark that stands for no value."""
+    return cell is None or (isinstance(cell, str) and bool(_MISSING.fullmatch(cell)))
+
+
+@lru_cache(100_000, typed=True)
+def is_number(cell: object) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
+    return any(number(bare(cell), mark) is not None for mark in ".,")
+
+
+@lru_cache(100_000, typed=True)
+def is_value(cell: object) -> bool:
+    """Whether a cell could stand in the body of a table."""
+    return is_number(cell) or cell in NIL or is_missing(cell)
+
+
+def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: str) -> pd.Series:
+    """Each `cell` as a number. `whole` is whether they count single people, if that is known."""
+    distinct = {cell: bare(cell) for cell in rows["cell"].unique()}
+    mark = decimal or _decimal_mark(list(distinct.values()), whole, where)
+    read = {}
+    for cell, text in distinct.items():
+        value = math.nan if is_missing(cell) else 0.0 if cell in NIL else number(text, mark)
+        if value is None or value < 0 or str(cell).endswith("%"):
+            row = rows["row"][rows["cell"] == cell].min()
+            raise InputError(
+                f"{where} row {row}, has {cell!r} where a number of zero or more should be."
+            )
+        read[cell] = value
+    values = pd.Series([read[cell] for cell in rows["cell"]], rows.index, float)
+    # A dash is nobody, unless the whole year is dashes.
+    dashes = (rows["cell"].isin(NIL) | values.isna()).groupby(rows["year"]).transform("all")
+    return values.mask(dashes)
+
+
+def _decimal_mark(cells: list[object], whole: bool | None, where: str) -> str:
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    point, comma = ({t for t in texts if number(t, mark) is not None} for mark in ".,")
+    if point != comma:
+        return "." if len(point - comma) >= len(comma - point) else ","
+    either = sorted(text for text in point if number(text, ".") != number(text, ","))
+    marks = {mark for text in either for mark in ".," if mark in text}
+    if not marks:
+        return "."
+    # Every such cell is like 1,234. Thousands are marked only from 1,000 up, and then always.
+    others = [value for c in set(cells) - set(either) if (value := number(c, ".")) is not None]
+    if len(marks) == 1 and whole is False:
+        return marks.pop()
+    if len(marks) == 1 and (whole or others) and all(x < 1000 and x % 1 == 0 for x in others):
+        return "." if "," in marks else ","
+    raise InputError(
+        f"{where} has {either[0]!r}, whose {'comma' if ',' in either[0] else 'point'} could mark "
+        'thousands or decimals. Say which mark is the decimal one, with decimal="." or decimal=",".'
+    )

@@ -1,0 +1,331 @@
+"""What each column holds, and which labels stand over it and beside each row."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import pandas as pd
+
+from lib.data.cells import is_number, is_value
+from lib.data.sheets import Row
+from lib.data.spreadsheets import labels
+from lib.data.spreadsheets.labels import ABOUT_THE_FILE, TOTAL, when, when_within
+from lib.demography.age_labels import ages, ages_within, plain
+from lib.errors import InputError
+
+DIMS = ("year", "sex", "age")
+OVER = "over:"  # starts the name of the other words in one row of headings, such as "deaths"
+BLANK = "(blank)"
+Labels = dict[str, Any]
+
+_NAMES = {
+    "age": r"(?<![a-z])(age|alter|edad|alder|leeftijd|eta\b|idade)|^x$",
+    "sex": r"sex|gender|geschlecht|geslacht|sesso|^kj?[oø]nn?$",
+    "year": r"year|cohort|jahr|annee|\ban(n?o|io)\b|^ar$|time|period|date|fecha|stichtag|zeit",
+}
+_MEASURES = r"specific|\brates?\b|\bratio\b|median|\bmean\b|^(deaths|births|population) by"
+
+
+@lru_cache(10_000, typed=True)
+def dims_named(heading: object) -> tuple[str, ...]:
+    """The dimensions whose labels a column with this heading could hold."""
+    text = plain(heading)
+    if re.search(_MEASURES, text) or labels.sex_within(text)[0]:
+        return ()
+    return tuple(dim for dim in DIMS if re.search(_NAMES[dim], text))
+
+
+def labels_in(cell: object, ages_too: bool) -> Labels:
+    """The labels in a heading such as "2019" or "population_2019_f", and the rest as `text`."""
+    if when(cell):
+        return {"year": when(cell)}
+    if ages_too and ages(cell):
+        return {"age": cell}
+    year, rest = when_within(cell)
+    sex, rest = labels.sex_within(re.sub(r"(?<=^pop)(?=(fe)?male|total)", " ", rest))
+    letter = re.fullmatch(r"(?:(.*) )?([mfwh])|([mfwh]) ?(\d.*)", rest.strip())
+    if letter and not sex:
+        sex, rest = letter[2] or letter[3], letter[1] or letter[4] or ""
+    age, rest = ages_within(rest) if ages_too else (None, rest)
+    rest = " ".join(rest.strip(" ,;:/-()").split())
+    found = {"year": year, "sex": sex, "age": age, "text": rest}
+    if not (year or sex or age):
+        found["text"] = str(cell)
+    return {key: label for key, label in found.items() if label}
+
+
+def over(rows: list[Row], columns: list[int], ages_too: bool) -> dict[int, Labels]:
+    """The labels over each column: those of `DIMS`, and an `OVER` for each row of headings."""
+    levels = _spread(rows, columns)
+    read = {cell: labels_in(cell, ages_too) for level in levels for cell in level.values()}
+    if _is_one_of_several_measures(list(read.values()), levels, columns):
+        read = {cell: _without_sex(cell, found) for cell, found in read.items()}
+    dims = {dim for dim in ("sex", "age") if any(dim in found for found in read.values())}
+    result: dict[int, Labels] = {}
+    for column in columns:
+        found: Labels = {}
+        for height, level in zip(range(len(levels), 0, -1), levels, strict=True):
+            own = dict(read[level[column]]) if column in level else {}
+            found |= {f"{OVER}{height}": own.pop("text", BLANK)} | own
+        result[column] = _with_totals(found, dims)
+    return result
+
+
+def _spread(rows: list[Row], columns: list[int]) -> list[Row]:
+    """Each row's heading of each column. One in an upper row spans the gap to its right."""
+    levels: list[Row] = []
+    edges: set[int] = set()  # where a heading of a higher row starts
+    for row in rows[:-1]:
+        if centred := _centred(row, rows[-1], columns):
+            levels.append(centred)
+            continue
+        level, cell = {}, None
+        for column in range(columns[0], columns[-1] + 1):
+            cell = row.get(column, None if column in edges else cell)
+            level[column] = cell
+        levels.append({column: level[column] for column in columns if level[column] is not None})
+        edges |= {column for column in row if row[column] != row.get(column - 1)}
+    return levels + [{c: row[c] for c in columns if c in row} for row in rows[-1:]]
+
+
+def _centred(upper: Row, lower: Row, columns: list[int]) -> Row:
+    """Where the lower headings repeat, and each run has one above it, that is the whole run's."""
+    places = [n for n, column in enumerate(columns) if column in upper]
+    if len(places) < 2 or len(columns) % len(places):
+        return {}
+    width, below = len(columns) // len(places), [lower.get(column) for column in columns]
+    if below != below[:width] * len(places) or places != list(range(places[0], len(below), width)):
+        return {}
+    return {column: upper[columns[places[n // width]]] for n, column in enumerate(columns)}
+
+
+def _is_one_of_several_measures(found: list[Labels], levels: list[Row], columns: list[int]) -> bool:
+    """Whether one sex is named beside other things, as in the headings Women and Births."""
+    if len({labels.sex(each["sex"]) for each in found if "sex" in each}) != 1:
+        return False
+    stacks = [[level[c] for level in levels if c in level] for c in columns]
+    return any(
+        stack and not any(labels.special(cell) or "sex" in labels_in(cell, False) for cell in stack)
+        for stack in stacks
+    )
+
+
+def _without_sex(cell: object, found: Labels) -> Labels:
+    if "sex" not in found:
+        return found
+    text = str(cell) if set(found) <= {"sex", "text"} else f"{found['sex']} {found.get('text', '')}"
+    return {dim: found[dim] for dim in ("year", "age") if dim in found} | {"text": text.strip()}
+
+
+def _with_totals(found: Labels, dims: set[str]) -> Labels:
+    """A heading such as Total or Unknown stands for the sex or age that a column lacks."""
+    specials = [key for key in found if key.startswith(OVER) and labels.special(found[key])]
+    if not specials or dims <= set(found):
+        return found
+    return dict.fromkeys(dims, found[specials[-1]]) | found
+
+
+VALUES, OTHER, UNUSED = "values", "other", "unused"
+READERS: dict[str, Callable[[object], object]] = {"year": when, "sex": labels.sex, "age": ages}
+_OF_BIRTH = r"birth|born|cohort|geburt|jahrgang|naissance|nacimiento"
+_UPPER_END = r"(end|to|max|upper|high|bis)$"
+
+
+@dataclass
+class Column:
+    """A column of a block, at its `place` in the sheet. Its `role` is empty until it is known."""
+
+    place: int
+    name: Any
+    cells: pd.Series
+    role: str = ""
+
+    @cached_property
+    def seen(self) -> list[Any]:
+        """Each label once, but for totals and unknowns."""
+        distinct = self.cells.dropna().unique()
+        return [cell for cell in distinct if is_number(cell) or not labels.special(cell)]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether most cells are numbers, or marks for none."""
+        counts = self.cells.value_counts()
+        return 2 * sum(n for cell, n in counts.items() if is_value(cell)) >= counts.sum() > 0
+
+    def share(self, dim: str) -> float:
+        """The share of its labels that could be of a dimension. A long column is sampled."""
+        sample = self.seen[:: len(self.seen) // 1000 + 1]
+        return sum(bool(READERS[dim](cell)) for cell in sample) / max(len(sample), 1)
+
+    def is_worded(self, dim: str) -> bool:
+        """Whether labels show the dimension with no heading's help, as "5-9" does and "5" not."""
+        words = [cell for cell in self.seen if not is_number(cell) and READERS[dim](cell)]
+        if dim == "sex" and all(len(plain(cell)) == 1 for cell in words):
+            return len(words) == len(self.seen) == 2  # a lone F may be France, or final
+        return bool(words)
+
+
+def assign_roles(columns: list[Column], year_heading: str | None, where: str) -> None:
+    """Give each column its role: one of `DIMS`, `VALUES`, `OTHER` labels, or `UNUSED`."""
+    for column in columns:
+        if year_heading is not None and plain(column.name) == plain(year_heading):
+            column.role = "year"
+        elif _is_of_other_years(column, columns):
+            column.role = UNUSED
+    for dim in DIMS:
+        free = [c for c in columns if not c.role and c.seen and not (when(c.name) or ages(c.name))]
+        rivals = sorted((c for c in free if _holds(c, dim)), key=lambda c: _rank(c, dim))
+        if dim == "year" and year_heading is None:
+            _check_same_years(rivals, where)
+        for column in rivals:
+            column.role = OTHER
+        if dim != "year" or year_heading is None:
+            for column in rivals[:1] or _guess(free, columns, dim):
+                column.role = dim
+    numeric = [c for c in columns if not c.role and (c.is_numeric or _is_unfilled(c))]
+    counts = [column for column in numeric if not _is_of_codes(column)]
+    for column in counts or numeric:
+        column.role = VALUES
+    for column in columns:
+        column.role = column.role or OTHER
+
+
+def _is_unfilled(column: Column) -> bool:
+    """Whether a year, sex or age heads a column whose values are all missing."""
+    return any(read(column.name) for read in READERS.values()) and column.cells.isna().all()
+
+
+def _holds(column: Column, dim: str) -> bool:
+    headed = dim in dims_named(column.name)
+    if dim == "sex" and headed and len(column.seen) <= 4:
+        return True  # codes, whose meaning the user is asked for
+    return column.share(dim) >= 0.5 and (headed or column.is_worded(dim))
+
+
+def _rank(column: Column, dim: str) -> tuple[bool | int, ...]:
+    """The best column sorts first: labels before codes, and single ages before their groups."""
+    name = plain(column.name)
+    secondary = labels.is_code(name) or bool(re.search(_UPPER_END, name))
+    detail = column.cells.nunique() if dim == "age" else dim in dims_named(name)
+    return column.share(dim) <= 0.5, secondary, -detail, not column.is_worded(dim)
+
+
+def _is_of_other_years(column: Column, columns: list[Column]) -> bool:
+    """Whether a column holds other years than those of the numbers.
+
+    It may be the date of the file, or a year of birth. That is the year of a table of births, but
+    beside ages it is only their cohort.
+    """
+    name = plain(column.name)
+    if not re.search(f"{_OF_BIRTH}|{ABOUT_THE_FILE}", name) or column.share("year") < 0.5:
+        return False
+    if re.search(ABOUT_THE_FILE, name):
+        return not column.is_numeric or "year" in dims_named(name)
+    if "year" not in dims_named(name):
+        return False
+    others = [other.name for other in columns if other is not column]
+    has_year = any(when(x) or plain(x) in ("year", "jahr", "annee", "ano", "time") for x in others)
+    by_age = any("age" in dims_named(other) for other in others)
+    return has_year or (by_age and 3 * len(column.seen) > len(column.cells))
+
+
+def _check_same_years(rivals: list[Column], where: str) -> None:
+    def years(column: Column) -> list[int | None]:
+        return [found.year if (found := when(cell)) else None for cell in column.cells]
+
+    for other in rivals[1:]:
+        if years(other) != years(rivals[0]):
+            raise InputError(
+                f"{where} has more than one column of years. Choose one, as in "
+                f"year={str(rivals[0].name)!r} or year={str(other.name)!r}."
+            )
+
+
+def _guess(free: list[Column], columns: list[Column], dim: str) -> list[Column]:
+    """Bare numbers under no known heading are labels only at the left edge of the table."""
+    ages_across = sum(bool(ages(column.name)) for column in columns) > 1
+    if dim == "sex" or (dim == "age" and ages_across):
+        return []
+    for column in columns[:-1]:
+        is_free = any(column is each for each in free)
+        if is_free and column.share(dim) == 1 and (dim == "year" or _may_be_ages(column)):
+            return [column]
+        if not column.role and column.is_numeric and not _is_of_codes(column):
+            break
+    return []
+
+
+def _may_be_ages(column: Column) -> bool:
+    """Numbers that start at 1 are those of rows, months or regions."""
+    youngest = min(group.first for cell in column.seen if (group := ages(cell)))
+    return not labels.is_code(column.name) and (youngest == 0 or youngest >= 10)
+
+
+def _is_of_codes(column: Column) -> bool:
+    """Whether a column's numbers are codes by their heading, or only count the rows."""
+    if column.name != "":
+        return labels.is_code(column.name)
+    counted = [plain(cell) for cell in column.cells]
+    return column.place == 0 and any(
+        counted == [str(n + first) for n in range(len(counted))] for first in (0, 1)
+    )
+
+
+BESIDE = "beside:"  # starts the name of a column of other labels, such as regions
+
+
+def beside(columns: list[Column]) -> pd.DataFrame:
+    """By row number, the labels of `DIMS` that the columns give, and any `BESIDE` ones."""
+    values = [column for column in columns if column.role == VALUES]
+    dims = [column for column in columns if column.role in DIMS]
+    found: dict[str, pd.Series] = {}
+    for column in dims:
+        # A label that is written once holds for the rows under it, unless it is the innermost.
+        innermost = column.role == "age" and column is dims[-1]
+        found[column.role] = column.cells if innermost else _filled(column.cells)
+    if dims:
+        found |= _nested(dims[-1], [dim for dim in DIMS if dim not in found])
+    wanted = pd.Series(True, columns[0].cells.index)
+    for column in columns:
+        if column.role != OTHER:
+            continue
+        if _marks_subtotals(column):
+            wanted &= column.cells.isna()
+        is_stub = column.place < values[-1].place and column.cells.iloc[0] is not None
+        name = f"{BESIDE}{column.name or column.place + 1}"
+        name += f" ({column.place + 1})" * (name in found)
+        found[name] = _filled(column.cells) if is_stub else column.cells
+    if len(dims) > 1:  # a row with only an outer label heads those below it
+        wanted &= pd.concat([c.cells for c in (dims[-1], *values)], axis=1).notna().any(axis=1)
+    return pd.DataFrame(found, wanted.index)[wanted]
+
+
+def _filled(cells: pd.Series) -> pd.Series:
+    last = None
+    return pd.Series([last := last if x is None else x for x in cells], cells.index, object)
+
+
+def _marks_subtotals(column: Column) -> bool:
+    """Whether a column is empty but for the word Total beside some rows."""
+    written = column.cells.dropna().unique()
+    return column.cells.iloc[0] is None and all(labels.special(x) == TOTAL for x in written)
+
+
+def _nested(column: Column, absent: list[str]) -> dict[str, pd.Series]:
+    """The dimensions that share one column, as where Males, with its total, heads a run of ages.
+
+    The one with the most rows is the inner one.
+    """
+    dims = [column.role, *absent]
+    dim_of = {x: next((dim for dim in dims if READERS[dim](x)), None) for x in column.seen}
+    if len(set(dim_of.values()) - {None}) < 2:
+        return {}
+    of_rows = column.cells.map(dim_of.get)
+    counts = Counter(of_rows.dropna())
+    inner = max(counts, key=lambda dim: (counts[dim], dim != "age"))
+    outer = [dim for dim in counts if dim != inner]
+    found = {dim: _filled(column.cells.where(of_rows == dim, None)) for dim in outer}
+    return found | {inner: column.cells.mask(of_rows.isin(outer), TOTAL)}

@@ -1,1 +1,0 @@
-"""A workforce's record, from census exports and completions tables, or made up."""

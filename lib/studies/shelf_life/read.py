@@ -1,0 +1,148 @@
+"""A table of the past errors of someone else's forecasts."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from lib.data.cells import number
+from lib.data.sheets import Row, Sheet, read_any
+from lib.errors import InputError
+from lib.resources import user_path
+
+# Each column, by what its heading may be once any unit in brackets is dropped.
+_HEADINGS = {
+    "indicator": "indicator|variable",
+    "horizon": "horizon|years ahead|lead",
+    "jump_off": "jump ?off( year)?|base year|origin",
+    "year": "(target )?year",
+    "forecast": "forecast|projected|projection",
+    "observed": "observed|actual",
+    "error": "(absolute )?(percentage )?error|ape",
+}
+_LAYOUT = (
+    "It needs a column horizon, or jump_off and year; and a column error, in per cent, or forecast "
+    "and observed"
+)
+
+
+def read_errors(path: str | Path) -> pd.DataFrame:
+    """The past errors in a CSV file or an Excel workbook, for `error_profile`.
+
+    The table has a row for each past forecast and year. It needs a column `horizon`, or `jump_off`
+    and `year`; and `forecast` and `observed`, or else `error` in per cent. `indicator` is optional,
+    and other columns are ignored. So are titles, notes, and rows with no outcome yet.
+    """
+    path = user_path(path)
+    tables = [
+        (sheet, top)
+        for sheet in read_any(path)
+        for top, row in sheet.rows.items()
+        if _wanted(_columns(row))
+    ]
+    if not tables:
+        raise InputError(f"{path} has no row of headings that can be used. {_LAYOUT}.")
+    sheet, top = tables[0]
+    if others := [each for each, _ in tables if each is not sheet]:
+        raise InputError(f"{path} has tables on {sheet.title!r} and {others[0].title!r}. Keep one.")
+    table = _values(sheet, top)
+    if "horizon" not in table:
+        table["horizon"] = table["year"] - table["jump_off"]
+    if (
+        bad := (table["horizon"] < 0) | (table["horizon"] % 1 > 0) | (table["horizon"] > 500)
+    ).any():
+        raise InputError(
+            f"{sheet} row {bad.idxmax()}, has a horizon of {table['horizon'][bad.idxmax()]:g}. "
+            "It must be a whole number of years since the jump-off."
+        )
+    if "observed" in table and (zero := table["observed"] == 0).any():
+        raise InputError(
+            f"{sheet} row {zero.idxmax()}, has 0 observed, so it has no percentage error. "
+            "Leave the cell empty if the outcome is not yet known."
+        )
+    if "jump_off" in table:
+        keys = [name for name in ("indicator", "jump_off", "horizon") if name in table]
+        if (again := table.duplicated(keys)).any():
+            raise InputError(
+                f"{sheet} row {again.idxmax()}, repeats a jump-off and horizon. If the rows are of "
+                "several quantities, name them in a column indicator."
+            )
+    return table.astype({"horizon": int}).reset_index(drop=True)
+
+
+def _columns(row: Row) -> dict[str, list[int]]:
+    found: dict[str, list[int]] = {}
+    for column, cell in row.items():
+        words = " ".join(re.sub(r"\(.*\)|[\W_]", " ", str(cell)).lower().split())
+        for name, pattern in _HEADINGS.items():
+            if re.fullmatch(pattern, words):
+                found.setdefault(name, []).append(column)
+    return found
+
+
+def _wanted(columns: dict[str, list[int]]) -> list[str]:
+    """The columns of numbers to read, or none if these will not do."""
+    when = ["jump_off", "year"]
+    if "horizon" in columns:
+        when = ["jump_off", "horizon"] if "jump_off" in columns else ["horizon"]
+    values = ["forecast", "observed"] if {"forecast", "observed"} <= set(columns) else ["error"]
+    return when + values if set(when + values) <= set(columns) else []
+
+
+def _values(sheet: Sheet, top: int) -> pd.DataFrame:
+    """The wanted columns of the rows under the headings, by row number."""
+    headings = sheet.rows[top]
+    found = _columns(headings)
+    columns = {name: sheet.only(found, name) for name in _wanted(found)}
+    label = sheet.only(found, "indicator") if "indicator" in found else None
+    *_, outcome = columns.values()
+    rows = {
+        n: row
+        for n, row in sheet.below(top)
+        if row != headings and len(row) > 1 and row.get(outcome, "NA") not in ("NA", "#N/A", "..")
+    }
+    if not rows:
+        raise InputError(f"{sheet} has no row with an outcome under its headings.")
+    decimal = _decimal_mark(
+        (row.get(c) for row in rows.values() for c in columns.values()), str(sheet)
+    )
+    records: dict[int, dict[str, object]] = {}
+    for n, row in rows.items():
+        if not sheet.title and max(row) > max(headings):
+            raise InputError(f"{sheet} row {n}, has more cells than there are headings.")
+        if label is not None and label not in row:
+            raise sheet.misplaced(n, label, "an indicator")
+        records[n] = {} if label is None else {"indicator": str(row[label])}
+        for name, column in columns.items():
+            records[n][name] = number(row.get(column), decimal)
+            if records[n][name] is None:
+                raise sheet.misplaced(n, column, f"a number for {name}")
+    table = pd.DataFrame.from_dict(records, "index")
+    marked = any(str(row[outcome]).endswith("%") for row in rows.values())
+    if "error" in table and table["error"].abs().max() < 1 and not marked:
+        raise InputError(
+            f"{sheet} has no error as large as 1, so they may be shares and not per cent. Give "
+            "them as text with a % sign, or give columns forecast and observed instead."
+        )
+    return table
+
+
+def _decimal_mark(cells: Iterable[object], where: str) -> str:
+    """The point or the comma, whichever makes numbers of these cells.
+
+    Where both would, and they give other values, as with 1,234 alone, that is an error. With 1.234
+    alone the point is taken, unless another cell shows that points mark thousands.
+    """
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    readings = {mark: [number(text, mark) for text in texts] for mark in ".,"}
+    point, comma = (sum(value is not None for value in values) for values in readings.values())
+    if point != comma:
+        return "." if point > comma else ","
+    for text, *values in zip(texts, *readings.values(), strict=True):
+        if "," in text and None not in values:
+            raise InputError(
+                f"{where} has {text!r}, whose comma could mark thousands or decimals. "
+                "Save the numbers without thousands separators, and with decimal points."
+            )
+    return "."
