@@ -60,7 +60,7 @@ from lib.models import Smile
 from lib.publish import page
 from lib.studies import participation
 
-record = participation.load_participation(country).of(sex)
+record = participation.load_participation(country).select_sex(sex)
 known = record if origin is None else record.until(origin)
 first_year, last_year = known.rates.year.values[[0, -1]].tolist()
 sexes = known.rates.sex.values.tolist()
@@ -422,8 +422,8 @@ page.table(table_5.rename(columns={"now": f"{last_year}{' (split)' * known.split
 
 # %%
 others = [] if record.synthetic else participation.load_several(backtest_countries)
-wanted = {(each.name, each.split): each.of(sex) for each in (record, *others)}.values()
-records = [each for each in wanted if each.rates.year.size >= 25] or [single.of(sex)]
+wanted = {(each.name, each.split): each.select_sex(sex) for each in (record, *others)}.values()
+records = [each for each in wanted if each.rates.year.size >= 25] or [single.select_sex(sex)]
 trials = participation.backtest(model, records, 10, backtest_rounds, workers=workers)
 by_horizon = participation.score(trials, by="horizon")["error"]
 
@@ -597,7 +597,7 @@ for window in (1, 5, 10):
 ranked = fit.selection.query("sex == @sexes[0]")["covariates"]
 for use in dict.fromkeys([*ranked[:2], "none"]):
     variant = replace(model, covariates=participation.Covariates(use=use))
-    end = late_fifties(variant.fit(known.of(sexes[0])).forecast(horizon))
+    end = late_fifties(variant.fit(known.select_sex(sexes[0])).forecast(horizon))
     middle, low, high = (each[-1].item() for each in end.values())
     print(f"{use}: {middle:.1f}% ({low:.1f} to {high:.1f})")
 

@@ -66,7 +66,7 @@ record
 shown = {"discipline": names, "age": slice(15, 85)}
 adults = {"discipline": names, "age": slice(20, 85)}
 
-rates = study.participation(record)
+rates = study.participation_rates(record)
 counted = (record.working / record.qualified).sel(adults)
 censuses = {f"Census of {year}": counted.sel(year=year) for year in (2016, 2021)}
 plots.lines({"Smoothed": rates.sel(adults)}, "Share working", history=censuses)
@@ -721,7 +721,7 @@ page.table(gains.round(-1))
 
 # %% tags=["solution"]
 # These cohort-change ratios are the Hamilton-Perry method. It needs no flows at all.
-early = study.working_at_censuses(known, study.participation(known))
+early = study.working_at_censuses(known, study.participation_rates(known))
 before, after = (early.sel(year=year, drop=True) for year in (2011, 2016))
 ratio = after / before.where(before > 0).shift(age=5)
 simple = xr.where(after.age < 30, after, after.shift(age=5) * ratio.fillna(1))

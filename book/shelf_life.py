@@ -226,7 +226,7 @@ points = {
     "net_migration": {jump_off: usual_migration, jump_off + 4: migration},
     "mortality_factor": {jump_off: excess, jump_off + 1: excess, jump_off + 2: 1},
 }
-assumed = {name: shelf_life.path(each, end) for name, each in points.items()}
+assumed = {name: shelf_life.interpolate_years(each, end) for name, each in points.items()}
 page.table(xr.Dataset(assumed).to_dataframe().head(5), 2, net_migration=0)
 
 # %% [markdown]
@@ -283,7 +283,7 @@ chart(["Births", "Deaths"], "Thousands a year", 1e3)
 
 # %% tags=["remove-input"]
 values = xr.concat([observed.sel(year=[jump_off]), forecast], "year").to_pandas()
-key, places = shelf_life.key(tolerance, percentile), {"Per cent aged 65+": 1}
+key, places = shelf_life.grade_legend(tolerance, percentile), {"Per cent aged 65+": 1}
 steps = sorted({0, 1, 2, 5, horizon // 2, 3 * horizon // 4, horizon})
 extract = values.loc[list(shelf_life.VARIABLES), [jump_off + step for step in steps]] / 1000
 extract.loc["Per cent aged 65+"] *= 1000

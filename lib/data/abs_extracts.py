@@ -13,7 +13,7 @@ import xarray as xr
 from lib.data.catalogue import fetch
 from lib.data.files import rows_to_array
 from lib.data.sheets import Sheet, read_sheets
-from lib.demography.arrays import labelled, whole_label
+from lib.demography.arrays import as_checked_array, whole_label
 from lib.errors import InputError
 
 _SCALES = {"000": 1000, "'000": 1000}
@@ -92,4 +92,4 @@ def moves() -> xr.Dataset:
     """Overseas `arrivals` and `departures` in those years, by sex and five-year group to 65+."""
     table = pd.read_csv(fetch(MOVES)).rename(columns={"age_band": "age"})
     totals = table.groupby(["year", "sex", "age"])[["arrivals", "departures"]].sum()
-    return totals.astype(float).to_xarray().map(labelled, args=(MOVES, "age"))
+    return totals.astype(float).to_xarray().map(as_checked_array, args=(MOVES, "age"))

@@ -18,7 +18,7 @@ _MISSING = re.compile(
 _FLAG = re.compile(r"(?<=\d) ?(\*+|\(?[bdeprs]{1,3}\)?|\[[a-z]\])$")
 
 
-def number(cell: object, decimal: str) -> float | None:
+def parse_number(cell: object, decimal: str) -> float | None:
     """A cell's finite value, with any sign, thousands separators and per cent sign."""
     if not isinstance(cell, str):
         is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
@@ -49,7 +49,7 @@ def is_missing(cell: object) -> bool:
 @lru_cache(100_000, typed=True)
 def is_number(cell: object) -> bool:
     """Whether a cell is a number, with either decimal mark."""
-    return any(number(bare(cell), mark) is not None for mark in ".,")
+    return any(parse_number(bare(cell), mark) is not None for mark in ".,")
 
 
 @lru_cache(100_000, typed=True)
@@ -64,7 +64,7 @@ def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: 
     mark = decimal or _decimal_mark(list(distinct.values()), whole, where)
     read = {}
     for cell, text in distinct.items():
-        value = math.nan if is_missing(cell) else 0.0 if cell in NIL else number(text, mark)
+        value = math.nan if is_missing(cell) else 0.0 if cell in NIL else parse_number(text, mark)
         if value is None or value < 0 or str(cell).endswith("%"):
             row = rows["row"][rows["cell"] == cell].min()
             raise InputError(
@@ -79,15 +79,17 @@ def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: 
 
 def _decimal_mark(cells: list[object], whole: bool | None, where: str) -> str:
     texts = [cell for cell in cells if isinstance(cell, str)]
-    point, comma = ({t for t in texts if number(t, mark) is not None} for mark in ".,")
+    point, comma = ({t for t in texts if parse_number(t, mark) is not None} for mark in ".,")
     if point != comma:
         return "." if len(point - comma) >= len(comma - point) else ","
-    either = sorted(text for text in point if number(text, ".") != number(text, ","))
+    either = sorted(text for text in point if parse_number(text, ".") != parse_number(text, ","))
     marks = {mark for text in either for mark in ".," if mark in text}
     if not marks:
         return "."
     # Every such cell is like 1,234. Thousands are marked only from 1,000 up, and then always.
-    others = [value for c in set(cells) - set(either) if (value := number(c, ".")) is not None]
+    others = [
+        value for c in set(cells) - set(either) if (value := parse_number(c, ".")) is not None
+    ]
     if len(marks) == 1 and whole is False:
         return marks.pop()
     if len(marks) == 1 and (whole or others) and all(x < 1000 and x % 1 == 0 for x in others):

@@ -10,7 +10,7 @@ import pandas as pd
 import rdata
 import xarray as xr
 
-from lib.demography.arrays import SEXES, check_consecutive, labelled
+from lib.demography.arrays import SEXES, as_checked_array, check_consecutive
 from lib.errors import InputError, check_choice
 from lib.limits import LARGEST_FILE, check_size
 
@@ -62,7 +62,7 @@ def rows_to_array(rows: pd.DataFrame, name: str) -> xr.DataArray:
     if values.index.has_duplicates:
         repeated = values.index[values.index.duplicated()][0]
         raise InputError(f"{name} has more than one row for {place(repeated)}.")
-    array = labelled(values.to_xarray(), name, *dims).rename(None)
+    array = as_checked_array(values.to_xarray(), name, *dims).rename(None)
     if "year" in dims:
         check_consecutive(array, "year", name)
     if array.size > len(values):
@@ -104,5 +104,5 @@ def _demogdata(fields: dict[str, Any], _attributes: Any) -> xr.Dataset:
         if sexes:
             values = np.stack([np.asarray(fields[field][sex], dtype=float).T for sex in sexes], 1)
             coords = {"year": fields["year"], "sex": sexes, "age": fields["age"]}
-            arrays[field] = labelled(xr.DataArray(values, coords), field, "year", "age")
+            arrays[field] = as_checked_array(xr.DataArray(values, coords), field, "year", "age")
     return xr.Dataset(arrays)

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.files import decode, read_bytes, read_text, rows_to_array
-from lib.demography.age_labels import plain
+from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
 
@@ -167,5 +167,7 @@ def code_of(country: str) -> str | None:
     >>> code_of("The United States of America"), code_of("France, Total Population"), code_of("Oz")
     ('USA', 'FRATNP', None)
     """
-    name = re.sub(r"^the |,? \(?(total|civilian) (national )?population\)?$", "", plain(country))
+    name = re.sub(
+        r"^the |,? \(?(total|civilian) (national )?population\)?$", "", normalise_label(country)
+    )
     return next((code for code, names in _NAMES.items() if re.fullmatch(names, name)), None)

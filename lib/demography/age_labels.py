@@ -57,7 +57,7 @@ _WORDS = {
 
 
 @lru_cache(100_000, typed=True)
-def plain(cell: object) -> str:
+def normalise_label(cell: object) -> str:
     """A label in lower case, without accents, notes in square brackets or marks of footnotes."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
@@ -68,15 +68,16 @@ def plain(cell: object) -> str:
 
 
 def uncoded(cell: object) -> str:
-    """`plain`, and without a code before it, as in "F: Females"."""
-    return re.sub(r"^[\w -]{1,12}: ?(?=\S)", "", plain(cell))
+    """`normalise_label`, and without a code before it, as in "F: Females"."""
+    return re.sub(r"^[\w -]{1,12}: ?(?=\S)", "", normalise_label(cell))
 
 
 @lru_cache(100_000, typed=True)
-def ages(cell: object) -> Ages | None:
+def parse_ages(cell: object) -> Ages | None:
     """The age group that a label names.
 
-    >>> [str(ages(x)) for x in ("under 1", "5 bis unter 10 Jahre", "Y_GE85", "100 ans et plus")]
+    >>> labels = "under 1", "5 bis unter 10 Jahre", "Y_GE85", "100 ans et plus"
+    >>> [str(parse_ages(label)) for label in labels]
     ['0', '5–9', '85+', '100+']
     """
     if uncoded(cell) in _WORDS:
@@ -95,11 +96,11 @@ def ages_within(text: object) -> tuple[str | None, str]:
     >>> ages_within("Residents ; 5-9 ;"), ages_within("POP_85")
     (('5-9', 'residents'), ('85', 'pop'))
     """
-    parts = re.split(r"[;,]|(?<=^pop) | (?=age[ds]? \d)", plain(text))
+    parts = re.split(r"[;,]|(?<=^pop) | (?=age[ds]? \d)", normalise_label(text))
     parts = [part.strip() for part in parts if part.strip()]
-    named = [part for part in parts if ages(part)]
-    if len(named) != 1 or re.search(r"\d,\d", plain(text)):
-        return None, plain(text)
+    named = [part for part in parts if parse_ages(part)]
+    if len(named) != 1 or re.search(r"\d,\d", normalise_label(text)):
+        return None, normalise_label(text)
     return named[0], " ".join(part for part in parts if part not in named)
 
 

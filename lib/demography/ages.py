@@ -5,7 +5,7 @@ import xarray as xr
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.special import expit, logit
 
-from lib.demography.arrays import check_counts, labelled, refuse_cells
+from lib.demography.arrays import as_checked_array, check_counts, refuse_cells
 from lib.errors import InputError, check_number
 
 _MOST_STEPS = 100
@@ -27,7 +27,7 @@ def pool_ages(counts: xr.DataArray, oldest: int, youngest: int | None = None) ->
     >>> pool_ages([5, 30, 50], oldest=1).values
     array([ 5, 80])
     """
-    counts = labelled(counts, "counts", "age")
+    counts = as_checked_array(counts, "counts", "age")
     first, last = counts.age.values[[0, -1]].tolist()
     check_number("oldest", oldest, first, last, whole=True)
     if youngest is not None:
@@ -49,7 +49,7 @@ def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:
     A monotone cubic runs through the cumulative counts, so no age gets a negative share.
     The last group ends at `oldest`; by default it is as wide as the one before.
     """
-    counts = labelled(counts, "counts", "age")
+    counts = as_checked_array(counts, "counts", "age")
     check_counts(counts, "counts")
     starts = counts.age.values
     if oldest is None:
@@ -75,7 +75,7 @@ def split_shares(shares: xr.DataArray) -> xr.DataArray:
     stays between 0 and 1. The ages of a group count equally, and the last group is as wide as the
     one before.
     """
-    shares = labelled(shares, "shares", "age")
+    shares = as_checked_array(shares, "shares", "age")
     refuse_cells(~((shares > 0) & (shares < 1)), "shares is not between 0 and 1")
     check_number("The number of age groups", shares.age.size, 2)
     starts, sizes = shares.age.values, widths(shares).values

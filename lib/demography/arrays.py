@@ -21,7 +21,7 @@ FLOWS = ("births", "deaths", "net_migration")
 _LABEL = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*\d*)?\s*")
 
 
-def labelled(values: Any, name: str, *dims: str) -> xr.DataArray:
+def as_checked_array(values: Any, name: str, *dims: str) -> xr.DataArray:
     """`values` with its labels checked and in order. It must have the dimensions `dims`.
 
     Where one dimension is asked for, a pandas series will do, or a list counted from zero.

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import SEXES, Floats, check_consecutive, check_counts, labelled, span
+from lib.demography.arrays import (
+    SEXES,
+    Floats,
+    as_checked_array,
+    check_consecutive,
+    check_counts,
+    span,
+)
 from lib.demography.indicators import per_woman, total_fertility_rate
 from lib.demography.life_tables import age_one_year, life_expectancy, survivorship
 from lib.display import Described
@@ -49,7 +56,7 @@ class Country(Described):
     def __post_init__(self) -> None:
         for name, array in self._arrays().items():
             dims = ("year", "age") if name in ("fertility", "women") else ("year", "sex", "age")
-            array = labelled(array, name, *dims)
+            array = as_checked_array(array, name, *dims)
             if array.ndim > len(dims):
                 raise InputError(f"{name} must be by {', '.join(dims)} alone, not {array.dims}.")
             check_consecutive(array, "year", name)
@@ -148,10 +155,10 @@ def check_boys_per_girl(boys_per_girl: float) -> None:
     check_number("boys_per_girl", boys_per_girl, 0.5, 2)
 
 
-def with_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats, Floats]:
+def scale_flows_to_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats, Floats]:
     """Arrivals multiplied, and departures divided, by the factor that makes their difference `net`.
 
-    >>> [float(flow) for flow in with_net(30, 20, net=50)]
+    >>> [float(flow) for flow in scale_flows_to_net(30, 20, net=50)]
     [60.0, 10.0]
     """
     gross = np.sqrt(net**2 + 4 * arrivals * departures)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lib.demography.ages import widths
-from lib.demography.arrays import check_counts, in_years, labelled
+from lib.demography.arrays import as_checked_array, check_counts, in_years
 from lib.errors import InputError, check_choice, check_number, check_type
 
 CONVERTED = "Fertility was given per 1,000 women, and was converted to births per woman."
@@ -14,7 +14,7 @@ CONVERTED = "Fertility was given per 1,000 women, and was converted to births pe
 
 def per_woman(fertility: xr.DataArray) -> xr.DataArray:
     """Fertility rates per woman. Rates per 1,000 are converted, and `attrs["note"]` says so."""
-    fertility = labelled(fertility, "fertility", "age")
+    fertility = as_checked_array(fertility, "fertility", "age")
     check_counts(fertility, "fertility")
     # No population averages a birth a year at its peak age. The median ignores a few wild paths.
     if fertility.max("age").median() > 1:
@@ -94,7 +94,7 @@ def _pension_ages(ages: float | xr.DataArray, people: xr.DataArray) -> xr.DataAr
         check_type("pension_age", ages, Real, "a number, or an xarray DataArray by year")
         check_number("pension_age", ages)
         return xr.DataArray(ages)
-    ages = labelled(ages, "pension_age")
+    ages = as_checked_array(ages, "pension_age")
     if varies := {"sex", "age"}.intersection(ages.dims):
         raise InputError(f"pension_age cannot vary by {min(varies)}: one age serves everyone.")
     by_year = "year" in ages.dims and "year" in people.coords
@@ -102,6 +102,6 @@ def _pension_ages(ages: float | xr.DataArray, people: xr.DataArray) -> xr.DataAr
 
 
 def _both_sexes(population: xr.DataArray) -> xr.DataArray:
-    population = labelled(population, "population", "age")
+    population = as_checked_array(population, "population", "age")
     check_counts(population, "population")
     return population.sum("sex") if "sex" in population.dims else population

@@ -9,7 +9,13 @@ import numpy as np
 import xarray as xr
 
 from lib.demography.ages import widths
-from lib.demography.arrays import Floats, check_consecutive, check_counts, labelled, refuse_cells
+from lib.demography.arrays import (
+    Floats,
+    as_checked_array,
+    check_consecutive,
+    check_counts,
+    refuse_cells,
+)
 from lib.errors import InputError, check_choice
 
 # Coale and Demeny's years lived by infants who die: intercept, slope on the rate, and the value
@@ -131,7 +137,11 @@ def _infant_years(mx: xr.DataArray) -> Floats:
 
 def _usable_rates(mortality: xr.DataArray, need_open_rate: bool = True) -> xr.DataArray:
     """Checked rates with `age` last, and the gaps at the oldest ages filled."""
-    mx = labelled(mortality, "mortality", "age").transpose(..., "age").astype(float, copy=False)
+    mx = (
+        as_checked_array(mortality, "mortality", "age")
+        .transpose(..., "age")
+        .astype(float, copy=False)
+    )
     mx = mx.drop_attrs(deep=False) if mx.attrs else mx
     gaps = mx.isnull() & (mx.age >= _SPARSE_AGE)
     if need_open_rate:

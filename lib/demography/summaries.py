@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import labelled
+from lib.demography.arrays import as_checked_array
 from lib.errors import check_percent
 
 LEVELS = (80, 95)
@@ -30,7 +30,7 @@ def levels_in(summary: xr.Dataset) -> list[str]:
 
 def intervals(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> xr.Dataset:
     """`summarise` as a Dataset."""
-    paths = labelled(paths, "paths", "path")
+    paths = as_checked_array(paths, "paths", "path")
     columns = quantiles(levels)
     values = paths.quantile(list(columns.values()), "path", skipna=False)
     summary = values.assign_coords(quantile=list(columns)).to_dataset("quantile")

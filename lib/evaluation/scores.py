@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import labelled
+from lib.demography.arrays import as_checked_array
 from lib.errors import InputError, check_choice, check_percent, check_type
 
 
@@ -20,7 +20,9 @@ def crps(paths: xr.DataArray, observed: float | xr.DataArray) -> xr.DataArray:
     >>> crps(xr.DataArray([1, 3], dims="path"), 5).item()
     2.5
     """
-    errors = (labelled(paths, "paths", "path").astype(float) - observed).transpose(..., "path")
+    errors = (as_checked_array(paths, "paths", "path").astype(float) - observed).transpose(
+        ..., "path"
+    )
     if errors.size == 0:
         raise InputError("paths and observed have no labels in common.")
     count = errors.sizes["path"]

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.optimize import newton
 from threadpoolctl import threadpool_limits
 
-from lib.demography.arrays import Floats, check_consecutive, labelled, refuse_cells
+from lib.demography.arrays import Floats, as_checked_array, check_consecutive, refuse_cells
 from lib.errors import InputError, check_choice, check_number, check_type
 from lib.models.decomposition import principal_components, robust_components, total_and_components
 from lib.models.forecasts import ERRORS
@@ -280,7 +280,7 @@ def _match_deaths(a: Floats, b: Floats, k: Floats, rates: Floats, exposure: Floa
 
 def select_years(values: xr.DataArray, first_year: int | None) -> xr.DataArray:
     """The curves from `first_year` on, laid out by year, at most one grouping, and age."""
-    values = labelled(values, "values", "year", "age").transpose("year", ..., "age")
+    values = as_checked_array(values, "values", "year", "age").transpose("year", ..., "age")
     if values.ndim > 3:
         raise InputError(f"values may have one dimension besides year and age, not {values.dims}.")
     values = values.sel(year=slice(first_year, None)).astype(float)

@@ -200,8 +200,8 @@ class FunctionalFit(Described):
         if noise:
             variance = variance + self._noise_variance
         shape = (horizon, *self.observed.shape[1:])
-        labelled = xr.DataArray(centre.reshape(shape), cells, self.observed.dims)
-        return normal_intervals(labelled, variance.reshape(shape), levels, self.transform.inverse)
+        medians = xr.DataArray(centre.reshape(shape), cells, self.observed.dims)
+        return normal_intervals(medians, variance.reshape(shape), levels, self.transform.inverse)
 
     def simulate(
         self, horizon: int, paths: int = 1000, seed: int = 1, *, noise: bool = False

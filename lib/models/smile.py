@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 
 from lib.demography.arrays import (
     Floats,
+    as_checked_array,
     check_consecutive,
-    labelled,
     refuse_cells,
     refuse_other_dims,
 )
@@ -108,7 +108,7 @@ class Smile:
 
 
 def _checked(values: xr.DataArray) -> xr.DataArray:
-    values = labelled(values, "values", "year", "age")
+    values = as_checked_array(values, "values", "year", "age")
     refuse_other_dims(values, "values", "year", "age")
     values = values.transpose("year", "age").astype(float)
     refuse_cells(abs(values) == np.inf, "values is infinite")

@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline
 from scipy.linalg import cholesky, eigh, solve_triangular
 from scipy.optimize import nnls
 
-from lib.demography.arrays import Floats, labelled, refuse_cells
+from lib.demography.arrays import Floats, as_checked_array, refuse_cells
 from lib.errors import InputError, check_number
 from lib.models.transforms import Logit
 
@@ -124,7 +124,7 @@ class Smoother(ABC):
         Both are in the units of `values`, which has `age` and any other dimensions. Missing
         values are filled. Smoothers of rates need the person-years behind them, as `exposure`.
         """
-        values = labelled(values, "values", "age")
+        values = as_checked_array(values, "values", "age")
         curves = values.transpose(..., "age").astype(float)
         refuse_cells(curves == np.inf, "values is infinite")
         known = curves.notnull().sum("age")
@@ -142,7 +142,7 @@ class Smoother(ABC):
 
 def matching_exposure(exposure: xr.DataArray, rates: xr.DataArray) -> xr.DataArray:
     """The cells of `exposure` that go with `rates`, laid out alike."""
-    exposure = labelled(exposure, "exposure", *map(str, rates.dims))
+    exposure = as_checked_array(exposure, "exposure", *map(str, rates.dims))
     if exposure.ndim > rates.ndim:
         raise InputError(f"exposure is by {exposure.dims}, but the rates are by {rates.dims}.")
     exposure = exposure.reindex_like(rates).transpose(*rates.dims)

@@ -12,7 +12,7 @@ import xarray as xr
 from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator
 
-from lib.demography.arrays import SEXES, labelled, refuse_other_dims
+from lib.demography.arrays import SEXES, as_checked_array, refuse_other_dims
 from lib.demography.summaries import intervals
 from lib.display import PLOTLY
 from lib.errors import InputError, check_choice, check_type
@@ -189,8 +189,8 @@ def pyramid_slider(history: xr.DataArray, future: xr.DataArray) -> Slider:
 
     The first year of `future` is the jump-off, whose outline stays in view.
     """
-    history = labelled(history, "history", "year", "sex", "age")
-    summary = intervals(labelled(future, "future", "path", "year", "sex", "age"))
+    history = as_checked_array(history, "history", "year", "sex", "age")
+    summary = intervals(as_checked_array(future, "future", "path", "year", "sex", "age"))
     jump_off = summary["median"].isel(year=0)
     past = history.sel(year=slice(jump_off.year.item()))
     alike = history.age.equals(summary.age) and history.sex.size == summary.sex.size == len(SEXES)

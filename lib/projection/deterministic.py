@@ -10,13 +10,13 @@ from lib.demography.arrays import (
     FLOWS,
     SEXES,
     Floats,
+    as_checked_array,
     check_finite,
     in_years,
-    labelled,
     outline,
     refuse_other_dims,
 )
-from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl, with_net
+from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl, scale_flows_to_net
 from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
@@ -118,7 +118,7 @@ def _yearly(total: float | xr.DataArray | None, years: np.ndarray) -> list[float
         if total is not None:
             check_number("net_total", total)
         return [total] * years.size
-    path = in_years(labelled(total, "net_total", "year"), years, "net_total")
+    path = in_years(as_checked_array(total, "net_total", "year"), years, "net_total")
     refuse_other_dims(path, "net_total", "year")
     check_finite(path, "net_total")
     return list(path.values)
@@ -128,7 +128,7 @@ def _net_moves(arrivals: Floats, departures: Floats, total: float | None, year: 
     if total is None:
         return arrivals - departures
     scaled = []
-    wanted = with_net(arrivals.sum(), departures.sum(), total)
+    wanted = scale_flows_to_net(arrivals.sum(), departures.sum(), total)
     for flow, size, name in zip((arrivals, departures), wanted, ("im", "e"), strict=True):
         if size > 0 and not flow.any():
             raise InputError(f"A net total of {total:,.0f} in {year} needs some {name}migration.")

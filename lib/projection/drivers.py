@@ -10,11 +10,11 @@ import xarray as xr
 from lib.demography.arrays import (
     SEXES,
     Floats,
+    as_checked_array,
     check_consecutive,
     check_counts,
     check_finite,
     in_years,
-    labelled,
     span,
 )
 from lib.demography.indicators import per_woman
@@ -52,11 +52,11 @@ def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray)
 
 def checked_jump_off(jump_off: xr.DataArray) -> xr.DataArray:
     """The last year's people, by sex and age."""
-    start = labelled(jump_off, "jump_off", "sex", "age")
+    start = as_checked_array(jump_off, "jump_off", "sex", "age")
     if "year" not in start.coords:
         raise InputError("jump_off needs a year, as in jump_off.assign_coords(year=2020).")
     if "year" not in start.dims:
-        start = labelled(start.expand_dims("year"), "jump_off", "year")
+        start = as_checked_array(start.expand_dims("year"), "jump_off", "year")
     start = start.isel(year=-1)
     check_consecutive(start, "age", "jump_off")
     check_counts(start, "jump_off")
@@ -102,7 +102,7 @@ def _from_fit(name: str, fit: FunctionalFit, years: np.ndarray, ages: np.ndarray
 
 def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> xr.DataArray:
     """A schedule by year, sex and age. One with no year or sex holds for all of them."""
-    schedule = labelled(schedule, name, "age").reset_coords(drop=True).astype(float)
+    schedule = as_checked_array(schedule, name, "age").reset_coords(drop=True).astype(float)
     if "year" not in schedule.dims:
         schedule = schedule.expand_dims(year=years)
     schedule = in_years(schedule, years, name)

@@ -64,7 +64,7 @@ def _check_workforce(record: Workforce, values: dict[str, Any]) -> None:
 
 
 def _check_participation(record: Participation, values: dict[str, Any]) -> None:
-    known = record.of(values["sex"])
+    known = record.select_sex(values["sex"])
     if values["origin"] is not None:
         known = known.until(values["origin"])
     settings = {

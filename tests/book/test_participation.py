@@ -33,7 +33,7 @@ def test_a_page_for_polish_men(tmp_path):
     saved = pd.read_csv(results / "forecast.csv")
     assert list(saved.columns) == ["method", "sex", "age", "year", "rate", "lower90", "upper90"]
     model = ParticipationModel(components=2, covariates=Covariates(**reform))
-    expected = model.fit(load_participation("Poland").of("male").until(2019)).compare(12)
+    expected = model.fit(load_participation("Poland").select_sex("male").until(2019)).compare(12)
     pd.testing.assert_frame_equal(saved, expected, atol=1e-4, check_dtype=False)
 
 

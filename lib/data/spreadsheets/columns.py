@@ -12,8 +12,8 @@ import pandas as pd
 from lib.data.cells import is_number, is_value
 from lib.data.sheets import Row
 from lib.data.spreadsheets import labels
-from lib.data.spreadsheets.labels import ABOUT_THE_FILE, TOTAL, when, when_within
-from lib.demography.age_labels import ages, ages_within, plain
+from lib.data.spreadsheets.labels import ABOUT_THE_FILE, TOTAL, parse_date, when_within
+from lib.demography.age_labels import ages_within, normalise_label, parse_ages
 from lib.errors import InputError
 
 DIMS = ("year", "sex", "age")
@@ -32,7 +32,7 @@ _MEASURES = r"specific|\brates?\b|\bratio\b|median|\bmean\b|^(deaths|births|popu
 @lru_cache(10_000, typed=True)
 def dims_named(heading: object) -> tuple[str, ...]:
     """The dimensions whose labels a column with this heading could hold."""
-    text = plain(heading)
+    text = normalise_label(heading)
     if re.search(_MEASURES, text) or labels.sex_within(text)[0]:
         return ()
     return tuple(dim for dim in DIMS if re.search(_NAMES[dim], text))
@@ -40,9 +40,9 @@ def dims_named(heading: object) -> tuple[str, ...]:
 
 def labels_in(cell: object, ages_too: bool) -> Labels:
     """The labels in a heading such as "2019" or "population_2019_f", and the rest as `text`."""
-    if when(cell):
-        return {"year": when(cell)}
-    if ages_too and ages(cell):
+    if parse_date(cell):
+        return {"year": parse_date(cell)}
+    if ages_too and parse_ages(cell):
         return {"age": cell}
     year, rest = when_within(cell)
     sex, rest = labels.sex_within(re.sub(r"(?<=^pop)(?=(fe)?male|total)", " ", rest))
@@ -57,7 +57,7 @@ def labels_in(cell: object, ages_too: bool) -> Labels:
     return {key: label for key, label in found.items() if label}
 
 
-def over(rows: list[Row], columns: list[int], ages_too: bool) -> dict[int, Labels]:
+def column_labels(rows: list[Row], columns: list[int], ages_too: bool) -> dict[int, Labels]:
     """The labels over each column: those of `DIMS`, and an `OVER` for each row of headings."""
     levels = _spread(rows, columns)
     read = {cell: labels_in(cell, ages_too) for level in levels for cell in level.values()}
@@ -108,7 +108,10 @@ def _is_one_of_several_measures(found: list[Labels], levels: list[Row], columns:
         return False
     stacks = [[level[c] for level in levels if c in level] for c in columns]
     return any(
-        stack and not any(labels.special(cell) or "sex" in labels_in(cell, False) for cell in stack)
+        stack
+        and not any(
+            labels.total_or_unknown(cell) or "sex" in labels_in(cell, False) for cell in stack
+        )
         for stack in stacks
     )
 
@@ -122,14 +125,20 @@ def _without_sex(cell: object, found: Labels) -> Labels:
 
 def _with_totals(found: Labels, dims: set[str]) -> Labels:
     """A heading such as Total or Unknown stands for the sex or age that a column lacks."""
-    specials = [key for key in found if key.startswith(OVER) and labels.special(found[key])]
+    specials = [
+        key for key in found if key.startswith(OVER) and labels.total_or_unknown(found[key])
+    ]
     if not specials or dims <= set(found):
         return found
     return dict.fromkeys(dims, found[specials[-1]]) | found
 
 
 VALUES, OTHER, UNUSED = "values", "other", "unused"
-READERS: dict[str, Callable[[object], object]] = {"year": when, "sex": labels.sex, "age": ages}
+READERS: dict[str, Callable[[object], object]] = {
+    "year": parse_date,
+    "sex": labels.sex,
+    "age": parse_ages,
+}
 _OF_BIRTH = r"birth|born|cohort|geburt|jahrgang|naissance|nacimiento"
 _UPPER_END = r"(end|to|max|upper|high|bis)$"
 
@@ -147,7 +156,7 @@ class Column:
     def seen(self) -> list[Any]:
         """Each label once, but for totals and unknowns."""
         distinct = self.cells.dropna().unique()
-        return [cell for cell in distinct if is_number(cell) or not labels.special(cell)]
+        return [cell for cell in distinct if is_number(cell) or not labels.total_or_unknown(cell)]
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -163,7 +172,7 @@ class Column:
     def is_worded(self, dim: str) -> bool:
         """Whether labels show the dimension with no heading's help, as "5-9" does and "5" not."""
         words = [cell for cell in self.seen if not is_number(cell) and READERS[dim](cell)]
-        if dim == "sex" and all(len(plain(cell)) == 1 for cell in words):
+        if dim == "sex" and all(len(normalise_label(cell)) == 1 for cell in words):
             return len(words) == len(self.seen) == 2  # a lone F may be France, or final
         return bool(words)
 
@@ -171,12 +180,18 @@ class Column:
 def assign_roles(columns: list[Column], year_heading: str | None, where: str) -> None:
     """Give each column its role: one of `DIMS`, `VALUES`, `OTHER` labels, or `UNUSED`."""
     for column in columns:
-        if year_heading is not None and plain(column.name) == plain(year_heading):
+        if year_heading is not None and normalise_label(column.name) == normalise_label(
+            year_heading
+        ):
             column.role = "year"
         elif _is_of_other_years(column, columns):
             column.role = UNUSED
     for dim in DIMS:
-        free = [c for c in columns if not c.role and c.seen and not (when(c.name) or ages(c.name))]
+        free = [
+            c
+            for c in columns
+            if not c.role and c.seen and not (parse_date(c.name) or parse_ages(c.name))
+        ]
         rivals = sorted((c for c in free if _holds(c, dim)), key=lambda c: _rank(c, dim))
         if dim == "year" and year_heading is None:
             _check_same_years(rivals, where)
@@ -207,7 +222,7 @@ def _holds(column: Column, dim: str) -> bool:
 
 def _rank(column: Column, dim: str) -> tuple[bool | int, ...]:
     """The best column sorts first: labels before codes, and single ages before their groups."""
-    name = plain(column.name)
+    name = normalise_label(column.name)
     secondary = labels.is_code(name) or bool(re.search(_UPPER_END, name))
     detail = column.cells.nunique() if dim == "age" else dim in dims_named(name)
     return column.share(dim) <= 0.5, secondary, -detail, not column.is_worded(dim)
@@ -219,7 +234,7 @@ def _is_of_other_years(column: Column, columns: list[Column]) -> bool:
     It may be the date of the file, or a year of birth. That is the year of a table of births, but
     beside ages it is only their cohort.
     """
-    name = plain(column.name)
+    name = normalise_label(column.name)
     if not re.search(f"{_OF_BIRTH}|{ABOUT_THE_FILE}", name) or column.share("year") < 0.5:
         return False
     if re.search(ABOUT_THE_FILE, name):
@@ -227,14 +242,17 @@ def _is_of_other_years(column: Column, columns: list[Column]) -> bool:
     if "year" not in dims_named(name):
         return False
     others = [other.name for other in columns if other is not column]
-    has_year = any(when(x) or plain(x) in ("year", "jahr", "annee", "ano", "time") for x in others)
+    has_year = any(
+        parse_date(x) or normalise_label(x) in ("year", "jahr", "annee", "ano", "time")
+        for x in others
+    )
     by_age = any("age" in dims_named(other) for other in others)
     return has_year or (by_age and 3 * len(column.seen) > len(column.cells))
 
 
 def _check_same_years(rivals: list[Column], where: str) -> None:
     def years(column: Column) -> list[int | None]:
-        return [found.year if (found := when(cell)) else None for cell in column.cells]
+        return [found.year if (found := parse_date(cell)) else None for cell in column.cells]
 
     for other in rivals[1:]:
         if years(other) != years(rivals[0]):
@@ -246,7 +264,7 @@ def _check_same_years(rivals: list[Column], where: str) -> None:
 
 def _guess(free: list[Column], columns: list[Column], dim: str) -> list[Column]:
     """Bare numbers under no known heading are labels only at the left edge of the table."""
-    ages_across = sum(bool(ages(column.name)) for column in columns) > 1
+    ages_across = sum(bool(parse_ages(column.name)) for column in columns) > 1
     if dim == "sex" or (dim == "age" and ages_across):
         return []
     for column in columns[:-1]:
@@ -260,7 +278,7 @@ def _guess(free: list[Column], columns: list[Column], dim: str) -> list[Column]:
 
 def _may_be_ages(column: Column) -> bool:
     """Numbers that start at 1 are those of rows, months or regions."""
-    youngest = min(group.first for cell in column.seen if (group := ages(cell)))
+    youngest = min(group.first for cell in column.seen if (group := parse_ages(cell)))
     return not labels.is_code(column.name) and (youngest == 0 or youngest >= 10)
 
 
@@ -268,7 +286,7 @@ def _is_of_codes(column: Column) -> bool:
     """Whether a column's numbers are codes by their heading, or only count the rows."""
     if column.name != "":
         return labels.is_code(column.name)
-    counted = [plain(cell) for cell in column.cells]
+    counted = [normalise_label(cell) for cell in column.cells]
     return column.place == 0 and any(
         counted == [str(n + first) for n in range(len(counted))] for first in (0, 1)
     )
@@ -277,7 +295,7 @@ def _is_of_codes(column: Column) -> bool:
 BESIDE = "beside:"  # starts the name of a column of other labels, such as regions
 
 
-def beside(columns: list[Column]) -> pd.DataFrame:
+def row_labels(columns: list[Column]) -> pd.DataFrame:
     """By row number, the labels of `DIMS` that the columns give, and any `BESIDE` ones."""
     values = [column for column in columns if column.role == VALUES]
     dims = [column for column in columns if column.role in DIMS]
@@ -311,7 +329,9 @@ def _filled(cells: pd.Series) -> pd.Series:
 def _marks_subtotals(column: Column) -> bool:
     """Whether a column is empty but for the word Total beside some rows."""
     written = column.cells.dropna().unique()
-    return column.cells.iloc[0] is None and all(labels.special(x) == TOTAL for x in written)
+    return column.cells.iloc[0] is None and all(
+        labels.total_or_unknown(x) == TOTAL for x in written
+    )
 
 
 def _nested(column: Column, absent: list[str]) -> dict[str, pd.Series]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from lib.demography.age_labels import plain, uncoded
+from lib.demography.age_labels import normalise_label, uncoded
 from lib.errors import InputError
 
 TOTAL, UNKNOWN = "total", "unknown"
@@ -36,11 +36,11 @@ _JOINED_CODES = r"(loc|var|geo|row|loctype|parent)id|\w*(code|span)|sortorder|un
 
 def is_code(heading: object) -> bool:
     """Whether a heading is that of codes or flags, which may look like counts."""
-    return bool(re.fullmatch(f"{_CODES}|{_JOINED_CODES}", plain(heading)))
+    return bool(re.fullmatch(f"{_CODES}|{_JOINED_CODES}", normalise_label(heading)))
 
 
 @lru_cache(100_000, typed=True)
-def special(cell: object) -> str | None:
+def total_or_unknown(cell: object) -> str | None:
     """`TOTAL` or `UNKNOWN`, where a label is one of those."""
     text = re.sub(r"^\d+ (?=\D)|^age,|[,(].*", "", uncoded(cell)).strip()
     if re.fullmatch(_UNKNOWNS, text):
@@ -58,7 +58,7 @@ def sex(cell: object) -> str | None:
 
 def sex_within(text: object) -> tuple[str | None, str]:
     """The one sex that a longer text names, if any, and the rest of the text."""
-    rest = plain(text)
+    rest = normalise_label(text)
     found = {name: rf"(?<![a-z])(?<!isle of )({words})(?![a-z])" for name, words in _SEXES.items()}
     found = {name: words for name, words in found.items() if re.search(words, rest)}
     if len(found) != 1:
@@ -69,7 +69,7 @@ def sex_within(text: object) -> tuple[str | None, str]:
 
 def settle_sexes(labels: Collection[object], where: str) -> dict[str, str]:
     """What "m" and "v" mean, beside the other labels: M is a man, but it is also una mujer."""
-    letters = {plain(label) for label in labels}
+    letters = {normalise_label(label) for label in labels}
     if "v" in letters:
         raise InputError(
             f"{where} marks a sex with V, which is male in Spanish and female in Dutch. "
@@ -108,15 +108,15 @@ class When(NamedTuple):
 
 
 @lru_cache(100_000, typed=True)
-def when(cell: object) -> When | None:
+def parse_date(cell: object) -> When | None:
     """The year or date that a whole label is.
 
-    >>> when("31.12.2019"), when("1 de julio de 2020"), when("2019p"), when("2019-20")
+    >>> tuple(map(parse_date, ["31.12.2019", "1 de julio de 2020", "2019p", "2019-20"]))
     (When(year=2019, day=(12, 31)), When(year=2020, day=(7, 1)), When(year=2019, day=None), None)
     """
     if isinstance(cell, datetime.date):
         return When(cell.year, (cell.month, cell.day))
-    text = re.sub(r"[t ]00:00(:00)?z?$", "", plain(cell))
+    text = re.sub(r"[t ]00:00(:00)?z?$", "", normalise_label(cell))
     if not re.search(r"\d{4}", text):
         return None
     if match := re.fullmatch(rf"[xy]?{_YEAR}(\.0+|\+| ?[a-z]|jj00|: ?\1)?", text):
@@ -136,9 +136,11 @@ def when(cell: object) -> When | None:
 
 def when_within(text: object) -> tuple[When | None, str]:
     """The one year or date that a longer text names, if any, and the rest of the text."""
-    rest = plain(text)
+    rest = normalise_label(text)
     if dates := re.findall(r"\d\d?[./]\d\d?[./]\d{4}|\d{4}-\d\d-\d\d", rest):
-        return (when(dates[0]), rest.replace(dates[0], " ")) if len(dates) == 1 else (None, rest)
+        return (
+            (parse_date(dates[0]), rest.replace(dates[0], " ")) if len(dates) == 1 else (None, rest)
+        )
     years = re.findall(_YEAR, rest)
     if len(years) != 1 or re.search(rf"{years[0]} ?[-/] ?\d", rest):
         return None, rest
@@ -148,7 +150,7 @@ def when_within(text: object) -> tuple[When | None, str]:
 
 def day_within(text: object) -> tuple[Day | None, str]:
     """The month and day of a count that a text names, such as "on 31 December", and the rest."""
-    rest, number = plain(text), r"(\d\d?)(?:st|th|er|\.|o)?"
+    rest, number = normalise_label(text), r"(\d\d?)(?:st|th|er|\.|o)?"
     for pattern, day in _NAMED_DAYS.items():
         if re.search(pattern, rest):
             return day, re.sub(pattern, " ", rest)
@@ -197,7 +199,7 @@ _ABOUT_UNITS = (
 
 def kinds_in(text: object) -> list[str]:
     """The kinds of table that a text mentions. A rate hides the events that it is a rate of."""
-    found, rest = [], plain(text)
+    found, rest = [], normalise_label(text)
     for kind, words in KINDS.items():
         rest, count = re.subn(words, " ", rest)
         found += [kind] * bool(count)
@@ -206,25 +208,29 @@ def kinds_in(text: object) -> list[str]:
 
 def is_rate(text: object) -> bool:
     """Whether a label is that of rates."""
-    return bool(re.search(_RATES, plain(text)))
+    return bool(re.search(_RATES, normalise_label(text)))
 
 
 def is_share(text: object) -> bool:
     """Whether a label is that of percentages or ratios."""
-    return bool(re.search(_SHARE, plain(text)))
+    return bool(re.search(_SHARE, normalise_label(text)))
 
 
 def unit_of(own: Mapping[str, str], titles: list[str], footnotes: list[str]) -> int:
     """How many people a 1 stands for. `own` are the labels that all values share, by heading."""
     for heading, label in own.items():
-        if re.search(r"unit mult|powercode code", plain(heading)) and re.match(r"\d\b", label):
+        if re.search(r"unit mult|powercode code", normalise_label(heading)) and re.match(
+            r"\d\b", label
+        ):
             return int(10 ** int(label[0]))
-    if {"locid", "varid"} <= set(map(plain, titles)):
+    if {"locid", "varid"} <= set(map(normalise_label, titles)):
         return 1_000  # World Population Prospects, whose files do not say so
-    about_units = [line for line in footnotes if re.search(_ABOUT_UNITS, plain(line)[:30])]
+    about_units = [
+        line for line in footnotes if re.search(_ABOUT_UNITS, normalise_label(line)[:30])
+    ]
     return _unit_in(own.values()) or _unit_in(titles) or _unit_in(about_units) or 1
 
 
 def _unit_in(texts: Iterable[str]) -> int | None:
-    texts = [re.sub(_NO_UNIT, " ", plain(text)) for text in texts]
+    texts = [re.sub(_NO_UNIT, " ", normalise_label(text)) for text in texts]
     return next((n for n, words in _UNITS.items() if any(re.search(words, x) for x in texts)), None)

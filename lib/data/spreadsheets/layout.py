@@ -23,13 +23,13 @@ from lib.data.spreadsheets.columns import (
     Column,
     Labels,
     assign_roles,
-    beside,
+    column_labels,
     dims_named,
     labels_in,
-    over,
+    row_labels,
 )
-from lib.data.spreadsheets.labels import day_within, when
-from lib.demography.age_labels import ages, plain
+from lib.data.spreadsheets.labels import day_within, parse_date
+from lib.demography.age_labels import normalise_label, parse_ages
 from lib.errors import InputError
 
 Rows = dict[int, Row]
@@ -74,7 +74,11 @@ def _with_row_names(rows: Rows) -> Rows:
 def _cuts(row: Row, below: list[Row]) -> list[int]:
     """Where each table after the first starts, if this row repeats a heading over ages."""
     named = [column for column, cell in row.items() if "age" in dims_named(cell)]
-    named = [c for c in named if plain(row[c]) == plain(row[named[0]]) and _has_ages(c, below)]
+    named = [
+        c
+        for c in named
+        if normalise_label(row[c]) == normalise_label(row[named[0]]) and _has_ages(c, below)
+    ]
     if len(named) < 2 or any(later - earlier < 2 for earlier, later in pairwise(named)):
         return []
     lead = 0  # the columns before the ages that each table has too
@@ -84,7 +88,7 @@ def _cuts(row: Row, below: list[Row]) -> list[int]:
 
 
 def _has_ages(column: int, rows: list[Row]) -> bool:
-    starts = [group.first for row in rows if column in row and (group := ages(row[column]))]
+    starts = [group.first for row in rows if column in row and (group := parse_ages(row[column]))]
     return len(set(starts)) > 1 and starts == sorted(starts)
 
 
@@ -165,11 +169,11 @@ def _is_data(row: Row) -> bool:
     if not any(map(is_number, numbers)):  # only marks, of which x and n/a may be headings
         return any(map(_is_age_or_total, words)) or not any(map(dims_named, words))
     named = bool(dims_named(first)) and not _is_age_or_total(first)
-    if all(map(when, numbers)):
-        years = list(dict.fromkeys(map(when, numbers)))
+    if all(map(parse_date, numbers)):
+        years = list(dict.fromkeys(map(parse_date, numbers)))
         in_order = sorted(years, key=str) in (years, years[::-1])
         return not in_order or (not named and any(map(_is_age_or_total, words)))
-    if (0 in row and ages(first)) or any(map(labels.sex, words)):
+    if (0 in row and parse_ages(first)) or any(map(labels.sex, words)):
         return True
     return not _is_run_of_ages(numbers, shortest=2 if named else 5)
 
@@ -177,10 +181,10 @@ def _is_data(row: Row) -> bool:
 def _labels_one_value(row: Row) -> bool:
     """Whether a row has one age with a sex or a year, so that its value is first, or missing."""
     words = [cell for cell in row.values() if not is_number(cell)]
-    others = [cell for cell in row.values() if not ages(cell)]
-    if sum(bool(ages(cell)) for cell in words) != 1 or any(map(dims_named, others)):
+    others = [cell for cell in row.values() if not parse_ages(cell)]
+    if sum(bool(parse_ages(cell)) for cell in words) != 1 or any(map(dims_named, others)):
         return False
-    return any(labels.sex(cell) or when(cell) for cell in others)
+    return any(labels.sex(cell) or parse_date(cell) for cell in others)
 
 
 def _is_headings(row: Row) -> bool:
@@ -188,13 +192,15 @@ def _is_headings(row: Row) -> bool:
 
 
 def _is_age_or_total(cell: object) -> bool:
-    return bool(ages(cell) or labels.special(cell))
+    return bool(parse_ages(cell) or labels.total_or_unknown(cell))
 
 
 def _is_run_of_ages(cells: list[object], shortest: int) -> bool:
     if len(cells) < shortest:
         return False
-    starts = list(dict.fromkeys(group.first if (group := ages(cell)) else -1 for cell in cells))
+    starts = list(
+        dict.fromkeys(group.first if (group := parse_ages(cell)) else -1 for cell in cells)
+    )
     steps = {later - earlier for earlier, later in pairwise(starts)}
     return len(starts) >= shortest and 0 <= starts[0] <= 20 and steps <= {1, 4, 5}
 
@@ -202,7 +208,7 @@ def _is_run_of_ages(cells: list[object], shortest: int) -> bool:
 def _is_lone_age(row: Row, block: Block) -> bool:
     """Whether a row is an age with no values. It may head the rows below it."""
     column, cell = next(iter(row.items()))
-    if len(row) > 1 or not ages(cell):
+    if len(row) > 1 or not parse_ages(cell):
         return False
     if is_number(cell):
         return bool(block.rows) and column in next(reversed(block.rows.values()))
@@ -213,14 +219,16 @@ def _is_description(row: Row) -> bool:
     """Whether a row only gives the unit of each column, or says what kind of series it is."""
     first, *rest = row.values()
     if 0 not in row:
-        return all(re.fullmatch(_UNIT, plain(cell)) for cell in row.values())
-    if is_number(first) or not re.fullmatch(_DESCRIPTION, plain(first)):
+        return all(re.fullmatch(_UNIT, normalise_label(cell)) for cell in row.values())
+    if is_number(first) or not re.fullmatch(_DESCRIPTION, normalise_label(first)):
         return False
     return not any(map(dims_named, rest)) and not any(map(_is_heading_label, rest))
 
 
 def _is_heading_label(cell: object) -> bool:
-    return isinstance(cell, str) and not is_number(cell) and bool(ages(cell) or labels.sex(cell))
+    return (
+        isinstance(cell, str) and not is_number(cell) and bool(parse_ages(cell) or labels.sex(cell))
+    )
 
 
 def _setting(row: Row) -> Labels:
@@ -228,19 +236,23 @@ def _setting(row: Row) -> Labels:
     if len(row) != 2:
         return {}
     name, cell = row.values()
-    if dims_named(name) == ("sex",) and (labels.sex(cell) or labels.special(cell)):
+    if dims_named(name) == ("sex",) and (labels.sex(cell) or labels.total_or_unknown(cell)):
         return {"sex": cell}
-    return {"year": cell} if re.fullmatch(r"(year|date|time) ?", plain(name)) and when(cell) else {}
+    return (
+        {"year": cell}
+        if re.fullmatch(r"(year|date|time) ?", normalise_label(name)) and parse_date(cell)
+        else {}
+    )
 
 
 def _section(cell: object, within_table: bool) -> Labels:
     """What a line on its own says of the rows below it."""
-    if when(cell):
+    if parse_date(cell):
         return {"year": cell}
     if labels.sex(cell):
         return {"sex": cell}
-    text = plain(cell)
-    if labels.special(cell):
+    text = normalise_label(cell)
+    if labels.total_or_unknown(cell):
         is_of_a_place = re.search(r"na[ct]ional|country", text)
         return {SECTION: cell} if is_of_a_place else {"sex": cell}
     is_long = len(text) > _LONGEST_SECTION and not text.startswith("tab")
@@ -338,8 +350,10 @@ def _long(block: Block, columns: list[Column], margins: Margins) -> pd.DataFrame
     values = {column.place: column for column in columns if column.role == VALUES}
     if not values:
         return None
-    rows = beside(columns)
-    headings = over(_heading_rows(block, columns), list(values), ages_too="age" not in rows)
+    rows = row_labels(columns)
+    headings = column_labels(
+        _heading_rows(block, columns), list(values), ages_too="age" not in rows
+    )
     # Where some columns are headed by years, sexes or ages, the others are not part of the table.
     across = {dim for found in headings.values() for dim in DIMS if dim in found} - set(rows)
     if "age" not in {*across, *rows}:
@@ -362,7 +376,7 @@ def _long(block: Block, columns: list[Column], margins: Margins) -> pd.DataFrame
 def _is_total_or_unheaded(found: Labels) -> bool:
     texts = [label for label in found.values() if label != BLANK]
     words = [word for text in texts for word in (text, *str(text).split()[-1:])]
-    return not texts or any(labels.special(word) == labels.TOTAL for word in words)
+    return not texts or any(labels.total_or_unknown(word) == labels.TOTAL for word in words)
 
 
 def _check_widths(sheet: Sheet, block: Block, columns: list[Column]) -> None:

@@ -23,8 +23,8 @@ from lib.data.spreadsheets.labels import (
     is_rate,
     is_share,
     kinds_in,
+    parse_date,
     unit_of,
-    when,
 )
 from lib.data.spreadsheets.layout import Margins, NoTableError, long_table
 from lib.data.spreadsheets.selection import (
@@ -41,7 +41,7 @@ from lib.data.spreadsheets.selection import (
     with_years,
 )
 from lib.data.spreadsheets.totals import Table, has_age, tabulate
-from lib.demography.age_labels import plain
+from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import check_consecutive
 from lib.errors import InputError, check_choice, check_type, find_name
 from lib.resources import user_path
@@ -89,7 +89,7 @@ def read_table(
             raise InputError(f"{path} is a text file, which has no sheets. Leave out sheet.")
         title = find_name(f"sheet of {path}", sheet, [each.title for each in sheets])
         sheets = [each for each in sheets if each.title == title]
-    if isinstance(year, str) and (named := when(year)):
+    if isinstance(year, str) and (named := parse_date(year)):
         year = named.year
     wanted = [value] if isinstance(value, str) else list(map(str, value or ()))
     table = from_sheets(sheets, str(path), Request(wanted, year, sex, kind, decimal))
@@ -206,7 +206,7 @@ def _account_for(
     places = [(f"row {row},", label) for row, label in strays]
     places += [("in its headings,", name) for name, dim in margins.unread if dim == "age"]
     for place, label in places:
-        if not everyone and not re.search(_SUMMARY, plain(label)):
+        if not everyone and not re.search(_SUMMARY, normalise_label(label)):
             raise InputError(f"{where} {place} has {label!r} where an age should be.")
     for what, left in (
         ("Rows that are not ages", [label for _, label in strays]),

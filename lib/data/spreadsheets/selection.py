@@ -23,12 +23,12 @@ from lib.data.spreadsheets.labels import (
     is_rate,
     is_share,
     kinds_in,
-    when,
+    parse_date,
     when_within,
 )
 from lib.data.spreadsheets.layout import SECTION, Margins, extras
 from lib.data.spreadsheets.totals import has_age, spelt_out
-from lib.demography.age_labels import Ages, ages, plain, uncoded
+from lib.demography.age_labels import Ages, normalise_label, parse_ages, uncoded
 from lib.demography.arrays import SEXES
 from lib.errors import InputError, check_choice, unknown
 
@@ -40,7 +40,7 @@ def with_ages(rows: pd.DataFrame, where: str) -> tuple[pd.DataFrame, list[tuple[
     """The rows whose age is a group, a total or unknown; and the others' numbers and labels."""
     written = rows["age"].where(rows["age"].notna(), "")
     meant: dict[Any, Any] = {
-        x: TOTAL if plain(x) == _ALL_AGES else ages(x) or labels.special(x)
+        x: TOTAL if normalise_label(x) == _ALL_AGES else parse_ages(x) or labels.total_or_unknown(x)
         for x in written.unique()
     }
     groups = spelt_out({age for age in meant.values() if isinstance(age, Ages)})
@@ -95,14 +95,16 @@ def _one_sex(given: str) -> str:
 
 def _meanings(rows: pd.DataFrame, given: Mapping[Any, str], where: str) -> dict[Any, str]:
     """What each label in the column of sexes means."""
-    codes = {plain(code): name for code, name in given.items()}
+    codes = {normalise_label(code): name for code, name in given.items()}
     for name in codes.values():
         check_choice("sex", name, (*SEXES, TOTAL, UNKNOWN))
     written = rows["sex"].dropna().unique() if "sex" in rows else []
-    letters = labels.settle_sexes([x for x in written if plain(x) not in codes], where)
+    letters = labels.settle_sexes([x for x in written if normalise_label(x) not in codes], where)
     meant = {}
     for label in written:
-        found = codes.get(plain(label)) or labels.sex(label) or labels.special(label)
+        found = (
+            codes.get(normalise_label(label)) or labels.sex(label) or labels.total_or_unknown(label)
+        )
         if found is None:
             row = rows["row"][rows["sex"] == label].iloc[0]
             raise InputError(
@@ -129,7 +131,11 @@ def select(rows: pd.DataFrame, wanted: Sequence[str], where: str) -> pd.DataFram
     for label in wanted:
         options = {name: rows[name].unique() for name in names}
         for name in names:
-            if hits := [x for x in options[name] if plain(label) in (plain(x), uncoded(x))]:
+            if hits := [
+                x
+                for x in options[name]
+                if normalise_label(label) in (normalise_label(x), uncoded(x))
+            ]:
                 rows = rows[rows[name].isin(hits)]
                 break
         else:
@@ -184,7 +190,7 @@ def _obvious(options: list[str], name: str, kind: str | None) -> str | None:
     subjects = {tuple(kinds_in(x)) for x in counts} - {()}
     tests: list[Callable[[str], object]] = [lambda x: True, lambda x: kind in kinds_in(x)]
     if name.startswith(OVER) and not subjects:
-        tests.append(lambda x: re.fullmatch(_VALUE, plain(x)))
+        tests.append(lambda x: re.fullmatch(_VALUE, normalise_label(x)))
     if len(subjects) < 2 and BLANK not in options:
         tests.append(lambda x: _is_whole(x, _heading(name)))
     for test in tests:
@@ -202,7 +208,7 @@ def _is_whole(label: str, heading: str) -> bool:
 
 
 def _heading(name: str) -> str:
-    return plain(name.removeprefix(BESIDE)) if name.startswith(BESIDE) else ""
+    return normalise_label(name.removeprefix(BESIDE)) if name.startswith(BESIDE) else ""
 
 
 def _called(name: str) -> str:
@@ -310,12 +316,14 @@ def _read_years(
 ) -> pd.DataFrame:
     """`first` is the year of any rows above the first section."""
     written = rows["year"].where(rows["year"].notna(), "")
-    meant = {x: x if isinstance(x, When) else when(x) if x else first for x in written.unique()}
+    meant = {
+        x: x if isinstance(x, When) else parse_date(x) if x else first for x in written.unique()
+    }
     for label in [label for label, found in meant.items() if found is None]:
         misfits = rows[written.isin([label]) & (rows["age"] != TOTAL)]
-        if re.fullmatch(r"\d{4}-", plain(label)):  # HMD counts twice where a border moved
+        if re.fullmatch(r"\d{4}-", normalise_label(label)):  # HMD counts twice where a border moved
             notes.append(f"The count {label}, within the old borders, is left out.")
-        elif len(misfits) and labels.special(label) != TOTAL:
+        elif len(misfits) and labels.total_or_unknown(label) != TOTAL:
             row = misfits["row"].iloc[0]
             raise InputError(f"{where} row {row}, has {label!r} where a calendar year should be.")
     whens = [meant[label] for label in written]
@@ -328,8 +336,8 @@ def _read_years(
 def _of_the_data(texts: list[str]) -> list[str]:
     """The texts without what they say of other dates, such as that of the file or of a census."""
     kept, about_the_file = [], False
-    for text in map(plain, texts):
-        is_its_date = about_the_file and when(text) is not None
+    for text in map(normalise_label, texts):
+        is_its_date = about_the_file and parse_date(text) is not None
         about_the_file = bool(re.search(ABOUT_THE_FILE, text))
         if not about_the_file and not is_its_date:
             kept.append(text)
@@ -346,10 +354,14 @@ def _stated_day(own: list[str], margins: Margins, notes: list[str]) -> Day | Non
     """The day in the values' own labels, or else in the titles, the footnotes or the names."""
     lines = margins.footnotes
     pairs = [
-        " ".join(lines[n : n + 2]) for n, x in enumerate(lines) if re.match(_REFERENCE, plain(x))
+        " ".join(lines[n : n + 2])
+        for n, x in enumerate(lines)
+        if re.match(_REFERENCE, normalise_label(x))
     ]
     for texts in (_of_the_data(own), _of_the_data(margins.titles), pairs, margins.names):
-        days = {day_within(re.sub(_ANOTHER_DAY, "", plain(text)))[0] for text in texts} - {None}
+        days = {
+            day_within(re.sub(_ANOTHER_DAY, "", normalise_label(text)))[0] for text in texts
+        } - {None}
         if len(days) > 1:
             notes.append("Its titles name several days of the year, so the years are as written.")
             return None

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import expit
 
-from lib.demography.arrays import Floats, check_consecutive, check_counts, labelled, span
+from lib.demography.arrays import Floats, as_checked_array, check_consecutive, check_counts, span
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
 from lib.models.forecasts import check_draws, future_years
@@ -241,7 +241,7 @@ class GlobalArima:
 
     def fit(self, counts: xr.DataArray, like: GlobalFit | None = None) -> GlobalFit:
         """Fit to counts by year and one grouping. With `like`, take that fit's coefficients."""
-        counts = labelled(counts, "counts", "year").transpose("year", ...).astype(float)
+        counts = as_checked_array(counts, "counts", "year").transpose("year", ...).astype(float)
         if counts.ndim != 2:
             raise InputError(f"counts must be by year and one grouping, not by {counts.dims}.")
         check_number("The number of years in counts", counts.year.size, FEWEST_YEARS)

@@ -63,7 +63,7 @@ def estimate(
         residuals, inflation = innovations(make_series(others), ar, ma)
         return residuals * inflation
 
-    ar, ma, extra = _climb(misfit, extra, p, q, like)
+    ar, ma, extra = _maximise_likelihood(misfit, extra, p, q, like)
     return _assessed(make_series(extra), ar, ma, extra, p + q + extra.size)
 
 
@@ -83,7 +83,7 @@ def estimate_regression(y: Floats, design: Floats, p: int, q: int, like: Arma | 
         extra = dgesv(products[:, 1:], products[:, 0])[2]
         return extra, (whitened[0] - extra @ whitened[1:]) * inflation
 
-    ar, ma, _ = _climb(lambda ar, ma, _: solved(ar, ma)[1], np.zeros(0), p, q, like)
+    ar, ma, _ = _maximise_likelihood(lambda ar, ma, _: solved(ar, ma)[1], np.zeros(0), p, q, like)
     if (p, q) == (1, 0):  # a trend would make each autoregression unstable, and leave white noise
         ar = ar.clip(-_LARGEST_AR1, _LARGEST_AR1)
     extra = solved(ar, ma)[0]
@@ -153,7 +153,7 @@ def _assessed(w: Floats, ar: Floats, ma: Floats, extra: Floats, estimated: int) 
     return Arma(ar, ma, extra, residuals, float(sigma), aicc)
 
 
-def _climb(
+def _maximise_likelihood(
     misfit: Callable[[Floats, Floats, Floats], Floats],
     extra: Floats,
     p: int,

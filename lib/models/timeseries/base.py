@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 from scipy.linalg import toeplitz
 
-from lib.demography.arrays import Floats, check_consecutive, check_finite, labelled, span
+from lib.demography.arrays import Floats, as_checked_array, check_consecutive, check_finite, span
 from lib.demography.summaries import LEVELS
 from lib.display import Described
 from lib.errors import InputError, check_choice
@@ -98,7 +98,7 @@ class ScoreModel(ABC):
 
     def fit(self, series: xr.DataArray) -> ScoreFit:
         """Fit to a series by year, with no gaps."""
-        series = labelled(series, "series", "year").astype(float)
+        series = as_checked_array(series, "series", "year").astype(float)
         if series.ndim > 1:
             raise InputError(f"series must be by year alone, not by {series.dims}.")
         if series.size < FEWEST_YEARS:

@@ -89,7 +89,7 @@ class Ets(ScoreModel):
         y = (series.values - centre) / scale
         steps, bounds = min(self.steps, y.size // 2), _FORMS[kind][1]
         estimated = len(bounds) + (1 if kind == "level" else 2)
-        for dip in _dips(lambda free: _run(y, *_parameters(free), steps)[0], bounds):
+        for dip in _local_minima(lambda free: _run(y, *_parameters(free), steps)[0], bounds):
             alpha, beta, damping = _parameters(dip)
             error, levels, trends = _run(y, alpha, beta, damping, steps)
             residuals = scale * (y - levels[:-1] - damping * trends[:-1])
@@ -108,7 +108,9 @@ class Ets(ScoreModel):
             )
 
 
-def _dips(criterion: Callable[[Floats], float], bounds: list[tuple[float, float]]) -> list[Floats]:
+def _local_minima(
+    criterion: Callable[[Floats], float], bounds: list[tuple[float, float]]
+) -> list[Floats]:
     """The local minima of a function: the lowest few that a grid shows, each followed downhill."""
     axes = [np.linspace(*limits, count) for limits, count in zip(bounds, _GRID, strict=False)]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from lib.demography.arrays import Floats, check_finite, in_years, labelled, span
+from lib.demography.arrays import Floats, as_checked_array, check_finite, in_years, span
 from lib.errors import InputError
 from lib.models.forecasts import future_years
 from lib.models.timeseries.arma import Arma, estimate_regression, innovations, stepwise
@@ -80,7 +80,7 @@ class DynamicRegression(ScoreModel):
     def __post_init__(self) -> None:
         covariates = self.covariates
         if not (isinstance(covariates, xr.DataArray) and covariates.sizes.get("covariate") == 0):
-            covariates = labelled(covariates, "covariates", "year", "covariate")
+            covariates = as_checked_array(covariates, "covariates", "year", "covariate")
         if covariates.ndim > 2:
             raise InputError(f"covariates must be by year and covariate, not {covariates.dims}.")
         object.__setattr__(self, "covariates", covariates.transpose("year", "covariate"))

@@ -37,7 +37,7 @@ def backtest(
     blind = replace(model, covariates=Covariates(use=model.covariates.use))
     methods = list(dict.fromkeys([*np.atleast_1d(methods).tolist(), NO_CHANGE]))
     trials = [
-        delayed(_trial)(blind, record.of(sex), origin, horizon, methods)
+        delayed(_trial)(blind, record.select_sex(sex), origin, horizon, methods)
         for record in records
         for origin in _origins(record, horizon)[-rounds:]
         for sex in record.observed.sex.values.tolist()

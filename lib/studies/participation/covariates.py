@@ -62,7 +62,7 @@ class Covariates:
             for name in names:
                 check_choice("covariate", name, (*COVARIATES, "none"))
             object.__setattr__(self, "use", tuple(name for name in COVARIATES if name in names))
-            if idle := [name for name in self._assumed() if name not in names]:
+            if idle := [name for name in self.assumed() if name not in names]:
                 raise InputError(
                     f"An assumption about {idle[0]} is given, but it is not among the covariates."
                 )
@@ -89,7 +89,8 @@ class Covariates:
         """Each covariate that the record cannot supply, and why."""
         return self._paths(record)[1]
 
-    def _assumed(self) -> list[str]:
+    def assumed(self) -> list[str]:
+        """The covariates for which a steady state or a further reform is given."""
         given = (
             self.steady_education is not None,
             self.steady_unemployment is not None,

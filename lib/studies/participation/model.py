@@ -22,7 +22,6 @@ from lib.models import (
     Smile,
 )
 from lib.models.functional_fit import FunctionalFit
-from lib.models.smoothers import Smoother
 from lib.models.timeseries.regression import RegressionFit
 from lib.studies.participation.covariates import LONGEST_HORIZON, Covariates
 from lib.studies.participation.record import Participation
@@ -160,7 +159,7 @@ class ParticipationModel:
         models, fits, tried = {}, {}, []
         for sex in sexes.values.tolist():
             rates = record.rates.sel(sex=sex, drop=True)
-            smoother = _WithoutCohorts(surface["cohort"].sel(sex=sex, drop=True))
+            smoother = _WithoutCohorts(effects=surface["cohort"].sel(sex=sex, drop=True))
             scores = replace(outline, smoother=smoother).fit(rates).parts["all"].scores
             regressions = {
                 names: DynamicRegression(gaps.sel(sex=sex, covariate=list(names), drop=True))
@@ -181,13 +180,13 @@ class ParticipationModel:
         names = gaps.covariate.values.tolist()
         if self.covariates.use != "auto":
             return [tuple(name for name in names if name in self.covariates.use)]
-        needed = set(self.covariates._assumed()) & set(names)
+        needed = set(self.covariates.assumed()) & set(names)
         sets = (each for size in range(len(names) + 1) for each in combinations(names, size))
         return [each for each in sets if needed <= set(each)]
 
 
-@dataclass(frozen=True, eq=False)
-class _WithoutCohorts(Smoother):
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _WithoutCohorts(LogitSpline):
     """The spline of the rates less their cohort effects.
 
     The effects then count as measurement error. They are not forecast, but they will be there in
@@ -197,4 +196,4 @@ class _WithoutCohorts(Smoother):
     effects: xr.DataArray
 
     def _smooth(self, curves: xr.DataArray, exposure: xr.DataArray | None) -> tuple[Floats, Floats]:
-        return LogitSpline()._smooth((curves - self.effects).clip(0, 1), exposure)
+        return super()._smooth((curves - self.effects).clip(0, 1), exposure)

@@ -13,7 +13,7 @@ import xarray as xr
 from lib.data.catalogue import fetch, parsed_once
 from lib.data.files import read_r, rows_to_array
 from lib.data.sheets import Sheet, as_number, read_sheets
-from lib.demography.arrays import SEXES, labelled, span
+from lib.demography.arrays import SEXES, as_checked_array, span
 from lib.errors import InputError, check_type, unknown
 from lib.studies.participation.record import FEWEST_YEARS, Participation
 from lib.studies.participation.sample import make_participation
@@ -30,7 +30,7 @@ def read_oecd(path: Path) -> xr.DataArray:
     table[["sex", "age"]] = table["sex_age"].str.lower().str.split("_", expand=True)
     table[["country", "year"]] = table["country_time"].str.rsplit("_", n=1, expand=True)
     rates = table.set_index(["country", *_CELL])["value"].to_xarray().rename(None)
-    rates = labelled(rates, str(path), *_CELL).sel(age=slice(15, 64))
+    rates = as_checked_array(rates, str(path), *_CELL).sel(age=slice(15, 64))
     return rates.where(rates > 0)
 
 

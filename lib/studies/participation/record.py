@@ -8,11 +8,11 @@ import xarray as xr
 
 from lib.demography.ages import split_shares, widths
 from lib.demography.arrays import (
+    as_checked_array,
     check_consecutive,
     check_counts,
     check_finite,
     in_years,
-    labelled,
     outline,
     refuse_cells,
     refuse_other_dims,
@@ -90,10 +90,12 @@ class Participation(Described):
         """`filled` by single ages. Where `split` is true, they were not observed."""
         return split_shares(self.filled) if self.split else self.filled
 
-    def of(self, sex: str) -> "Participation":
+    def select_sex(self, sex: str) -> "Participation":
         """The record of one sex, or of "both"."""
         check_choice("sex", sex, ["both", *self.observed.sex.values.tolist()])
         return self if sex == "both" else replace(self, observed=self.observed.sel(sex=[sex]))
+
+    of = select_sex  # its released name
 
     def until(self, year: int) -> "Participation":
         """What was known in `year`.
@@ -134,6 +136,6 @@ class Participation(Described):
 
 
 def _laid_out(array: object, name: str, *dims: str) -> xr.DataArray:
-    checked = labelled(array, name, *dims)
+    checked = as_checked_array(array, name, *dims)
     refuse_other_dims(checked, name, *dims)
     return checked.transpose(*dims).reset_coords(drop=True).astype(float)

@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 from threadpoolctl import threadpool_limits
 
 from lib.demography.ages import split_shares, widths
-from lib.demography.arrays import check_consecutive, check_counts, labelled, refuse_cells
+from lib.demography.arrays import as_checked_array, check_consecutive, check_counts, refuse_cells
 from lib.errors import check_number
 from lib.models import LogitSpline
 from lib.models.forecasts import future_years, normal_intervals
@@ -68,7 +68,7 @@ def dynamic_cohort_forecast(rates: xr.DataArray, horizon: int, *, window: int = 
     joining at each age are means over the last `window` yearly changes, and where both are positive
     leaving counts. The youngest age, and all up to 19, keep their last rate.
     """
-    rates = labelled(rates, "rates", "year", "age").transpose("year", ..., "age")
+    rates = as_checked_array(rates, "rates", "year", "age").transpose("year", ..., "age")
     check_number(
         f"With {rates.year.size} years, window", window, 1, rates.year.size - 1, whole=True
     )

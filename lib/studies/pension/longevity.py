@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from lib.demography.arrays import check_consecutive, in_years, labelled
+from lib.demography.arrays import as_checked_array, check_consecutive, in_years
 from lib.demography.life_tables import life_table
 from lib.errors import check_number
 from lib.studies.pension.schemes import (
@@ -21,7 +21,7 @@ def years_left(mortality: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
     The sexes count by their survivors, and a fractional age lies on the line between whole ones.
     """
     expectancy = _expectancy(mortality)
-    ages = in_years(labelled(ages, "ages", "year"), expectancy.year, "ages")
+    ages = in_years(as_checked_array(ages, "ages", "year"), expectancy.year, "ages")
     for age in (ages.min().item(), ages.max().item()):
         check_number("An age", age, *expectancy.age.values[[0, -1]].tolist())
     return _at(expectancy, ages).rename("years_left")
@@ -47,7 +47,7 @@ def longevity_scheme(
 
 
 def _expectancy(mortality: xr.DataArray) -> xr.DataArray:
-    table = life_table(labelled(mortality, "mortality", "year", "age"))
+    table = life_table(as_checked_array(mortality, "mortality", "year", "age"))
     check_consecutive(table.ex, "age", "mortality")
     return table.ex.weighted(table.lx).mean("sex") if "sex" in table.dims else table.ex
 

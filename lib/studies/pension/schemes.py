@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lib.demography.arrays import check_consecutive, check_finite, labelled
+from lib.demography.arrays import as_checked_array, check_consecutive, check_finite
 from lib.errors import InputError, check_number, check_type
 
 Steps = str | Mapping[int, float]
@@ -102,7 +102,7 @@ def within_limits(
     >>> within_limits(needed, law={2030: 66}).values
     array([66., 66., 67., 68., 68.])
     """
-    needed = labelled(needed, "needed", "year")
+    needed = as_checked_array(needed, "needed", "year")
     if needed.ndim > 1:
         raise InputError(f"needed must be by year alone, not {needed.dims}.")
     check_consecutive(needed, "year", "needed")
@@ -138,7 +138,7 @@ def milestones(ages: xr.DataArray, count: int = 3) -> str:
     '68 by 2032 and 69 by 2033'
     """
     check_number("count", count, 1, whole=True)
-    whole = np.floor(labelled(ages, "ages", "year").to_series()).cummax()
+    whole = np.floor(as_checked_array(ages, "ages", "year").to_series()).cummax()
     reached = whole[whole.diff() > 0].head(count)
     return _listed([f"{age:.0f} by {year}" for year, age in reached.items()])
 

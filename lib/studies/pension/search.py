@@ -9,10 +9,10 @@ import xarray as xr
 
 from lib.demography.arrays import (
     Floats,
+    as_checked_array,
     check_consecutive,
     check_counts,
     in_years,
-    labelled,
     refuse_other_dims,
 )
 from lib.demography.summaries import levels_in, quantiles
@@ -106,7 +106,7 @@ def shortfalls(
 
 def _checked(population: xr.DataArray, target: float, youngest: float) -> xr.DataArray:
     """People by path, year, any sex, and age. A population with no paths is one path."""
-    people = labelled(population, "population", "year", "age")
+    people = as_checked_array(population, "population", "year", "age")
     refuse_other_dims(people, "population", "path", "year", "sex", "age")
     check_consecutive(people, "year", "population")
     check_consecutive(people, "age", "population")

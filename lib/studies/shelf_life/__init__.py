@@ -10,9 +10,11 @@ from lib.studies.shelf_life.errors import (
     measure,
     past_errors,
 )
-from lib.studies.shelf_life.grades import grade, key, shelf_lives
+from lib.studies.shelf_life.grades import grade, grade_legend, shelf_lives
 from lib.studies.shelf_life.read import read_errors
-from lib.studies.shelf_life.rules import Rules, path
+from lib.studies.shelf_life.rules import Rules, interpolate_years
+
+key, path = grade_legend, interpolate_years  # their released names
 
 __all__ = [
     "AGE_GROUPS",
@@ -22,6 +24,8 @@ __all__ = [
     "aged",
     "error_profile",
     "grade",
+    "grade_legend",
+    "interpolate_years",
     "interval_profile",
     "key",
     "load_accounts",

@@ -13,10 +13,10 @@ from lib.data.countries import COUNTRY_FILES, load_country
 from lib.demography.ages import split_ages
 from lib.demography.arrays import (
     FLOWS,
+    as_checked_array,
     check_consecutive,
     check_counts,
     check_finite,
-    labelled,
     outline,
     span,
 )
@@ -46,14 +46,14 @@ class Accounts(Described):
 
     def __post_init__(self) -> None:
         check_type("country", self.country, Country, "a Country, as load_country returns")
-        people = labelled(self.population, "population", "year", "sex", "age")
+        people = as_checked_array(self.population, "population", "year", "sex", "age")
         check_consecutive(people, "year", "population")
         check_counts(people, "population")
         if not people.indexes["age"].equals(self.country.population.indexes["age"]):
             ages = span(self.country.population, "age")
             raise InputError(f"population must have the country's ages, {ages}.")
         for name in FLOWS:
-            flow = labelled(self.flows.get(name), f"{name} in flows", "year")
+            flow = as_checked_array(self.flows.get(name), f"{name} in flows", "year")
             check_consecutive(flow, "year", "flows")
             check_finite(flow, f"{name} in flows")
         if flow.year[0] < people.year[0] or flow.year[-1] + 1 != people.year[-1]:
@@ -64,12 +64,14 @@ class Accounts(Described):
         object.__setattr__(self, "population", people.transpose("year", "sex", "age"))
 
     @classmethod
-    def of(cls, country: Country) -> "Accounts":
+    def from_country(cls, country: Country) -> "Accounts":
         """The accounts of calendar years, with migration inferred from the other changes."""
         by_age = (country.births, country.deaths, net_migration(country))
         totals = (each.sum([dim for dim in each.dims if dim != "year"]) for each in by_age)
         flows = xr.Dataset(dict(zip(FLOWS, totals, strict=True)))
         return cls(country, population=country.population, flows=flows)
+
+    of = from_country  # its released name
 
     @property
     def name(self) -> str:
@@ -140,7 +142,7 @@ def load_accounts(country: str | Path) -> Accounts:
     False
     """
     if country not in _OFFICIAL:
-        return Accounts.of(load_country(country))
+        return Accounts.from_country(load_country(country))
     earlier = read_abs_population(fetch(_POPULATION)).sel(year=slice(_LAST_CENSUS))
     population = earlier.combine_first(abs_extracts.mid_year_population())
     oldest = int(population.age[-1])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import labelled
+from lib.demography.arrays import as_checked_array
 from lib.display import GRADES
 from lib.errors import InputError, check_choice, check_number, check_percent, check_type
 
@@ -53,7 +53,7 @@ def grade(forecast: xr.DataArray, lives: pd.DataFrame) -> xr.DataArray:
     It is "green" within the shelf life, "orange" while errors are within twice the tolerance, and
     then "red". It is "untested" where the errors ran out before they turned red.
     """
-    forecast = labelled(forecast, "forecast", "indicator", "year")
+    forecast = as_checked_array(forecast, "forecast", "indicator", "year")
     green, orange, red, untested = GRADES
     ahead, rows = np.arange(1, forecast.year.size + 1), []
     for name in forecast.indicator.values.tolist():
@@ -66,7 +66,7 @@ def grade(forecast: xr.DataArray, lives: pd.DataFrame) -> xr.DataArray:
     return xr.DataArray(rows, {dim: forecast[dim].values for dim in ("indicator", "year")})
 
 
-def key(tolerance: float = 5, percentile: float = 80) -> dict[str, str]:
+def grade_legend(tolerance: float = 5, percentile: float = 80) -> dict[str, str]:
     """What each grade means, in words for a chart or a table."""
     likely = f"about {percentile:g}% or more of past errors were within"
     texts = (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lib.data.cells import number
+from lib.data.cells import parse_number
 from lib.data.sheets import Row, Sheet, read_any
 from lib.errors import InputError
 from lib.resources import user_path
@@ -115,7 +115,7 @@ def _values(sheet: Sheet, top: int) -> pd.DataFrame:
             raise sheet.misplaced(n, label, "an indicator")
         records[n] = {} if label is None else {"indicator": str(row[label])}
         for name, column in columns.items():
-            records[n][name] = number(row.get(column), decimal)
+            records[n][name] = parse_number(row.get(column), decimal)
             if records[n][name] is None:
                 raise sheet.misplaced(n, column, f"a number for {name}")
     table = pd.DataFrame.from_dict(records, "index")
@@ -135,7 +135,7 @@ def _decimal_mark(cells: Iterable[object], where: str) -> str:
     alone the point is taken, unless another cell shows that points mark thousands.
     """
     texts = [cell for cell in cells if isinstance(cell, str)]
-    readings = {mark: [number(text, mark) for text in texts] for mark in ".,"}
+    readings = {mark: [parse_number(text, mark) for text in texts] for mark in ".,"}
     point, comma = (sum(value is not None for value in values) for values in readings.values())
     if point != comma:
         return "." if point > comma else ","

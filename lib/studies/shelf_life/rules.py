@@ -5,8 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from lib.demography.arrays import SEXES, Floats, check_counts, in_years, labelled, refuse_other_dims
-from lib.demography.country import BOYS_PER_GIRL, with_net
+from lib.demography.arrays import (
+    SEXES,
+    Floats,
+    as_checked_array,
+    check_counts,
+    in_years,
+    refuse_other_dims,
+)
+from lib.demography.country import BOYS_PER_GIRL, scale_flows_to_net
 from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 from lib.errors import InputError, check_number, check_type
 from lib.models.ediev import Ediev
@@ -69,8 +76,9 @@ class Rules:
         """A forecast from the last population in `known`, such as `accounts.until(2021)`.
 
         The keywords put judgement in place of the rules. The first three are each one number, or an
-        array by year such as `path` makes. `mortality_factor` multiplies the model's death rates.
-        `migrants_as_in` takes the migrants' ages from an earlier jump-off, after unusual years.
+        array by year such as `interpolate_years` makes. `mortality_factor` multiplies the model's
+        death rates. `migrants_as_in` takes the migrants' ages from an earlier jump-off, after
+        unusual years.
         """
         check_type("known", known, Accounts, "Accounts, as load_accounts returns")
         years = future_years(known.population.year.values[-1] - 1, horizon)
@@ -106,14 +114,16 @@ class Rules:
         return future
 
 
-def path(points: dict[int, float], until: int) -> xr.DataArray:
+def interpolate_years(points: dict[int, float], until: int) -> xr.DataArray:
     """Values by year, on straight lines between the `points`, and level after the last.
 
-    >>> path({2021: 100, 2023: 200}, until=2024).values
+    >>> interpolate_years({2021: 100, 2023: 200}, until=2024).values
     array([100., 150., 200., 200.])
     """
     check_type("points", points, dict, "values by year, such as {2021: 1.7, 2023: 1.6}")
-    given = labelled(xr.DataArray(list(points.values()), {"year": list(points)}), "points", "year")
+    given = as_checked_array(
+        xr.DataArray(list(points.values()), {"year": list(points)}), "points", "year"
+    )
     check_number("until", until, given.year.values[0], whole=True)
     years = np.arange(given.year.values[0], until + 1)
     return xr.DataArray(np.interp(years, given.year, given), {"year": years})
@@ -125,7 +135,7 @@ def _checked(
     if not isinstance(value, xr.DataArray):
         check_number(name, value, 0, most)
         return xr.DataArray(value)
-    values = in_years(labelled(value, name, "year"), years, name)
+    values = in_years(as_checked_array(value, name, "year"), years, name)
     refuse_other_dims(values, name, "year")
     check_counts(values, name)
     check_number(name, values.max().item(), 0, most)
@@ -168,7 +178,7 @@ def migration_schedules(known: Accounts) -> tuple[xr.DataArray, xr.DataArray]:
             for name in ("arrivals", "departures")
         )
         guesses = [total * shape / shape.sum() for total in totals]
-    arrivals, departures = with_net(guesses[0], guesses[1], net)
+    arrivals, departures = scale_flows_to_net(guesses[0], guesses[1], net)
     leaving = np.minimum(departures / np.maximum(at_risk, 1), _MOST_LEAVING)
     like = known.population.isel(year=-1, drop=True).drop_attrs()
     return like.copy(data=arrivals), like.copy(data=leaving)

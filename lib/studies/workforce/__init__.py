@@ -5,7 +5,7 @@ from lib.studies.workforce.flows import (
     estimate_remainder,
     graduate_shares,
     interpolate_cohorts,
-    participation,
+    participation_rates,
     retirement_hazard,
     retirement_shares,
     working_at_censuses,
@@ -13,6 +13,8 @@ from lib.studies.workforce.flows import (
 from lib.studies.workforce.model import WorkforceModel
 from lib.studies.workforce.read import load_workforce
 from lib.studies.workforce.record import Workforce, choose_disciplines
+
+participation = participation_rates  # its released name
 
 __all__ = [
     "Workforce",
@@ -24,6 +26,7 @@ __all__ = [
     "interpolate_cohorts",
     "load_workforce",
     "participation",
+    "participation_rates",
     "retirement_hazard",
     "retirement_shares",
     "working_at_censuses",

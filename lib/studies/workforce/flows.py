@@ -10,14 +10,20 @@ import numpy as np
 import xarray as xr
 
 from lib.demography.ages import split_ages, widths
-from lib.demography.arrays import Floats, check_consecutive, check_counts, labelled, refuse_cells
+from lib.demography.arrays import (
+    Floats,
+    as_checked_array,
+    check_consecutive,
+    check_counts,
+    refuse_cells,
+)
 from lib.demography.life_tables import life_table
 from lib.studies.workforce.record import AGES, Workforce, industry_weights
 
 _BANDWIDTH = 1.0  # years of age; a wider kernel would blur the steep fall between 60 and 70
 
 
-def participation(record: Workforce) -> xr.DataArray:
+def participation_rates(record: Workforce) -> xr.DataArray:
     """The smoothed share of the qualified who are in the labour force, by discipline and age.
 
     The censuses that say who works are pooled, and so is each age with its neighbours, by
@@ -46,7 +52,7 @@ def interpolate_cohorts(censuses: xr.DataArray) -> xr.DataArray:
     >>> interpolate_cohorts(xr.DataArray([[10, 0, 0], [0, 0, 20]], cells)).sel(year=2001).values
     array([ 0., 15.,  0.])
     """
-    censuses = labelled(censuses, "censuses", "year", "age").astype(float)
+    censuses = as_checked_array(censuses, "censuses", "year", "age").astype(float)
     check_consecutive(censuses, "age", "censuses")
     check_counts(censuses, "censuses")
     dates = censuses.year.values
@@ -95,7 +101,7 @@ def retirement_hazard(shares: xr.DataArray) -> xr.DataArray:
     >>> retirement_hazard([0.2, 0.4, 0.4]).values
     array([0.2, 0.5, 1. ])
     """
-    shares = labelled(shares, "shares", "age")
+    shares = as_checked_array(shares, "shares", "age")
     check_counts(shares, "shares")
     left = shares.isel(age=slice(None, None, -1)).cumsum("age").sortby("age")
     return (shares / left.where(left > 0)).fillna(1)
@@ -140,14 +146,14 @@ def estimate_remainder(
 
     The result is labelled by the year in which the change happens, and the age at its start.
     """
-    working = labelled(working, "working", "year", "age")
+    working = as_checked_array(working, "working", "year", "age")
     for dim in ("year", "age"):
         check_consecutive(working, dim, "working")
     start = working.isel(year=slice(-1), age=slice(-1))
     end = start.copy(data=working.isel(year=slice(1, None), age=slice(1, None)).values)
     given = {"dying": dying, "retiring": retiring, "entrants": entrants}
     for name, array in given.items():
-        given[name] = labelled(array, name, "age").reindex_like(start)
+        given[name] = as_checked_array(array, name, "age").reindex_like(start)
         check_counts(given[name], name)
     deaths = start * given["dying"]
     retirements = (start - deaths) * given["retiring"]

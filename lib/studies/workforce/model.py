@@ -13,7 +13,11 @@ from lib.models.timeseries.arima import Arima, GlobalArima, GlobalFit
 from lib.models.transforms import BoxCox
 from lib.studies.workforce import flows
 from lib.studies.workforce.fit import WorkforceFit
-from lib.studies.workforce.flows import interpolate_cohorts, participation, working_at_censuses
+from lib.studies.workforce.flows import (
+    interpolate_cohorts,
+    participation_rates,
+    working_at_censuses,
+)
 from lib.studies.workforce.record import Workforce
 
 _STATIONARY = Arima(max_differences=0)
@@ -59,7 +63,7 @@ class WorkforceModel:
         check_type("record", record, Workforce, "a Workforce, as from load_workforce()")
         check_type("hindsight", hindsight, Workforce | None, "a Workforce")
         later = hindsight or record
-        working = interpolate_cohorts(working_at_censuses(record, participation(later)))
+        working = interpolate_cohorts(working_at_censuses(record, participation_rates(later)))
         retiring = flows.retirement_shares(record, self.industries)["single"]
         if self.retirement == "hazard":
             retiring = flows.retirement_hazard(retiring)

@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import check_consecutive, check_counts, labelled, refuse_cells, span
+from lib.demography.arrays import (
+    as_checked_array,
+    check_consecutive,
+    check_counts,
+    refuse_cells,
+    span,
+)
 from lib.display import Described
 from lib.errors import InputError, check_choice, check_number, check_type, find_name
 
@@ -57,7 +63,7 @@ class Workforce(Described):
         for name, dims in _DIMS.items():
             array = getattr(self, name)
             if name != "graduates" or np.size(array):  # no discipline need have a series
-                array = labelled(array, name, *dims)
+                array = as_checked_array(array, name, *dims)
                 check_counts(array.fillna(0) if name == "graduate_ages" else array, name)
             if array.ndim > len(dims):
                 raise InputError(f"{name} must be by {', '.join(dims)} alone, not {array.dims}.")

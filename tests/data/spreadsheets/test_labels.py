@@ -1,8 +1,8 @@
 import pytest
 
 from lib.data.spreadsheets import labels
-from lib.data.spreadsheets.labels import when
-from lib.demography.age_labels import ages
+from lib.data.spreadsheets.labels import parse_date
+from lib.demography.age_labels import parse_ages
 
 AGES = {
     "0": [
@@ -45,7 +45,7 @@ AGES = {
 
 @pytest.mark.parametrize(("meaning", "written"), AGES.items())
 def test_ages(meaning, written):
-    assert {label: str(ages(label)) for label in written} == dict.fromkeys(written, meaning)
+    assert {label: str(parse_ages(label)) for label in written} == dict.fromkeys(written, meaning)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_ages(meaning, written):
     ],
 )
 def test_dates(label, day):
-    assert when(label) == (2019, day)
+    assert parse_date(label) == (2019, day)
 
 
 def test_a_text_that_names_both_sexes_names_neither():

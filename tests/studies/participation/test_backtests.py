@@ -75,7 +75,8 @@ def test_a_record_that_is_too_short(grouped):
 def test_on_the_sample_fdmc_beats_no_change_and_its_intervals_hold():
     model = ParticipationModel(covariates=Covariates(use="education, unemployment, ramp, step"))
     records = [
-        make_participation(seed).record.of(("female", "male")[seed % 2]) for seed in range(12)
+        make_participation(seed).record.select_sex(("female", "male")[seed % 2])
+        for seed in range(12)
     ]
     trials = backtest(model, records, rounds=1, methods="FDMc")
     found = score(trials.query("horizon == 10")).loc["FDMc"]

@@ -52,7 +52,7 @@ def test_education_follows_cohorts_by_hand(participation):
     cells = {"year": [2020], "sex": ["female", "male"], "age": [25, 35, 45, 55]}
     share = xr.DataArray([[[0.8] * 4, [0.5] * 4]], cells)
     survey = xr.Dataset({"share": share, "people": xr.ones_like(share)})
-    record = replace(participation, schooling=survey).of("male")
+    record = replace(participation, schooling=survey).select_sex("male")
     # Those born after 1995 were too young for it, and get the women's level.
     men = level(record, "education").sel(year=[2000, 2020, 2045, 2060]).squeeze()
     assert_allclose(men, 0.5 + 0.3 * np.array([0, 10, 35, 50]) / 50)

@@ -19,7 +19,7 @@ def truth():
 
 @pytest.fixture(scope="module")
 def fit(truth):
-    return ParticipationModel().fit(truth.record.of("female"))
+    return ParticipationModel().fit(truth.record.select_sex("female"))
 
 
 def test_the_covariates_that_were_planted_are_chosen(fit):

@@ -20,7 +20,7 @@ def test_an_earlier_record_knows_nothing_later(participation):
 
 
 def test_one_sex(participation):
-    men = participation.of("male")
+    men = participation.select_sex("male")
     assert men.rates.equals(participation.rates.sel(sex=["male"]))
     assert men.unemployment.equals(participation.unemployment.sel(sex=["male"]))
 
@@ -36,7 +36,7 @@ def test_refusals(participation):
     for attempt, message in [
         (lambda: participation.until(1985), "origin must be from 1986 to 2021"),
         (lambda: gap.until(2000), "lacks rates for 2000"),
-        (lambda: participation.of("women"), "Unknown sex 'women'"),
+        (lambda: participation.select_sex("women"), "Unknown sex 'women'"),
         (lambda: replace(participation, observed=100 * observed), "not a share from 0 to 1"),
         (lambda: replace(participation, observed=observed[:9]), "years .* at least 15"),
         (lambda: replace(participation, observed=observed.drop_sel(age=30)), "lacks age 30"),

@@ -5,4 +5,4 @@ from lib.studies.shelf_life import Accounts
 
 @pytest.fixture(scope="session")
 def accounts(sample):
-    return Accounts.of(sample.country)
+    return Accounts.from_country(sample.country)

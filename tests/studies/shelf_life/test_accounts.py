@@ -14,11 +14,11 @@ def unexplained(accounts):
 
 
 def test_the_accounts_of_calendar_years_balance(sample):
-    assert_allclose(unexplained(Accounts.of(sample.country)), 0, atol=1e-4)
+    assert_allclose(unexplained(Accounts.from_country(sample.country)), 0, atol=1e-4)
 
 
 def test_flows_that_stop_short_of_the_last_population_are_refused(sample):
-    accounts = Accounts.of(sample.country)
+    accounts = Accounts.from_country(sample.country)
     with pytest.raises(lib.InputError, match="flows covers 1921–2019"):
         replace(accounts, flows=accounts.flows.isel(year=slice(-1)))
 

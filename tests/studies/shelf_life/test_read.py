@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import lib
-from lib.data.sheets import number
+from lib.data.cells import parse_number
 from lib.studies.shelf_life.read import read_errors
 
 TABLE = """\
@@ -77,4 +77,4 @@ def test_a_table_that_could_be_misread_is_refused(tmp_path, text, message):
     ],
 )
 def test_numbers_as_people_write_them(cell, decimal, value):
-    assert number(cell, decimal) == value
+    assert parse_number(cell, decimal) == value

@@ -22,12 +22,12 @@ def test_participation_is_carried_back_and_counts_are_kept(workforce):
     shares = xr.DataArray([0.4, 0.6], {"year": [2016, 2021]})
     qualified = xr.full_like(workforce.qualified, 100)
     record = replace(workforce, qualified=qualified, working=shares * qualified)
-    working = study.working_at_censuses(record, study.participation(record))
+    working = study.working_at_censuses(record, study.participation_rates(record))
     assert_allclose(working.transpose(..., "year"), np.broadcast_to([50, 50, 40, 60], (6, 86, 4)))
 
 
 def test_the_samples_uncounted_workers_are_recovered(workforce):
-    rates = study.participation(workforce)
+    rates = study.participation_rates(workforce)
     assert 0 <= rates.min() <= rates.max() <= 1
     ours = study.working_at_censuses(workforce, rates).sum("age")
     truth = make_workforce().truth.working.sel(year=ours.year).sum("age")
