@@ -22,7 +22,7 @@ benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
 
 baselines: $(INSTALLED)
-	$(BIN)/python -m lib.publish.baselines tests/baselines
+	$(BIN)/python -m popbook.baselines tests/baselines
 
 # The README's figure.
 figure: $(INSTALLED)

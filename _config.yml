@@ -1,13 +1,12 @@
-# `popbook build` executes the chapters, and then hands this file to Jupyter Book.
+# For `jupyter-book build .` and `popbook build` alike. popbook.sphinx executes the chapters.
 title: Forecasting Populations
 author: the Forecasting Populations contributors
 copyright: "2026"
-only_build_toc_files: true
 
 execute:
-  execute_notebooks: "off"  # papermill has done it
+  execute_notebooks: "off"  # papermill does it
 
-bibtex_bibfiles: [references.bib]
+bibtex_bibfiles: [book/references.bib]
 
 sphinx:
   config:
@@ -26,7 +25,12 @@ sphinx:
       - sphinx-mathjax-offline  # equations render from file://
       - sphinx.ext.autodoc  # the library's reference
       - sphinx.ext.napoleon
-      - lib.publish.banner
+      - popbook.sphinx
+    nb_custom_formats:
+      .py: [nbformat.reads, {as_version: 4}]  # by then, a chapter is its executed notebook
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [sliders.js]
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: []  # the sidebar has the search box
@@ -36,7 +40,7 @@ sphinx:
     html_show_search_summary: false  # summaries are fetched, which file:// forbids
     default_role: code
     add_module_names: false
-    autodoc_default_options: {members: true}
+    autodoc_default_options: {members: true, exclude-members: "key, of, participation, path"}  # aliases
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true

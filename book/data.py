@@ -1,5 +1,9 @@
 # ---
 # jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
 #   popbook:
 #     files:
 #       australia: [australia/310101.xlsx]

@@ -1,7 +1,11 @@
 # ---
 # jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
 #   popbook:
-#     subject: participation
+#     study: participation
 # ---
 
 # %% [markdown]

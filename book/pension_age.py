@@ -1,3 +1,13 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+#   popbook:
+#     study: pension
+# ---
+
 # %% [markdown]
 # # A sustainable pension age
 #

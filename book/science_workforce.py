@@ -1,3 +1,13 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+#   popbook:
+#     study: workforce
+# ---
+
 # %% [markdown]
 # # Forecasting a workforce
 #

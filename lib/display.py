@@ -9,6 +9,11 @@ PLOTLY = "application/vnd.plotly.v1+json"  # the media type of a chart that can 
 GRADES = ("green", "orange", "red", "untested")  # of how far a forecast can be trusted
 
 
+def number_text(value: float, decimals: int) -> str:
+    """A number with thousands separators and a true minus sign, or nothing if it is missing."""
+    return "" if pd.isna(value) else f"{value:z,.{decimals}f}".replace("-", "−")
+
+
 def html_table(table: pd.DataFrame, title: str = "") -> str:
     """A table without its index, with all text escaped."""
     heading = f"<p><strong>{escape(title)}</strong></p>" if title else ""

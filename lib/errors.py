@@ -11,6 +11,10 @@ class InputError(ValueError):
     """A file, parameter or array cannot be used. The message names it and says why."""
 
 
+class NeedsArgumentError(InputError):
+    """A table could mean several things. The message names the argument that settles it."""
+
+
 def unknown(kind: str, given: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among the choices, naming the nearest one."""
     names = list(choices)

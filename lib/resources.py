@@ -6,7 +6,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 
-VERSION = "0.2.0"  # a new one is needed whenever a seed comes to give other paths
+VERSION = "0.3.0"  # a new one is needed whenever a seed comes to give other paths
 
 
 def user_path(given: str | Path) -> Path:

@@ -26,6 +26,6 @@ def test_the_wheel_carries_the_book(tmp_path):
     for pattern in ("_*.yml", "book/*.*", "book/_static/*", "data/*"):
         names = [[p.name for p in sorted(root.glob(pattern))] for root in (ROOT, bundled)]
         assert names[1] == [name for name in names[0] if not name.endswith(".ipynb")]
-    program = "from lib.publish.chapters import Book; print(Book().chapter('data').path)"
+    program = "from popbook.chapters import Book; print(Book().chapter('data').path)"
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     assert python("-c", program, **elsewhere).strip() == str(bundled.resolve() / "book" / "data.py")

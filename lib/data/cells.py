@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from lib.errors import InputError
+from lib.errors import InputError, NeedsArgumentError
 
 _GROUPING = " '’"  # tidying has already made every kind of space a plain one
 NIL = ("-", "–", "—")
@@ -34,6 +34,19 @@ def parse_number(cell: object, decimal: str) -> float | None:
     digits = re.sub(r"\D", "", match[2])
     value = float(f"{digits}.{match['part'] or 0}{match['power'] or ''}")
     return -value if match[1] not in ("", "+") else value
+
+
+def parse_count(cell: object) -> float | None:
+    """A number of people, in a table whose decimal mark is the point.
+
+    "1.234" is not taken for one, since its point could mark thousands.
+
+    >>> [parse_count(cell) for cell in ("1,234", "12.5", "1.234", "12%", -1)]
+    [1234.0, 12.5, None, None, None]
+    """
+    value, text = parse_number(cell, "."), cell if isinstance(cell, str) else ""
+    ambiguous = "." in text and parse_number(cell, ",") not in (None, value)
+    return None if value is None or value < 0 or ambiguous or "%" in text else value
 
 
 def bare(cell: object) -> object:
@@ -94,7 +107,7 @@ def _decimal_mark(cells: list[object], whole: bool | None, where: str) -> str:
         return marks.pop()
     if len(marks) == 1 and (whole or others) and all(x < 1000 and x % 1 == 0 for x in others):
         return "." if "," in marks else ","
-    raise InputError(
+    raise NeedsArgumentError(
         f"{where} has {either[0]!r}, whose {'comma' if ',' in either[0] else 'point'} could mark "
         'thousands or decimals. Say which mark is the decimal one, with decimal="." or decimal=",".'
     )

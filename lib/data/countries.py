@@ -1,6 +1,8 @@
 """Countries by name, or from a folder."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from lib.data import australia
 from lib.data.catalogue import fetch
@@ -10,14 +12,30 @@ from lib.demography.country import Country
 from lib.errors import InputError, check_type, unknown
 from lib.resources import user_path
 
-# The files of the catalogue that each named country is made from.
-COUNTRY_FILES: dict[str, tuple[str, ...]] = {
-    "australia": australia.FILES,
-    "australia-2019": australia.FILES_2019,
-    "australia-latest": australia.FILES_LATEST,
-    "norway": ("norway/Population.txt", "norway/Deaths_1x1.txt", "norway/NORasfrRR.txt"),
-    "sample": (),
+_NORWAY = ("norway/Population.txt", "norway/Deaths_1x1.txt", "norway/NORasfrRR.txt")
+
+
+class CountrySource(NamedTuple):
+    """How a named country is made, and the files of the catalogue that it is made from."""
+
+    load: Callable[[], Country]
+    files: tuple[str, ...]
+
+
+COUNTRIES = {
+    "australia": CountrySource(australia.australia, australia.FILES),
+    "australia-2019": CountrySource(australia.australia_2019, australia.FILES_2019),
+    "australia-latest": CountrySource(australia.australia_latest, australia.FILES_LATEST),
+    "norway": CountrySource(
+        lambda: country_from_files(map(fetch, _NORWAY), "Norway's data"), _NORWAY
+    ),
+    "sample": CountrySource(lambda: make_sample().country, ()),
 }
+
+
+def country_files(country: str) -> tuple[str, ...] | None:
+    """The catalogue's files behind a country's name, or None if it is not one."""
+    return COUNTRIES[country].files if country in COUNTRIES else None
 
 
 def load_country(country: str | Path) -> Country:
@@ -34,19 +52,11 @@ def load_country(country: str | Path) -> Country:
     101
     """
     check_type("country", country, str | Path, "a country's name or the path of a folder")
-    if country == "sample":
-        return make_sample().country
-    if country == "australia":
-        return australia.australia()
-    if country == "australia-2019":
-        return australia.australia_2019()
-    if country == "australia-latest":
-        return australia.australia_latest()
-    if country == "norway":
-        return country_from_files(map(fetch, COUNTRY_FILES["norway"]), "Norway's data")
+    if isinstance(country, str) and country in COUNTRIES:
+        return COUNTRIES[country].load()
     folder = user_path(country)
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give the folder that holds the country's files.")
     if not folder.is_dir():
-        raise InputError(f"{unknown('country', str(country), COUNTRY_FILES)} Nor is it a folder.")
+        raise InputError(f"{unknown('country', str(country), COUNTRIES)} Nor is it a folder.")
     return country_from_files(files_in(folder), f"the folder {folder}")

@@ -17,7 +17,7 @@ from lib.data.spreadsheets.read import Request, from_sheets
 from lib.data.spreadsheets.totals import Table
 from lib.demography.arrays import SEXES
 from lib.demography.country import Country
-from lib.errors import InputError
+from lib.errors import InputError, NeedsArgumentError
 
 # What a file holds: the words in its title, and the name that its publisher gives it.
 _KINDS = {
@@ -202,9 +202,9 @@ def own_table(kind: str, sheets: list[Sheet], notes: list[str]) -> tuple[xr.Data
     where = " and ".join(dict.fromkeys(str(sheet.path) for sheet in sheets))
     try:
         table = from_sheets(sheets, where, Request(kind=kind))
-    except InputError as error:
-        hint = " In a country's folder no such argument can be given, so edit the file instead."
-        raise InputError(f"{error}{hint * ('=' in str(error))}") from error
+    except NeedsArgumentError as error:
+        hint = "In a country's folder no such argument can be given, so edit the file instead."
+        raise InputError(f"{error} {hint}") from error
     done, values = list(table.notes), table.values
     if table.unknown.any():
         known = values.sum("age")

@@ -12,7 +12,6 @@ from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
 
-_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _HEADING_LINES = 10  # the column headings come within this many lines of the top
 
 
@@ -104,7 +103,7 @@ def _labels(column: pd.Series, path: Path) -> pd.Series:
 
 def _numbers(column: pd.Series, path: Path) -> pd.Series:
     known = column != "."
-    wrong = column[known & ~column.str.fullmatch(_NUMBER.pattern)]
+    wrong = column[known & ~pd.to_numeric(column, errors="coerce").between(0, np.inf, "left")]
     if len(wrong):
         raise InputError(
             f"{path}, line {wrong.index[0]}, has {wrong.iloc[0]!r} for {column.name}, "

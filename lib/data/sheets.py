@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 import warnings
 import zipfile
@@ -15,6 +14,7 @@ from typing import Any
 import openpyxl
 import xlrd
 
+from lib.data.cells import parse_count
 from lib.data.files import read_bytes, read_text
 from lib.errors import InputError
 from lib.limits import LARGEST_UNPACKED, check_size
@@ -24,13 +24,7 @@ Cells = Iterable[Iterable[Any]]
 
 _XLS_MARK = bytes.fromhex("d0cf11e0")
 
-# Commas or spaces may mark thousands. "1.234" could be either, and is not taken for a count.
-_WHOLE = re.compile(r"\d+(\.0{1,2})?|\d{1,3}([, ]\d{3})+")
-_DECIMAL = re.compile(r"(\d+|\d{1,3}(,\d{3})+)\.(\d{1,2}|\d{4,})")
 _TOTAL = re.compile(r"\b(sub)?totals?\b", re.I)
-_AGE = re.compile(
-    r"(\d+)(?:\.0+)?(?: ?(?:-|–|to) ?\d+)?(?: years?)?(?: ?\+| (?:and|or) (?:over|under))?", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -77,8 +71,8 @@ class Sheet:
 
     def count(self, number: int, column: int) -> float:
         """The number of people in a cell."""
-        value = as_number(self.rows[number].get(column))
-        if value is None or value < 0:
+        value = parse_count(self.rows[number].get(column))
+        if value is None:
             raise self.misplaced(number, column, "a count of people")
         return value
 
@@ -128,25 +122,6 @@ def kind_of(text: object, patterns: Mapping[str, str]) -> str | None:
 def is_total(row: Row) -> bool:
     """Whether any label in a row marks it as a total or a subtotal."""
     return any(isinstance(cell, str) and _TOTAL.search(cell) for cell in row.values())
-
-
-def as_number(cell: object) -> float | None:
-    """A cell's finite value, even if it was saved as text."""
-    if isinstance(cell, str) and (_WHOLE.fullmatch(cell) or _DECIMAL.fullmatch(cell)):
-        return float(re.sub("[, ]", "", cell))
-    if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
-        return float(cell)
-    return None
-
-
-def first_age(cell: object) -> int | None:
-    """The number that an age's label starts with.
-
-    >>> [first_age(label) for label in (17, "100 years and over", "30 to 39", "Total")]
-    [17, 100, 30, None]
-    """
-    match = _AGE.fullmatch(str(cell))
-    return int(match[1]) if match else None
 
 
 def _archive(data: bytes, path: Path) -> zipfile.ZipFile:

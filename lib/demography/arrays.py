@@ -12,13 +12,14 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from lib.demography.age_labels import parse_ages
 from lib.errors import InputError, check_choice
 
 Floats = NDArray[np.float64]
 SEXES = ("female", "male")
 FLOWS = ("births", "deaths", "net_migration")
 
-_LABEL = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*\d*)?\s*")
+_YEAR = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*\d*)?\s*")  # 1959, 1959+ or 1955-1960
 
 
 def as_checked_array(values: Any, name: str, *dims: str) -> xr.DataArray:
@@ -61,11 +62,14 @@ def _ordered(array: xr.DataArray, dim: str, name: str) -> xr.DataArray:
 
 
 def whole_label(label: object, dim: str, name: str) -> int:
-    """The year or first age that a label stands for."""
-    match = _LABEL.fullmatch(str(label))
-    if match is None:
-        raise InputError(f"{name} has {dim} {label!r}, which is not a whole number.")
-    return int(match[1])
+    """The first year or age of what a label stands for. HFD's open age "12-" is 12."""
+    if dim == "age":
+        ages = parse_ages(str(label).strip().rstrip("-–"))
+        if ages and not ages.vague:
+            return ages.first
+    elif match := _YEAR.fullmatch(str(label)):
+        return int(match[1])
+    raise InputError(f"{name} has {dim} {label!r}, which is not a whole number.")
 
 
 def refuse_other_dims(array: xr.DataArray, name: str, *allowed: str) -> None:

@@ -1,13 +1,19 @@
-"""Summary measures of fertility and age structure, for data and simulated paths alike."""
+"""Summary measures for data and sample paths alike, and the registry that names them."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from lib.demography.age_labels import parse_ages
 from lib.demography.ages import widths
-from lib.demography.arrays import as_checked_array, check_counts, in_years
-from lib.errors import InputError, check_choice, check_number, check_type
+from lib.demography.arrays import SEXES, as_checked_array, check_counts, in_years
+from lib.demography.life_tables import life_expectancy
+from lib.errors import InputError, check_choice, check_number, check_type, unknown
 
 CONVERTED = "Fertility was given per 1,000 women, and was converted to births per woman."
 
@@ -87,6 +93,83 @@ def median_age(population: xr.DataArray) -> xr.DataArray:
     share_of_group = 1 - (there(cumulative) - half) / there(people)
     median = there(people.age) + there(widths(people)) * share_of_group
     return median.where(group < people.age.size - 1, np.nan).rename("median_age")
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """A quantity by year: the array of a record or a forecast that it comes from, and how."""
+
+    source: str
+    measure: Callable[[xr.DataArray], xr.DataArray]
+
+    def __call__(self, arrays: Mapping[Any, xr.DataArray]) -> xr.DataArray:
+        if self.source not in arrays:
+            raise InputError(
+                f"An indicator of {self.source} needs a simulation with by_age=[{self.source!r}]."
+            )
+        return self.measure(arrays[self.source])
+
+
+def aged(youngest: int, oldest: int | None = None) -> Indicator:
+    """The indicator for the number of people of these ages, both included."""
+    check_number("youngest", youngest, 0, whole=True)
+    if oldest is not None:
+        check_number("oldest", oldest, youngest, whole=True)
+    return Indicator("population", partial(_people, youngest, oldest))
+
+
+def find_indicator(name: str) -> Indicator:
+    """One of `INDICATORS` in any letter case, or the people of some ages, such as "5-11" or "80+".
+
+    >>> people = xr.DataArray([[1, 2, 4], [8, 16, 32]], {"sex": list(SEXES), "age": [0, 1, 2]})
+    >>> find_indicator("Ages 1+")({"population": people}).item()
+    54
+    """
+    if (key := str(name).lower().replace("_", " ")) in INDICATORS:
+        return INDICATORS[key]
+    ages = parse_ages(name)
+    if ages is None or ages.vague:
+        raise unknown("indicator", name, [*INDICATORS, "0-14", "15-64", "65+"])
+    oldest = int(ages.last) if np.isfinite(ages.last) else None
+
+    def measure(population: xr.DataArray) -> xr.DataArray:
+        open_age = int(population.age[-1])
+        if ages.first > open_age or (oldest is not None and oldest >= open_age):
+            raise InputError(f"The group {name!r} must lie within the ages 0 to {open_age}+.")
+        return _people(ages.first, oldest, population)
+
+    return Indicator("population", measure)
+
+
+def _people(youngest: int, oldest: int | None, population: xr.DataArray) -> xr.DataArray:
+    return _total(population.sel(age=slice(youngest, oldest)))
+
+
+def _total(counts: xr.DataArray) -> xr.DataArray:
+    return counts.sum([dim for dim in ("sex", "age") if dim in counts.dims], skipna=False)
+
+
+def _life_expectancy(sex: str, mortality: xr.DataArray) -> xr.DataArray:
+    return life_expectancy(mortality.sel(sex=[sex])).sum("sex")
+
+
+# Backtests, shelf lives and `simulate_indicators` all take these names.
+INDICATORS = {
+    "total": Indicator("population", _total),
+    "total population": Indicator("population", _total),
+    "per cent aged 65+": Indicator("population", lambda p: 100 * _people(65, None, p) / _total(p)),
+    "old-age dependency ratio": Indicator("population", dependency_ratio),
+    "median age": Indicator("population", median_age),
+    "births": Indicator("births", _total),
+    "deaths": Indicator("deaths", _total),
+    "net migration": Indicator("net_migration", _total),
+    **{
+        f"{sex} life expectancy": Indicator("mortality", partial(_life_expectancy, sex))
+        for sex in SEXES
+    },
+    "total fertility": Indicator("fertility", total_fertility_rate),
+}
+RATE_SOURCES = ("mortality", "fertility")  # a simulation keeps these only when it is asked to
 
 
 def _pension_ages(ages: float | xr.DataArray, people: xr.DataArray) -> xr.DataArray:

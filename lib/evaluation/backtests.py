@@ -1,66 +1,55 @@
 """A model's forecasts from past origins, set against what was then observed."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 import xarray as xr
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from lib.demography.arrays import SEXES
-from lib.demography.country import Country
-from lib.demography.indicators import total_fertility_rate
-from lib.demography.life_tables import life_expectancy
+from lib.demography.country import Country, net_migration
+from lib.demography.indicators import RATE_SOURCES, find_indicator
 from lib.demography.summaries import intervals
-from lib.errors import InputError, check_choice, check_number, check_type
+from lib.errors import InputError, check_number, check_type
 from lib.evaluation.scores import crps
 from lib.models.forecasts import check_draws
 from lib.projection.population_model import PopulationModel
 from lib.projection.presets import population_model
-from lib.projection.simulation import Simulation
+from lib.projection.simulation import Simulation, arrays_of
 
-
-class _Group(NamedTuple):
-    """A quantity by year: which array it comes from, and how."""
-
-    source: str
-    measure: Callable[[xr.DataArray], xr.DataArray]
-
-
-def _expectancy(sex: str) -> _Group:
-    return _Group("mortality", lambda rates: life_expectancy(rates.sel(sex=[sex])).sum("sex"))
-
-
-_RATES = {
-    **{f"{sex} life expectancy": _expectancy(sex) for sex in SEXES},
-    "total fertility": _Group("fertility", total_fertility_rate),
-}
-_SOURCES = ("population", "mortality", "fertility")
 AGE_GROUPS = ("total", "0-14", "15-64", "65+")
-RATES = tuple(_RATES)
+RATES = ("female life expectancy", "male life expectancy", "total fertility")
 
 
 def measure(future: Simulation, groups: Sequence[str] = AGE_GROUPS) -> xr.DataArray:
     """Each group's value by path and `horizon`.
 
-    A group is some ages, such as "5-11" or "80+", the "total", or one of `RATES`. Those need the
-    rates that `simulate` keeps with `by_age`. A rate at horizon 1 is that of the base year itself.
+    A group is some ages, such as "5-11" or "80+", or a name in `lib.demography.INDICATORS`. `RATES`
+    need what `simulate` keeps with `by_age`. A rate or a flow at horizon 1 is the base year's.
     """
     check_type("future", future, Simulation, "a simulation, as fit.simulate returns")
-    return _measured(future.by_age | {"population": future.population[:, 1:]}, groups)
+    return _measured(arrays_of(future) | {"population": future.population[:, 1:]}, groups)
 
 
-def outcomes(country: Country, origin: int, groups: Sequence[str]) -> xr.DataArray:
+def _outcomes(country: Country, origin: int, groups: Sequence[str]) -> xr.DataArray:
     """What was observed of each group, by `horizon` from the origin."""
-    later = {name: getattr(country, name).sel(year=slice(origin, None)) for name in _SOURCES}
-    return _measured(later | {"population": later["population"][1:]}, groups)
+    later = {}
+    for source in _sources(groups):
+        observed = net_migration(country) if source == "net_migration" else getattr(country, source)
+        later[source] = observed.sel(year=slice(origin + (source == "population"), None))
+    return _measured(later, groups)
 
 
-def rates_behind(groups: Sequence[str]) -> list[str]:
-    """What a simulation must keep by age for these groups."""
-    return sorted({_RATES[name].source for name in _listed(groups) if name in _RATES})
+def _measured(arrays: dict[str, xr.DataArray], groups: Sequence[str]) -> xr.DataArray:
+    values = {}
+    for name in _listed(groups):
+        by_year = find_indicator(name)(arrays).rename(year="horizon")
+        values[name] = by_year.assign_coords(horizon=range(1, by_year.horizon.size + 1))
+    return xr.Dataset(values).to_dataarray("group").astype(float)
+
+
+def _sources(groups: Sequence[str]) -> set[str]:
+    return {find_indicator(name).source for name in _listed(groups)}
 
 
 def _listed(groups: Sequence[str]) -> list[str]:
@@ -68,32 +57,6 @@ def _listed(groups: Sequence[str]) -> list[str]:
     names = list(dict.fromkeys([groups] if isinstance(groups, str) else map(str, groups)))
     check_number("The number of groups", len(names), 1)
     return names
-
-
-def _measured(arrays: dict[str, xr.DataArray], groups: Sequence[str]) -> xr.DataArray:
-    values = {}
-    for name in _listed(groups):
-        source, function = _group(name, int(arrays["population"].age[-1]))
-        if source not in arrays:
-            raise InputError(f"{name} needs a simulation with by_age=[{source!r}].")
-        by_year = function(arrays[source]).rename(year="horizon")
-        values[name] = by_year.assign_coords(horizon=range(1, by_year.horizon.size + 1))
-    return xr.Dataset(values).to_dataarray("group").astype(float)
-
-
-def _group(name: str, open_age: int) -> _Group:
-    """One of `RATES`, the "total", or the people of some ages, such as "5-11" or "80+"."""
-    ages = re.fullmatch(r"(\d+)(?:[-–](\d+)|\+)", "0+" if name == "total" else str(name))
-    if ages is None:
-        check_choice("group", name, (*AGE_GROUPS, *RATES))
-        return _RATES[name]
-    first, last = int(ages[1]), int(ages[2]) if ages[2] else None
-    if first > open_age or (last is not None and not first <= last < open_age):
-        raise InputError(f"The group {name!r} must run upwards, within the ages 0 to {open_age}+.")
-    return _Group(
-        "population",
-        lambda people: people.sel(age=slice(first, last)).sum(["sex", "age"], skipna=False),
-    )
 
 
 _COLUMNS = ["origin", "horizon", "group", "observed", "lower80", "median", "upper80", "crps"]
@@ -142,7 +105,7 @@ def backtest(
     first, last = country.deaths.year.values[[0, -1]].tolist()
     for year in years:
         check_number(f"An origin for {country.name}", year, first + 1, last, whole=True)
-    outcomes(country, last, groups)  # refuses a bad name before any work is done
+    _outcomes(country, last, groups)  # refuses a bad name before any work is done
 
     work = [
         delayed(_trial)(model, country, year, min(horizon, last + 1 - year), paths, seed, groups)
@@ -162,7 +125,7 @@ def compare(
     check_type("country", country, Country, "a Country, as load_country returns")
     origin, (first, last) = int(future.population.year[0]), country.deaths.year.values[[0, -1]]
     check_number(f"To be checked against {country.name}, the base year", origin, first, last)
-    forecast, observed = xr.align(forecast, outcomes(country, origin, groups))
+    forecast, observed = xr.align(forecast, _outcomes(country, origin, groups))
     rows = intervals(forecast, [80]).assign(observed=observed, crps=crps(forecast, observed))
     return rows.to_dataframe(["group", "horizon"]).reset_index().assign(origin=origin)[_COLUMNS]
 
@@ -178,7 +141,8 @@ def _trial(
 ) -> pd.DataFrame:
     try:
         fit = model.fit(country.until(origin))
-        future = fit.simulate(horizon, paths, seed, workers=1, by_age=rates_behind(groups))
+        rates = sorted(_sources(groups).intersection(RATE_SOURCES))
+        future = fit.simulate(horizon, paths, seed, workers=1, by_age=rates)
     except InputError as error:
         raise InputError(f"At the origin {origin}: {error}") from error
     return compare(future, country, groups)

@@ -3,7 +3,7 @@
 A part is on the transformed scale. Equation numbers are those of Hyndman and Booth (2008).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,9 +18,6 @@ from lib.models.forecasts import check_draws, future_years, normal_intervals
 from lib.models.timeseries.base import ScoreFit, ScoreModel
 from lib.models.transforms import Identity, Transform
 
-# The paths in one year, by its place in the forecast. Made a year at a time, they stay in the
-# processor's cache, and a long horizon takes no more memory.
-Yearly = Callable[[int], Floats]
 _SETTLING_YEARS = 2  # a score model's first errors say more about its start than about it
 
 
@@ -67,7 +64,7 @@ class Part:
 
     def _point(self, horizon: int) -> Floats:
         """Equation 1, year by age."""
-        scores = np.reshape([fit._point(horizon) for fit in self.score_fits], (-1, horizon))
+        scores = np.reshape([fit.point_forecast(horizon) for fit in self.score_fits], (-1, horizon))
         curves = self.mean.values + self._carried + scores.T @ self.basis.values
         return self._with_total(curves, scores[0]) if self._total_scale else curves
 
@@ -79,16 +76,20 @@ class Part:
 
     def _variance(self, horizon: int) -> Floats:
         """Equation 2 with the adjustment of equation 3, year by age."""
-        scores = np.reshape([fit._variance(horizon) for fit in self.score_fits], (-1, horizon))
+        scores = np.reshape(
+            [fit.forecast_variance(horizon) for fit in self.score_fits], (-1, horizon)
+        )
         steady = self._mean_variance + np.mean(self._model_errors**2, axis=0)
         return self.adjustment.values * (steady + scores.T @ self.basis.values**2)
 
-    def _yearly(self, horizon: int, paths: int, rng: np.random.Generator, errors: str) -> Yearly:
-        """Random futures, path by age, with the mean and variance of the two above."""
+    def _sampler(
+        self, horizon: int, paths: int, rng: np.random.Generator, errors: str
+    ) -> Callable[[int], Floats]:
+        """The paths in a year, by its place in the forecast. They have the moments above."""
         stretch = np.sqrt(self.adjustment.values)
         scores = np.empty((horizon, paths, len(self.score_fits)))
         for k, fit in enumerate(self.score_fits):
-            scores[..., k] = fit._departures(horizon, paths, rng, errors)
+            scores[..., k] = fit.sample_departures(horizon, paths, rng, errors)
         # Whole curves are resampled, which keeps the errors of neighbouring ages together.
         years = rng.integers(len(self._model_errors), size=(horizon, paths))
         lasting = (
@@ -97,7 +98,10 @@ class Part:
         basis, passing = stretch * self.basis.values, stretch * self._model_errors
         point = self._point(horizon)
         if self._total_scale:
-            totals = self.score_fits[0]._point(horizon)[:, None] + stretch.mean() * scores[..., 0]
+            totals = (
+                self.score_fits[0].point_forecast(horizon)[:, None]
+                + stretch.mean() * scores[..., 0]
+            )
 
         def in_year(t: int) -> Floats:
             curves = scores[t] @ basis
@@ -210,10 +214,30 @@ class FunctionalFit(Described):
         cells = self._future_cells(horizon)
         check_draws(paths, seed)
         check_memory(2 * 8 * int(paths) * horizon * self.observed[0].size, paths, horizon)
-        curves = self._draw(horizon, paths, np.random.default_rng(seed), noise)
-        values = curves.swapaxes(0, 1).reshape(paths, horizon, *self.observed.shape[1:])
+        years = self.sample_years(horizon, paths, np.random.default_rng(seed), noise=noise)
+        values = np.array(list(years)).swapaxes(0, 1)
         dims = ("path", *self.observed.dims)
         return xr.DataArray(values, {"path": np.arange(paths), **cells}, dims, self.observed.name)
+
+    def sample_years(
+        self, horizon: int, paths: int, rng: np.random.Generator, *, noise: bool = False
+    ) -> Iterator[Floats]:
+        """The paths of `simulate` as the engine takes them: a plain array for each year in turn.
+
+        Made a year at a time, they stay in the processor's cache, and a long horizon takes no more
+        memory. Each is by path, any grouping, and age.
+        """
+        parts = [part._sampler(horizon, paths, rng, self._errors) for part in self.parts.values()]
+        past = self._past_noise if noise else None
+        if past is not None:
+            years = rng.integers(len(past), size=(horizon, paths))
+        for t in range(horizon):
+            curves = self._mixing @ np.stack([part(t) for part in parts], axis=1)
+            if past is not None:
+                curves += past[years[t]]
+            elif noise:
+                curves += np.sqrt(self._noise_variance) * rng.standard_normal(curves.shape)
+            yield self.transform.inverse(curves).reshape(paths, *self.observed.shape[1:])
 
     def describe(self) -> pd.DataFrame:
         """Each component's share of the variation, and the model of its scores."""
@@ -232,28 +256,3 @@ class FunctionalFit(Described):
         return {
             name: c.variable for name, c in self.observed.coords.items() if "year" not in c.dims
         } | {"year": years}
-
-    def _draw(self, horizon: int, paths: int, rng: np.random.Generator, noise: bool) -> Floats:
-        """Futures in the data's units, year by path by group by age."""
-        yearly = self._yearly(horizon, paths, rng, noise)
-        curves = np.empty((horizon, paths, len(self._mixing), self.observed.age.size))
-        for t in range(horizon):
-            curves[t] = yearly(t)
-        return curves
-
-    def _yearly(self, horizon: int, paths: int, rng: np.random.Generator, noise: bool) -> Yearly:
-        """The same, for years that are asked for in order."""
-        parts = [part._yearly(horizon, paths, rng, self._errors) for part in self.parts.values()]
-        past = self._past_noise if noise else None
-        if past is not None:
-            years = rng.integers(len(past), size=(horizon, paths))
-
-        def in_year(t: int) -> Floats:
-            curves = self._mixing @ np.stack([part(t) for part in parts], axis=1)
-            if past is not None:
-                curves += past[years[t]]
-            elif noise:
-                curves += np.sqrt(self._noise_variance) * rng.standard_normal(curves.shape)
-            return self.transform.inverse(curves)
-
-        return in_year

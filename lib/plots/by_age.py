@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
+import seaborn as sns
 import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
@@ -126,7 +127,7 @@ def heat_map(
     scale: Normalize = (LogNorm if log else Normalize)(float(values.min()), float(values.max()))
     if centred:
         scale = CenteredNorm(halfrange=float(abs(values).quantile(0.98)))
-    colours = "RdBu_r" if centred else "viridis"
+    colours = sns.color_palette("vlag" if centred else "viridis", as_cmap=True)
     for panel in panels:
         cells = panel.of(values).transpose("age", "year")
         mesh = panel.axes.pcolormesh(values.year, values.age, cells, norm=scale, cmap=colours)

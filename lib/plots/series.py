@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 
 import pandas as pd
+import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +17,9 @@ from lib.models.functional_fit import Part
 from lib.plots.theme import (
     BLUE,
     DARK,
+    GREEN,
     GREY,
+    ORANGE,
     RED,
     STYLES,
     Chart,
@@ -179,7 +182,7 @@ def _draw_guides(panel: Panel, guides: Mapping[str, float] | None) -> None:
 
 # The dashes alone tell the grades apart.
 GRADE_STYLES: dict[str, Style] = dict(
-    zip(GRADES, [("#009E73", "--"), ("#E69F00", ":"), (RED, "-"), (GREY, "-.")], strict=True)
+    zip(GRADES, [(GREEN, "--"), (ORANGE, ":"), (RED, "-"), (GREY, "-.")], strict=True)
 )
 GRADE_LABELS = dict(
     zip(GRADES, ["Within shelf life", "Past shelf life", "Be careful", "Untested"], strict=True)
@@ -238,12 +241,12 @@ def bars(values: pd.Series, xlabel: str, *, texts: Mapping[str, str] | None = No
     check_number("The number of bars", len(values), 1)
     chart = Chart(0.8 + 0.26 * len(values))
     axes = chart.subplots()
-    drawn = axes.barh(list(map(str, values.index)), values, color=GRADE_STYLES["green"][0])
+    names = list(map(str, values.index))
+    sns.barplot(x=values.values, y=names, color=GREEN, saturation=1, errorbar=None, ax=axes)
     ends = [f"{v:g}" if texts is None else texts[name] for name, v in values.items()]
-    axes.bar_label(drawn, ends, padding=4)
+    axes.bar_label(axes.containers[0], ends, padding=4)  # type: ignore[arg-type]
     label_axis(axes.xaxis, "horizon", titled=False)
-    axes.set(xlabel=xlabel, xlim=(0, 1.3 * max(values.max(), 1)), ylim=(len(values) - 0.4, -0.6))
-    axes.yaxis.grid(False)
+    axes.set(xlabel=xlabel, xlim=(0, 1.3 * max(values.max(), 1)))
     return chart
 
 

@@ -8,44 +8,47 @@ from itertools import cycle, product
 from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib
+import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from lib.demography.summaries import LEVELS, intervals, levels_in
 from lib.errors import InputError, check_type
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-DARK, GREY, GRID, BLUE, RED = "#222222", "#a0a0a0", "#e8e8e8", "#0072B2", "#D55E00"
+# seaborn's palette for readers who are colour-blind.
+BLUE, ORANGE, GREEN, RED, PURPLE, *_, SKY = sns.color_palette("colorblind").as_hex()
+DARK, GREY, GRID = "#222222", "#a0a0a0", "#e8e8e8"
 Style = tuple[str, Any]  # a colour and its dashes
 STYLES: tuple[Style, ...] = (
     (BLUE, "-"),
     (RED, "--"),
-    ("#009E73", "-."),
-    ("#CC79A7", ":"),
-    ("#E69F00", (0, (6, 1, 1, 1, 1, 1))),
-    ("#56B4E9", (0, (8, 3))),
+    (GREEN, "-."),
+    (PURPLE, ":"),
+    (ORANGE, (0, (6, 1, 1, 1, 1, 1))),
+    (SKY, (0, (8, 3))),
 )
 WIDTH = 7.0  # inches; narrow enough for the text to be read on a phone
 
-_SETTINGS: Any = {
-    "font.size": 11,
-    "axes.titlesize": 11,
-    "axes.titleweight": "bold",
-    "figure.labelsize": 11,
+THEME: Any = {
+    **sns.axes_style("ticks", {"axes.grid": True, "grid.color": GRID}),
+    **sns.plotting_context("paper", font_scale=1.2),
+    "axes.prop_cycle": cycler(color=[colour for colour, _ in STYLES]),
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": GRID,
+    "axes.titlesize": 11,
+    "axes.titleweight": "bold",
+    "font.sans-serif": ["DejaVu Sans"],  # it comes with matplotlib, so it is on every computer
+    "figure.figsize": (WIDTH, 3.6),
+    "figure.dpi": 160,
+    "figure.labelsize": 11,
     "lines.linewidth": 1.7,
     "legend.frameon": False,
     "legend.handlelength": 2.4,
     "legend.columnspacing": 1.2,
-    "figure.facecolor": "white",  # an opaque chart is legible on a dark page too
-    "savefig.dpi": 160,
     "text.parse_math": False,  # a label with dollar signs stays text
 }
 
@@ -59,7 +62,7 @@ class Chart(Figure):
         super().__init__(figsize=(WIDTH, height), layout="constrained")
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with matplotlib.rc_context(_SETTINGS):  # ticks are made only as they are drawn
+        with matplotlib.rc_context(THEME):  # ticks are made only as they are drawn
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
@@ -78,7 +81,7 @@ def themed(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
 
     @wraps(draw)
     def in_theme(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
-        with matplotlib.rc_context(_SETTINGS):
+        with matplotlib.rc_context(THEME):
             return draw(*args, **kwargs)
 
     return in_theme

@@ -1,8 +1,8 @@
 """What drives an engine: a jump-off, each component as a model or a schedule, and a scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import xarray as xr
@@ -19,16 +19,36 @@ from lib.demography.arrays import (
 )
 from lib.demography.indicators import per_woman
 from lib.errors import InputError, check_number, check_type
-from lib.models.functional_fit import FunctionalFit, Yearly
 
-Component = FunctionalFit | xr.DataArray | None
+
+@runtime_checkable
+class ComponentFit(Protocol):
+    """What the engine needs of a fitted model of mortality, fertility or migration."""
+
+    @property
+    def observed(self) -> xr.DataArray:
+        """The past by year, sex and age, up to the jump-off. Fertility has no sex."""
+
+    def forecast(self, horizon: int) -> xr.Dataset:
+        """A Dataset whose `median` is laid out as `observed` is. Only a scenario asks for it."""
+
+    def sample_years(
+        self, horizon: int, paths: int, rng: np.random.Generator, *, noise: bool = False
+    ) -> Iterator[Floats]:
+        """Each future year in turn, as a plain array by path and the other axes of `observed`.
+
+        All chance must come from `rng`. With `noise`, the values are those that would be observed.
+        """
+
+
+Component = ComponentFit | xr.DataArray | None
 
 
 class Driver(NamedTuple):
     """The ages that a component covers, and how to draw it for a number of paths."""
 
     ages: np.ndarray
-    draw: Callable[[int, np.random.Generator], Yearly]  # each year is path by sex by age
+    draw: Callable[[int, np.random.Generator], Iterator[Floats]]  # each is path by sex by age
     median: Callable[[], Floats]  # year by one path by sex by age
     steady: Floats | None = None  # likewise: migrants to add, who do not grow with the population
 
@@ -39,13 +59,13 @@ def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray)
     Fertility has one sex and may cover only some ages.
     """
     check_type(name, component, Component, "a fitted model, a DataArray by age, or None")
-    if isinstance(component, FunctionalFit):
+    if isinstance(component, ComponentFit):
         return _from_fit(name, component, years, ages)
     schedule = fixed_schedule(name, component, years, ages)
     values = schedule.values.reshape(years.size, 1, -1, schedule.age.size)
     return Driver(
         schedule.age.values,
-        lambda paths, _: lambda t: np.broadcast_to(values[t], (paths, *values.shape[2:])),
+        lambda paths, _: (np.broadcast_to(year, (paths, *year.shape[1:])) for year in values),
         lambda: values,
     )
 
@@ -77,7 +97,7 @@ def fixed_schedule(
     return schedule
 
 
-def _from_fit(name: str, fit: FunctionalFit, years: np.ndarray, ages: np.ndarray) -> Driver:
+def _from_fit(name: str, fit: ComponentFit, years: np.ndarray, ages: np.ndarray) -> Driver:
     _check_cells(name, fit.observed, ages)
     if fit.observed.year[-1] + 1 != years[0]:
         raise InputError(
@@ -85,15 +105,18 @@ def _from_fit(name: str, fit: FunctionalFit, years: np.ndarray, ages: np.ndarray
             f"{years[0]}. Fit it to data that end in {years[0] - 1}."
         )
 
-    def draw(paths: int, rng: np.random.Generator) -> Yearly:
+    def draw(paths: int, rng: np.random.Generator) -> Iterator[Floats]:
         # Rates get their observational noise from the Poisson draws; migrants need it added.
-        if name == "migration":
-            return fit._yearly(years.size, paths, rng, noise=True)
-        rates = fit._yearly(years.size, paths, rng, noise=False)
-        return lambda t: np.maximum(rates(t), 0)  # a model with no transform can stray below zero
+        migrants, shape = name == "migration", (paths, *fit.observed.shape[1:])
+        for values in fit.sample_years(years.size, paths, rng, noise=migrants):
+            if np.shape(values) != shape:
+                raise InputError(f"{name} gave a year of shape {np.shape(values)}, not {shape}.")
+            values = np.reshape(values, (paths, -1, shape[-1]))
+            yield values if migrants else np.maximum(values, 0)  # untransformed rates can stray
+        raise InputError(f"{name} gave fewer years than the horizon of {years.size}.")
 
     def median() -> Floats:
-        return fit.forecast(years.size, ())["median"].values.reshape(
+        return fit.forecast(years.size)["median"].values.reshape(
             years.size, 1, -1, fit.observed.age.size
         )
 
@@ -174,37 +197,36 @@ class Scenario:
         reached = f", reached in {self.years} year{'s' * (self.years > 1)}"
         return " and ".join(parts) + reached if parts else "no change"
 
-    def _applied(self, drivers: dict[str, Driver], horizon: int) -> dict[str, Driver]:
-        """Arrays are by year, path, sex and age, and a median has one path."""
-        moved = np.minimum(np.arange(1, horizon + 1) / self.years, 1).reshape(-1, 1, 1, 1)
-        changed = dict(drivers)
-        if self.total_fertility is not None:
-            total = drivers["fertility"].median().sum(axis=-1, keepdims=True)
-            if not total.all():
-                raise InputError("A scenario of total_fertility needs some fertility to scale.")
-            factor = 1 + moved * (self.total_fertility / total - 1)
-            changed["fertility"] = _adjusted(drivers["fertility"], np.multiply, factor)
-        if self.mortality_decline is not None:
-            logs = np.log(np.maximum(drivers["mortality"].median(), 1e-300))
-            extra = np.log1p(-self.mortality_decline / 100) - np.diff(logs, axis=0)
-            factor = np.exp(np.insert(moved[1:] * extra, 0, 0, axis=0).cumsum(axis=0))
-            changed["mortality"] = _adjusted(drivers["mortality"], np.multiply, factor)
-        if self.net_migration is not None:
-            median = drivers["migration"].median()
-            sizes = np.abs(median).mean(axis=0)
-            if not sizes.any():
-                raise InputError("A scenario of net_migration needs some migrants for their ages.")
-            gap = self.net_migration - median.sum(axis=(2, 3), keepdims=True)
-            # The level is a number of people, even where the model's migrants grow.
-            steady = moved * (median + gap * sizes / sizes.sum())
-            rest = _adjusted(drivers["migration"], np.subtract, moved * median)
-            changed["migration"] = rest._replace(steady=steady)
-        return changed
+
+def under_scenario(
+    scenario: Scenario, drivers: dict[str, Driver], horizon: int
+) -> dict[str, Driver]:
+    """The drivers, moved. Arrays are by year, path, sex and age, and a median has one path."""
+    moved = np.minimum(np.arange(1, horizon + 1) / scenario.years, 1).reshape(-1, 1, 1, 1)
+    changed = dict(drivers)
+    if scenario.total_fertility is not None:
+        total = drivers["fertility"].median().sum(axis=-1, keepdims=True)
+        if not total.all():
+            raise InputError("A scenario of total_fertility needs some fertility to scale.")
+        factor = 1 + moved * (scenario.total_fertility / total - 1)
+        changed["fertility"] = _adjusted(drivers["fertility"], np.multiply, factor)
+    if scenario.mortality_decline is not None:
+        logs = np.log(np.maximum(drivers["mortality"].median(), 1e-300))
+        extra = np.log1p(-scenario.mortality_decline / 100) - np.diff(logs, axis=0)
+        factor = np.exp(np.insert(moved[1:] * extra, 0, 0, axis=0).cumsum(axis=0))
+        changed["mortality"] = _adjusted(drivers["mortality"], np.multiply, factor)
+    if scenario.net_migration is not None:
+        median = drivers["migration"].median()
+        sizes = np.abs(median).mean(axis=0)
+        if not sizes.any():
+            raise InputError("A scenario of net_migration needs some migrants for their ages.")
+        gap = scenario.net_migration - median.sum(axis=(2, 3), keepdims=True)
+        # The level is a number of people, even where the model's migrants grow.
+        steady = moved * (median + gap * sizes / sizes.sum())
+        rest = _adjusted(drivers["migration"], np.subtract, moved * median)
+        changed["migration"] = rest._replace(steady=steady)
+    return changed
 
 
 def _adjusted(driver: Driver, change: Callable[[Floats, Floats], Floats], by: Floats) -> Driver:
-    def draw(paths: int, rng: np.random.Generator) -> Yearly:
-        yearly = driver.draw(paths, rng)
-        return lambda t: change(yearly(t), by[t])
-
-    return driver._replace(draw=draw)
+    return driver._replace(draw=lambda paths, rng: map(change, driver.draw(paths, rng), by))

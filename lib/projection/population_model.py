@@ -1,13 +1,16 @@
 """A model of a whole population: one model for each component, and the engine that joins them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from lib.demography.country import BOYS_PER_GIRL, Country, check_boys_per_girl, net_migration
+from lib.demography.indicators import Indicator, find_indicator
 from lib.demography.summaries import LEVELS, intervals
 from lib.display import Described
 from lib.errors import InputError, check_type
@@ -15,10 +18,8 @@ from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
 from lib.models.transforms import Scaled
 from lib.projection.drivers import Component, Scenario
-from lib.projection.simulation import Simulation
-from lib.projection.stochastic import Indicators, Plan, plan
-
-COMPONENTS = ("mortality", "fertility", "migration")
+from lib.projection.simulation import Simulation, arrays_of
+from lib.projection.stochastic import COMPONENTS, Engine
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -101,11 +102,14 @@ class PopulationFit(Described):
         for one seed, the other components' futures stay the same.
         """
         given = {"mortality": mortality, "fertility": fertility, "migration": migration}
-        return self._plan(horizon, paths, seed, workers, given, by_age, scenario).simulate()
+        engine = self._engine(
+            given, horizon, paths, seed, workers, by_age=by_age, scenario=scenario
+        )
+        return engine.simulate()
 
     def simulate_indicators(
         self,
-        indicators: Indicators,
+        indicators: Sequence[str] | Mapping[str, Callable[[Simulation], xr.DataArray]],
         horizon: int,
         paths: int = 1000,
         seed: int = 1,
@@ -116,8 +120,9 @@ class PopulationFit(Described):
     ) -> xr.Dataset:
         """The paths of `simulate`, keeping only some `indicators`, so that very many fit in memory.
 
-        Each indicator is a function that takes a simulation, and returns an array by `path` and any
-        other dimensions. It sees a few hundred paths at a time, so it must treat each on its own.
+        They are names, as `lib.backtest` takes for its groups, or functions by name. A function
+        takes a simulation, and returns an array by `path` and any other dimensions. It sees a few
+        hundred paths at a time, so it must treat each on its own.
         All share one axis of years, on which a flow is missing in the last.
 
         >>> import lib
@@ -126,40 +131,12 @@ class PopulationFit(Described):
         >>> fit.simulate_indicators(total, horizon=2, paths=300)["total"].shape
         (300, 3)
         """
-        return self._plan(horizon, paths, seed, workers, {}, by_age, scenario).indicators(
-            indicators
-        )
-
-    def _plan(
-        self,
-        horizon: int,
-        paths: int,
-        seed: int,
-        workers: int | None,
-        given: dict[str, Component],
-        by_age: Sequence[str],
-        scenario: Scenario | None,
-    ) -> Plan:
-        given = {name: component for name, component in given.items() if component is not None}
-        ready = plan(
-            self.country.population,
-            horizon,
-            paths,
-            seed,
-            workers,
-            **{name: given.get(name, getattr(self, name)) for name in COMPONENTS},
-            boys_per_girl=self.model.boys_per_girl,
-            by_age=by_age,
-            migration_grows=self.model.migration_as_rate and "migration" not in given,
-            scenario=scenario,
-        )
-        ready.provenance.update(
-            country=self.country.name,
-            data_sha256=self.country.checksum,
-            model={name: repr(setting) for name, setting in vars(self.model).items()},
-            replaced=list(given),
-        )
-        return ready
+        check_type("indicators", indicators, Mapping | Sequence, "names, or functions by name")
+        if not isinstance(indicators, Mapping):
+            names = [indicators] if isinstance(indicators, str) else indicators
+            indicators = {name: partial(_measure, find_indicator(name)) for name in names}
+        engine = self._engine({}, horizon, paths, seed, workers, by_age=by_age, scenario=scenario)
+        return engine.indicators(indicators)
 
     def forecast(
         self, horizon: int, levels: Sequence[float] = LEVELS, *, paths: int = 1000, seed: int = 1
@@ -168,7 +145,7 @@ class PopulationFit(Described):
 
         Bounds do not add up. For a total, add within the paths of `simulate`, then summarise.
         """
-        future = self._plan(horizon, paths, seed, None, {}, (), None).simulate(copies=3)
+        future = self._engine({}, horizon, paths, seed, None).simulate(copies=3)
         return intervals(future.population, levels)
 
     def describe(self) -> pd.DataFrame:
@@ -178,9 +155,28 @@ class PopulationFit(Described):
         shown = first[["model", "part", "share (%)", "score model"]]
         return shown.rename(columns={"share (%)": "first component's share (%)"})
 
+    def _engine(self, given: Mapping[str, Component], *size: Any, **options: Any) -> Engine:
+        """`size` is the horizon, paths, seed and workers."""
+        given = {name: component for name, component in given.items() if component is not None}
+        components = {name: getattr(self, name) for name in COMPONENTS} | given
+        options["boys_per_girl"] = self.model.boys_per_girl
+        options["migration_grows"] = self.model.migration_as_rate and "migration" not in given
+        engine = Engine(self.country.population, components, *size, **options)
+        engine.provenance.update(
+            country=self.country.name,
+            data_sha256=self.country.checksum,
+            model={name: repr(setting) for name, setting in vars(self.model).items()},
+            replaced=list(given),
+        )
+        return engine
+
     def _title(self) -> str:
         base_year = self.country.population.year.values[-1]
         return f"Fitted to {self.country.name}, up to 1 January {base_year}"
+
+
+def _measure(indicator: Indicator, future: Simulation) -> xr.DataArray:
+    return indicator(arrays_of(future))
 
 
 def _times(fit: FunctionalFit, factor: float) -> FunctionalFit:

@@ -23,7 +23,8 @@ from lib.models import (
     RandomWalk,
     Structural,
 )
-from lib.projection.population_model import COMPONENTS, PopulationModel
+from lib.projection.population_model import PopulationModel
+from lib.projection.stochastic import COMPONENTS
 
 # The adjustment would shrink the variance to that of past errors, which is what we mean to avoid.
 _RECENT: dict[str, Any] = {"window": 30, "components": 3, "adjust_variance": False}

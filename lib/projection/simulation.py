@@ -38,9 +38,7 @@ class Simulation(Described):
 
     def save(self, path: str | Path) -> None:
         """Write it all to a NetCDF file, for `lib.load_simulation`."""
-        from lib.projection.simulation import save_simulation  # that module needs this class
-
-        save_simulation(self, path)
+        _save(self, path)
 
     def describe(self) -> pd.DataFrame:
         """The dimensions and years of each array."""
@@ -58,7 +56,12 @@ _BY_AGE = "by_age_"
 _FLOW_YEAR, _MOTHER = "flow_year", "mother_age"
 
 
-def save_simulation(future: Simulation, path: str | Path) -> None:
+def arrays_of(future: Simulation) -> dict[str, xr.DataArray]:
+    """All that an indicator can be measured from, by name."""
+    return future.by_age | {name: getattr(future, name) for name in ("population", *FLOWS)}
+
+
+def _save(future: Simulation, path: str | Path) -> None:
     """Write the file whole, or leave any earlier one as it was."""
     check_type("path", path, str | Path, "the path of a file")
     path = user_path(path)

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,96 +16,21 @@ from lib.errors import InputError, check_choice, check_number, check_type
 from lib.limits import MEGABYTE, check_memory
 from lib.models.forecasts import check_draws, future_years
 from lib.projection.cohort_step import advance
-from lib.projection.drivers import Component, Driver, Scenario, checked_jump_off, driver
+from lib.projection.drivers import (
+    Component,
+    Scenario,
+    checked_jump_off,
+    driver,
+    under_scenario,
+)
 from lib.projection.simulation import Simulation
 from lib.resources import VERSION
 
 # Each block of paths has random streams of its own, so it does not matter which thread takes it.
 # Changing the size changes the paths that a seed gives. With fewer, threads wait on each other.
 BLOCK = 500
-MOST_PEOPLE = np.iinfo(np.int32).max
-
-
-@dataclass(frozen=True, eq=False)
-class Engine:
-    """The checked arguments of `simulate_population`."""
-
-    start: xr.DataArray
-    years: np.ndarray
-    drivers: dict[str, Driver]
-    seed: int
-    boys_per_girl: float
-    migration_grows: bool
-    by_age: Sequence[str]
-
-    def bytes_for(self, paths: int) -> int:
-        """The size of a result."""
-        cells = (self.years.size + 1) * self.start.size
-        return int(paths) * cells * (4 + 8 * len(self.by_age))
-
-    def allocate(self, paths: np.ndarray) -> Simulation:
-        """A result for the paths with these numbers, with only the base year filled in."""
-        flows = {"path": paths, "year": self.years, "sex": list(SEXES)}
-        cohorts = flows | {"age": self.start.age.values}
-        women = {"path": paths, "year": self.years, "age": self.drivers["fertility"].ages}
-        kept = {n: _empty(n, women if n == "fertility" else cohorts) for n in self.by_age}
-        stocks = cohorts | {"year": np.append(self.years, self.years[-1] + 1)}
-        population = _empty("population", stocks)
-        population.values[:, 0] = np.rint(self.start.values)
-        births, deaths, migrants = (_empty(name, flows) for name in FLOWS)
-        return Simulation(population, births, deaths, migrants, kept)
-
-    def run(self, block: int, result: Simulation, rows: slice) -> None:
-        """Fill in some `rows` of the result with a block's paths."""
-        population = result.population.values[rows]
-        flows = {name: getattr(result, name).values[rows] for name in FLOWS}
-        # A stream for each component: changing one leaves the others' futures as they were.
-        *streams, events = np.random.default_rng([block, self.seed]).spawn(len(self.drivers) + 1)
-        draws = {
-            name: source.draw(len(population), stream)
-            for (name, source), stream in zip(self.drivers.items(), streams, strict=True)
-        }
-        ages, steady = self.drivers["fertility"].ages, self.drivers["migration"].steady
-        mothers, people = slice(ages[0], ages[-1] + 1), population[:, 0].astype(float)
-        first_total = max(people[0].sum(), 1)
-        for t, label in enumerate(self.years):
-            rates = {"mortality": draws["mortality"](t), "fertility": draws["fertility"](t)[:, 0]}
-            for name, values in rates.items():
-                _check_size(values, 1e6, f"simulated {name}", label)
-            migration = draws["migration"](t)
-            if self.migration_grows:
-                migration = migration * (people.sum(axis=(1, 2), keepdims=True) / first_total)
-            if steady is not None:
-                migration = migration + steady[t]
-            dying, bearing = rates.values()
-            year = advance(people, dying, bearing, migration, mothers, self.boys_per_girl, events)
-            people = _check_size(year.population, MOST_PEOPLE, "a cohort", label)
-            population[:, t + 1] = people
-            for name, totals in flows.items():
-                flow = getattr(year, name).reshape(len(people), len(SEXES), -1).sum(axis=-1)
-                _check_size(np.abs(flow), MOST_PEOPLE, name, label)
-                totals[:, t] = flow
-            for name, kept in result.by_age.items():
-                kept.values[rows, t] = rates[name] if name in rates else getattr(year, name)
-
-
-def _empty(name: str, cells: dict) -> xr.DataArray:
-    kind = float if name in ("mortality", "fertility") else np.int32
-    # In memory, years come first: the engine and much analysis take all paths a year at a time.
-    by_year = np.empty([len(cells[dim]) for dim in ("year", "path", *list(cells)[2:])], kind)
-    return xr.DataArray(by_year.swapaxes(0, 1), cells, name=name)
-
-
-def _check_size(values: Floats, limit: float, name: str, year: int) -> Floats:
-    if not values.max() <= limit:
-        raise InputError(
-            f"On some path, {name} passes {limit:,.0f} in {year}. "
-            "The model explodes over this horizon: shorten it, or choose steadier score models."
-        )
-    return values
-
-
-Indicators = Mapping[str, Callable[[Simulation], xr.DataArray]]
+COMPONENTS = ("mortality", "fertility", "migration")
+_MOST_PEOPLE = np.iinfo(np.int32).max
 _BY_AGE = ("deaths", "net_migration", "mortality", "fertility")
 
 
@@ -143,89 +67,66 @@ def simulate_population(
             grow or shrink in proportion to each path's total.
         scenario: Levels to which the components' medians are moved.
     """
-    return plan(
-        jump_off,
-        horizon,
-        paths,
-        seed,
-        workers,
-        mortality=mortality,
-        fertility=fertility,
-        migration=migration,
-        boys_per_girl=boys_per_girl,
-        by_age=by_age,
-        migration_grows=migration_grows,
-        scenario=scenario,
-    ).simulate()
-
-
-def plan(
-    jump_off: xr.DataArray,
-    horizon: int,
-    paths: int,
-    seed: int,
-    workers: int | None,
-    *,
-    mortality: Component,
-    fertility: Component,
-    migration: Component,
-    boys_per_girl: float,
-    by_age: Sequence[str],
-    migration_grows: bool,
-    scenario: Scenario | None,
-) -> "Plan":
-    """Check the arguments of `simulate_population`."""
-    start = checked_jump_off(jump_off)
-    check_number("The largest count in jump_off", start.max().item(), 0, MOST_PEOPLE)
-    years, ages = future_years(start.year.item() - 1, horizon), start.age.values
-    check_draws(paths, seed)
-    workers = min(cpu_count(), 8) if workers is None else workers
-    check_number("workers", workers, 1, whole=True)
-    check_boys_per_girl(boys_per_girl)
-    check_type("by_age", by_age, Iterable, 'a list of names, such as ["deaths"]')
-    kept = [by_age] if isinstance(by_age, str) else list(by_age)
-    for name in kept:
-        check_choice("name in by_age:", name, _BY_AGE)
-    check_type("scenario", scenario, Scenario | None, "such as Scenario(total_fertility=1.4)")
     components = {"mortality": mortality, "fertility": fertility, "migration": migration}
-    drivers = {name: driver(name, given, years, ages) for name, given in components.items()}
-    drivers = scenario._applied(drivers, horizon) if scenario else drivers
-    engine = Engine(start, years, drivers, seed, boys_per_girl, migration_grows, kept)
-    settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
-    made = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
-    return Plan(engine, paths, workers, made)
+    options = boys_per_girl, migration_grows, by_age, scenario
+    return Engine(jump_off, components, horizon, paths, seed, workers, *options).simulate()
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A simulation that is ready to run."""
+class Engine:
+    """A simulation that is ready to run. It checks the arguments of `simulate_population`."""
 
-    engine: Engine
-    paths: int
-    workers: int
-    provenance: dict[str, Any]
+    def __init__(
+        self,
+        jump_off: xr.DataArray,
+        components: Mapping[str, Component],
+        horizon: int,
+        paths: int,
+        seed: int,
+        workers: int | None,
+        boys_per_girl: float,
+        migration_grows: bool,
+        by_age: Sequence[str] = (),
+        scenario: Scenario | None = None,
+    ) -> None:
+        self.start = checked_jump_off(jump_off)
+        check_number("The largest count in jump_off", self.start.max().item(), 0, _MOST_PEOPLE)
+        self.years, ages = future_years(self.start.year.item() - 1, horizon), self.start.age.values
+        check_draws(paths, seed)
+        self.paths, self.seed = paths, seed
+        self.workers = min(cpu_count(), 8) if workers is None else workers
+        check_number("workers", self.workers, 1, whole=True)
+        check_boys_per_girl(boys_per_girl)
+        self.boys_per_girl, self.migration_grows = boys_per_girl, migration_grows
+        check_type("by_age", by_age, Iterable, 'a list of names, such as ["deaths"]')
+        self.by_age = [by_age] if isinstance(by_age, str) else list(by_age)
+        for name in self.by_age:
+            check_choice("name in by_age:", name, _BY_AGE)
+        check_type("scenario", scenario, Scenario | None, "such as Scenario(total_fertility=1.4)")
+        drivers = {name: driver(name, components[name], self.years, ages) for name in COMPONENTS}
+        self.drivers = under_scenario(scenario, drivers, horizon) if scenario else drivers
+        settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
+        self.provenance = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
 
     def simulate(self, copies: int = 1) -> Simulation:
         """All of every path, if there is room for so many `copies`."""
-        self._check_memory(copies * self.engine.bytes_for(self.paths))
-        result = self.engine.allocate(np.arange(self.paths))
-        self._each_block(lambda block, rows: self.engine.run(block, result, rows))
+        self._check_memory(copies * self._bytes_for(self.paths))
+        result = self._allocate(np.arange(self.paths))
+        self._each_block(lambda block, rows: self._run(block, result, rows))
         result.provenance.update(self.provenance)
         return result
 
-    def indicators(self, functions: Indicators) -> xr.Dataset:
+    def indicators(self, functions: Mapping[str, Callable[[Simulation], Any]]) -> xr.Dataset:
         """Only what the functions make of each block of paths."""
-        check_type("indicators", functions, Mapping, "functions of a simulation, by name")
         check_number("The number of indicators", len(functions), 1)
 
         def reduced(block: int, rows: slice) -> xr.Dataset:
-            part = self.engine.allocate(np.arange(rows.start, min(rows.stop, self.paths)))
-            self.engine.run(block, part, slice(None))
+            part = self._allocate(np.arange(rows.start, min(rows.stop, self.paths)))
+            self._run(block, part, slice(None))
             arrays = {name: _indicator(name, f, part) for name, f in functions.items()}
             return xr.Dataset(arrays)
 
         # Each worker holds a block, and an indicator may make a copy of it in floating point.
-        at_work = 3 * self.engine.bytes_for(min(self.paths, self.workers * BLOCK))
+        at_work = 3 * self._bytes_for(min(self.paths, self.workers * BLOCK))
         self._check_memory(at_work)
         first = reduced(0, slice(0, BLOCK))
         self._check_memory(at_work + first.nbytes * -(-int(self.paths) // BLOCK))
@@ -238,8 +139,12 @@ class Plan:
         self._each_block(fill)
         return result.assign_attrs(provenance=json.dumps(self.provenance))
 
+    def _bytes_for(self, paths: int) -> int:
+        cells = (self.years.size + 1) * self.start.size
+        return int(paths) * cells * (4 + 8 * len(self.by_age))
+
     def _check_memory(self, needed: int) -> None:
-        check_memory(needed, self.paths, self.engine.years.size)
+        check_memory(needed, self.paths, self.years.size)
 
     def _each_block(self, work: Callable[[int, slice], None]) -> None:
         # Once it has freed an array this large, glibc keeps a year's working arrays for the next,
@@ -248,6 +153,66 @@ class Plan:
         rows = [slice(first, first + BLOCK) for first in range(0, self.paths, BLOCK)]
         with threadpool_limits(1), ThreadPoolExecutor(self.workers) as pool:
             list(pool.map(work, range(len(rows)), rows))
+
+    def _allocate(self, paths: np.ndarray) -> Simulation:
+        """A result for the paths with these numbers, with only the base year filled in."""
+        flows = {"path": paths, "year": self.years, "sex": list(SEXES)}
+        cohorts = flows | {"age": self.start.age.values}
+        women = {"path": paths, "year": self.years, "age": self.drivers["fertility"].ages}
+        kept = {n: _empty(n, women if n == "fertility" else cohorts) for n in self.by_age}
+        stocks = cohorts | {"year": np.append(self.years, self.years[-1] + 1)}
+        population = _empty("population", stocks)
+        population.values[:, 0] = np.rint(self.start.values)
+        births, deaths, migrants = (_empty(name, flows) for name in FLOWS)
+        return Simulation(population, births, deaths, migrants, kept)
+
+    def _run(self, block: int, result: Simulation, rows: slice) -> None:
+        """Fill in some `rows` of the result with a block's paths."""
+        population = result.population.values[rows]
+        flows = {name: getattr(result, name).values[rows] for name in FLOWS}
+        # A stream for each component: changing one leaves the others' futures as they were.
+        *streams, events = np.random.default_rng([block, self.seed]).spawn(len(self.drivers) + 1)
+        draws = {
+            name: source.draw(len(population), stream)
+            for (name, source), stream in zip(self.drivers.items(), streams, strict=True)
+        }
+        ages, steady = self.drivers["fertility"].ages, self.drivers["migration"].steady
+        mothers, people = slice(ages[0], ages[-1] + 1), population[:, 0].astype(float)
+        first_total = max(people[0].sum(), 1)
+        for t, label in enumerate(self.years):
+            dying, bearing, migration = (next(draws[name]) for name in COMPONENTS)
+            rates = {"mortality": dying, "fertility": (bearing := bearing[:, 0])}
+            for name, values in rates.items():
+                _check_size(values, 1e6, f"simulated {name}", label)
+            if self.migration_grows:
+                migration = migration * (people.sum(axis=(1, 2), keepdims=True) / first_total)
+            if steady is not None:
+                migration = migration + steady[t]
+            year = advance(people, dying, bearing, migration, mothers, self.boys_per_girl, events)
+            people = _check_size(year.population, _MOST_PEOPLE, "a cohort", label)
+            population[:, t + 1] = people
+            for name, totals in flows.items():
+                flow = getattr(year, name).reshape(len(people), len(SEXES), -1).sum(axis=-1)
+                _check_size(np.abs(flow), _MOST_PEOPLE, name, label)
+                totals[:, t] = flow
+            for name, kept in result.by_age.items():
+                kept.values[rows, t] = rates[name] if name in rates else getattr(year, name)
+
+
+def _empty(name: str, cells: dict) -> xr.DataArray:
+    kind = float if name in ("mortality", "fertility") else np.int32
+    # In memory, years come first: the engine and much analysis take all paths a year at a time.
+    by_year = np.empty([len(cells[dim]) for dim in ("year", "path", *list(cells)[2:])], kind)
+    return xr.DataArray(by_year.swapaxes(0, 1), cells, name=name)
+
+
+def _check_size(values: Floats, limit: float, name: str, year: int) -> Floats:
+    if not values.max() <= limit:
+        raise InputError(
+            f"On some path, {name} passes {limit:,.0f} in {year}. "
+            "The model explodes over this horizon: shorten it, or choose steadier score models."
+        )
+    return values
 
 
 def _indicator(name: str, function: Callable[[Simulation], Any], part: Simulation) -> xr.DataArray:

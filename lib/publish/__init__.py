@@ -1,4 +1,4 @@
-"""Chapters to HTML. A chapter imports `page`; the rest serves the `popbook` command."""
+"""What a chapter calls to show and save its results."""
 
 from lib.publish import page
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lib.display import html_table
+from lib.display import html_table, number_text
 from lib.errors import check_choice
 from lib.publish.shaded import ShadedTable
 from lib.resources import ROOT
@@ -150,8 +150,7 @@ def _text(value: Any, decimals: int, column: object = None) -> str:
         return ""
     if isinstance(value, str | bool) or column in ("year", "age"):
         return str(value)
-    places = decimals if isinstance(value, float) else 0
-    return f"{value:z,.{places}f}".replace("-", "−")
+    return number_text(value, decimals if isinstance(value, float) else 0)
 
 
 def _not_a_formula(value: Any) -> Any:

@@ -1,32 +1,25 @@
-"""A table whose cells are shaded by grade, for a page and for Excel."""
+"""A table whose cells are shaded by grade, for a page and for Excel. pandas' Styler draws both."""
 
+import zlib
 from collections.abc import Mapping
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 import pandas as pd
-from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from openpyxl.styles import Font
 
-from lib.display import GRADES
+from lib.display import GRADES, number_text
 from lib.errors import check_choice
 
-
-class _Look(NamedTuple):
-    fill: str
-    mark: str  # follows the number, for those who cannot see the colour
-
-
-_LOOKS = dict(
-    zip(
-        GRADES,
-        [_Look("C6E8D2", ""), _Look("FFE0A3", "*"), _Look("F5B5A8", "**"), _Look("DDDDDD", "?")],
-        strict=True,
-    )
-)
+_FILLS = dict(zip(GRADES, ["#C6E8D2", "#FFE0A3", "#F5B5A8", "#DDDDDD"], strict=True))
+_SHADES = {"": ""} | {
+    name: f"background-color:{fill};color:#222222;" for name, fill in _FILLS.items()
+}
+# A mark follows the number, for those who cannot see the colour.
+_MARKS = {"": ""} | dict(zip(GRADES, ["", "*", "**", "?"], strict=True))
 
 
 class ShadedTable:
@@ -42,90 +35,69 @@ class ShadedTable:
         key: Mapping[str, str],
         decimals: Mapping[str, int] | None = None,
     ) -> None:
-        self._values, self._key, self._decimals = values, dict(key), dict(decimals or {})
-        self._grades = grades.reindex(index=values.index, columns=values.columns, fill_value="")
-        for grade in {*self._grades.to_numpy().ravel(), *key} - {""}:
+        grades = grades.reindex(index=values.index, columns=values.columns, fill_value="")
+        self._values, self._grades = (
+            f.rename_axis(index=None, columns=None) for f in (values, grades)
+        )
+        self._key, self._decimals = dict(key), dict(decimals or {})
+        for grade in {*grades.to_numpy().ravel(), *key} - {""}:
             check_choice("grade", grade, GRADES)
 
     def __repr__(self) -> str:
-        texts = [[text for text, _ in cells] for _, cells in self._rows()]
-        return str(pd.DataFrame(texts, self._values.index, self._values.columns).to_string())
+        return str(self._texts().to_string())
 
     def _repr_html_(self) -> str:
-        def cell(text: str, grade: str, tag: str = "td") -> str:
-            shade = f' style="background:#{_LOOKS[grade].fill};color:#222"' if grade else ""
-            return f"<{tag}{shade}>{escape(text)}</{tag}>"
-
-        head = "".join(cell(str(name), "", "th") for name in ("", *self._values.columns))
-        body = "".join(
-            f"<tr>{cell(str(name), '')}{''.join(cell(*each) for each in cells)}</tr>"
-            for name, cells in self._rows()
+        texts, shades = self._texts(), self._grades.map(_SHADES.get)
+        styler = texts.style.apply(lambda _: shades, axis=None).set_table_attributes(
+            'class="dataframe shaded"'
         )
+        styler.format_index(escape="html", axis=0).format_index(escape="html", axis=1)
         key = "".join(
-            f"<li>{cell(f'123{_LOOKS[grade].mark}', grade, 'span')} {escape(meaning)}</li>"
+            f'<li><span style="{_SHADES[grade]}">123{_MARKS[grade]}</span> {escape(meaning)}</li>'
             for grade, meaning in self._key.items()
             if (self._grades == grade).any(axis=None)
         )
-        table = f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>"
-        return f'<table class="dataframe shaded">{table}</table><ul class="key">{key}</ul>'
+        same_each_run = str(zlib.crc32(f"{texts}{shades.values.tolist()}".encode()))
+        return f'{styler.to_html(table_uuid=same_each_run)}<ul class="key">{key}</ul>'
 
     def to_excel(self, path: str | Path, title: str = "") -> None:
         """Write a workbook with the `title`, the table, and the key beneath it."""
-        book = Workbook()
-        sheet = book.active
-        sheet.title = "Forecast"
-
-        def write(row: int, column: int, value: Any, grade: str = "", places: int = 0) -> Any:
-            cell = sheet.cell(row, column)
-            if isinstance(value, str):
-                cell.value = ILLEGAL_CHARACTERS_RE.sub("", value)
-                cell.data_type, cell.quotePrefix = "s", True  # even "=1+1" is text, and stays so
-            elif pd.notna(value):
-                mark = f'"{_LOOKS[grade].mark}"' if grade and _LOOKS[grade].mark else ""
-                cell.value, cell.number_format = (
-                    value,
-                    f"#,##0{'.' * (places > 0)}{'0' * places}{mark}",
-                )
-            if grade:
-                cell.fill = PatternFill("solid", fgColor=_LOOKS[grade].fill)
-            return cell
-
-        write(1, 1, title).font = Font(bold=True)
-        for column, name in enumerate(self._values.columns, 2):
-            heading = write(3, column, name)
-            heading.font, heading.alignment = Font(bold=True), Alignment("right")
-            heading.number_format = "General"
-            sheet.column_dimensions[get_column_letter(column)].width = 14
-        for row, (name, values) in enumerate(self._values.iterrows(), 4):
-            write(row, 1, str(name))
-            cells = zip(values, self._grades.iloc[row - 4], strict=True)
-            for column, (value, grade) in enumerate(cells, 2):
-                write(row, column, value, grade, self._decimals.get(name, 0))
-        top = len(self._values) + 5
-        write(top, 1, "Key").font = Font(bold=True)
-        for row, (grade, meaning) in enumerate({"": "Observed", **self._key}.items(), top + 1):
-            write(row, 1, 123, grade)
-            write(row, 2, meaning)
-        sheet.column_dimensions["A"].width = 2 + max(len(str(name)) for name in self._values.index)
-        sheet.freeze_panes = "B4"
-        book.save(path)
-
-    def _rows(self) -> list[tuple[Any, list[tuple[str, str]]]]:
-        """Each row's label, and the text and grade of its cells."""
-
-        def text(value: float, grade: str, places: int) -> str:
-            digits = "" if pd.isna(value) else f"{value:z,.{places}f}".replace("-", "−")
-            return digits + (_LOOKS[grade].mark if grade else "")
-
-        return [
-            (
-                name,
-                [
-                    (text(v, g, self._decimals.get(name, 0)), g)
-                    for v, g in zip(row, grades, strict=True)
-                ],
-            )
-            for (name, row), grades in zip(
-                self._values.iterrows(), self._grades.to_numpy(), strict=True
-            )
+        values, meanings = self._values, {"": "Observed", **self._key}
+        styles = [
+            [_excel_style(grade, self._decimals.get(name, 0)) for grade in row]
+            for name, row in self._grades.iterrows()
         ]
+        table = values.rename(index=lambda name: _legal(str(name)), columns=_legal).style
+        key = pd.DataFrame({"Key": 123, "": map(_legal, meanings.values())}).style
+        key.apply(lambda _: [_excel_style(grade, 0) for grade in meanings], subset="Key")
+        with Path(path).open("wb") as file, pd.ExcelWriter(file, engine="openpyxl") as writer:
+            table.apply(lambda _: pd.DataFrame(styles).values, axis=None)
+            table.map_index(lambda _: "font-weight:bold;text-align:right", axis=1)
+            table.to_excel(writer, sheet_name="Forecast", startrow=2, freeze_panes=(3, 1))
+            key.to_excel(writer, sheet_name="Forecast", startrow=len(values) + 4, index=False)
+            sheet = writer.sheets["Forecast"]
+            sheet.cell(1, 1, _legal(title)).font = Font(bold=True)
+            for cell in (cell for row in sheet for cell in row if isinstance(cell.value, str)):
+                cell.data_type, cell.quotePrefix = "s", True  # pandas writes "=1+1" as a formula
+                if not cell.value:
+                    cell.value = None
+            for heading in sheet[3]:
+                sheet.column_dimensions[heading.column_letter].width = 14
+            sheet.column_dimensions["A"].width = 2 + max(len(str(name)) for name in values.index)
+
+    def _texts(self) -> pd.DataFrame:
+        rows = [
+            [number_text(float(value), self._decimals.get(name, 0)) for value in row]
+            for name, row in self._values.iterrows()
+        ]
+        return self._grades.map(_MARKS.get).radd(np.array(rows, object))
+
+
+def _excel_style(grade: str, places: int) -> str:
+    mark = "".join(f"\\{sign}" for sign in _MARKS[grade])
+    return f"{_SHADES[grade]}number-format:#,##0{'.' * (places > 0)}{'0' * places}{mark}"
+
+
+def _legal(label: Any) -> Any:
+    """Without the control characters that a workbook cannot hold."""
+    return ILLEGAL_CHARACTERS_RE.sub("", label) if isinstance(label, str) else label

@@ -22,7 +22,7 @@ def popbook():
     """Runs the command as a user would, and returns what it printed. It must not warn."""
 
     def run(*words, **environment):
-        command = [sys.executable, "-c", "from lib.publish.cli import app; app()", *words]
+        command = [sys.executable, "-c", "from popbook.cli import app; app()", *words]
         done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         assert "Warning" not in done.stdout + done.stderr

@@ -9,11 +9,11 @@ import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from lib.publish.banner import BANNER
 from playwright.sync_api import expect
 
-from lib.publish.banner import BANNER
-from lib.publish.baselines import SMALL
-from lib.publish.chapters import Book
+from popbook.baselines import SMALL
+from popbook.chapters import Book
 
 CHAPTERS = list(Book().chapters())
 PAGES = [*CHAPTERS, *(path.stem for path in sorted(Book().folder.glob("*.md")))]

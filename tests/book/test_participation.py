@@ -5,8 +5,8 @@ import pytest
 from bs4 import BeautifulSoup
 from typer.testing import CliRunner
 
-from lib.publish.cli import app
 from lib.studies.participation import Covariates, ParticipationModel, load_participation
+from popbook.cli import app
 
 
 def run(out, **given):

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 from typer.testing import CliRunner
 
 import lib
-from lib.publish.cli import app
 from lib.studies import pension
+from popbook.cli import app
 
 OWN = "2030=68, 2040=69y6m"
 PAGE = Path("html/pension_age/pension_age.html")

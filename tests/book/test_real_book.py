@@ -6,11 +6,11 @@ import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from lib.publish.banner import BANNER
 
 from lib.evaluation import score
-from lib.publish.banner import BANNER
-from lib.publish.chapters import Book
-from lib.publish.layout import glued, recorded
+from popbook.chapters import Book
+from popbook.pages import glued, recorded
 
 pytestmark = pytest.mark.real_data
 

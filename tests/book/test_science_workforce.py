@@ -5,7 +5,7 @@ import pytest
 from bs4 import BeautifulSoup
 from typer.testing import CliRunner
 
-from lib.publish.cli import app
+from popbook.cli import app
 
 
 @pytest.mark.real_data

@@ -7,8 +7,8 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 from typer.testing import CliRunner
 
-from lib.publish.cli import app
 from lib.studies import shelf_life
+from popbook.cli import app
 
 LABELS = ("=SUM(A1)", "<b>x</b>")
 

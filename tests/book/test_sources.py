@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from lib.publish.chapters import Book, tags
+from popbook.chapters import Book, tags
 
 CHAPTERS = Book().chapters()
 BASELINES = Path(__file__).parents[1] / "baselines"

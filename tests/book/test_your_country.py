@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import lib
 from lib.data import make_sample
-from lib.publish.cli import app
+from popbook.cli import app
 
 NAME = "<b>x</b>"
 COUNTRIES = {

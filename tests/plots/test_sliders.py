@@ -7,7 +7,7 @@ from bs4 import BeautifulSoup
 import lib
 from lib import plots
 from lib.display import PLOTLY
-from lib.publish.sliders import as_html
+from popbook.pages import slider_html
 
 LOW = xr.Dataset(
     {"median": ("year", [2, 3]), "lower80": ("year", [1, 2]), "upper80": ("year", [4, 5])},
@@ -37,7 +37,7 @@ def test_labels_and_notes_stay_text():
         {hostile: LOW}, hostile, compare={hostile: LOW["median"]}, notes={hostile: hostile}
     )
     assert figure["data"][-1]["name"].startswith("&lt;/script&gt;&lt;b")
-    page = BeautifulSoup(as_html(figure, hostile), "html.parser")
+    page = BeautifulSoup(slider_html(figure, hostile), "html.parser")
     assert page.select("b") == []
     assert page.div["aria-label"] == hostile
     assert json.loads(page.div.script.string) == figure

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 from bs4 import BeautifulSoup
 from openpyxl import load_workbook
@@ -24,13 +26,16 @@ def test_the_workbook_is_shaded_as_its_key_says_and_labels_stay_text(tmp_path):
     ]
     assert [sheet[name].value for name in ("A1", "A4")] == ["=TITLE()", "=1+1"]
     assert {cell.data_type for row in sheet for cell in row} == {"s", "n"}
-    assert sheet["D5"].number_format == '#,##0.00"**"'
+    assert sheet["D5"].number_format == r"#,##0.00\*\*"
 
 
 def test_the_page_marks_grades_without_colour_and_labels_stay_text():
     page = BeautifulSoup(TABLE._repr_html_(), "html.parser")
-    assert [[cell.text for cell in row] for row in page.select("tbody tr")] == [
+    assert [[cell.text for cell in row.select("th, td")] for row in page.select("tbody tr")] == [
         ["=1+1", "1,000", "1,100", "1,200*"],
         ["<b>x</b>", "1.25", "2.50*", "−3.75**"],
     ]
-    assert page.select("td")[-1]["style"] == page.select("li span")[-1]["style"]
+    fill = re.search(r"#\w{6}", page.select("li span")[-1]["style"])[0]
+    assert re.search(
+        rf"#{page.select('td')[-1]['id']} {{\s*background-color: {fill}", page.style.text
+    )

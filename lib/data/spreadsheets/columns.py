@@ -14,7 +14,7 @@ from lib.data.sheets import Row
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.labels import ABOUT_THE_FILE, TOTAL, parse_date, when_within
 from lib.demography.age_labels import ages_within, normalise_label, parse_ages
-from lib.errors import InputError
+from lib.errors import NeedsArgumentError
 
 DIMS = ("year", "sex", "age")
 OVER = "over:"  # starts the name of the other words in one row of headings, such as "deaths"
@@ -256,7 +256,7 @@ def _check_same_years(rivals: list[Column], where: str) -> None:
 
     for other in rivals[1:]:
         if years(other) != years(rivals[0]):
-            raise InputError(
+            raise NeedsArgumentError(
                 f"{where} has more than one column of years. Choose one, as in "
                 f"year={str(rivals[0].name)!r} or year={str(other.name)!r}."
             )

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lib.demography.age_labels import normalise_label, uncoded
-from lib.errors import InputError
+from lib.errors import NeedsArgumentError
 
 TOTAL, UNKNOWN = "total", "unknown"
 
@@ -71,7 +71,7 @@ def settle_sexes(labels: Collection[object], where: str) -> dict[str, str]:
     """What "m" and "v" mean, beside the other labels: M is a man, but it is also una mujer."""
     letters = {normalise_label(label) for label in labels}
     if "v" in letters:
-        raise InputError(
+        raise NeedsArgumentError(
             f"{where} marks a sex with V, which is male in Spanish and female in Dutch. "
             'Say which, as in sex={"V": "male", "M": "female"}.'
         )

@@ -43,7 +43,7 @@ from lib.data.spreadsheets.selection import (
 from lib.data.spreadsheets.totals import Table, has_age, tabulate
 from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import check_consecutive
-from lib.errors import InputError, check_choice, check_type, find_name
+from lib.errors import InputError, NeedsArgumentError, check_choice, check_type, find_name
 from lib.resources import user_path
 
 
@@ -183,7 +183,7 @@ def _dated(
     dated, day = with_dates(rows, own, margins, where, notes)
     moved = YEAR_END in set(rows["day"]) or dated["year"].min() > rows["year"].min()
     if moved and kind is None and may_be_events(margins):
-        raise InputError(
+        raise NeedsArgumentError(
             f"{where} is dated 31 December, which for a population is the next year's 1 January. "
             'Say what it holds, as in kind="population" or kind="deaths".'
         )
@@ -240,7 +240,7 @@ def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
     by_sex = [(name, table) for name, table in tables if "sex" in table.values.dims]
     parts = by_sex if len(by_sex) > 1 else tables
     if faults or not _are_parts(parts):
-        raise InputError(
+        raise NeedsArgumentError(
             f"{where} has several tables: {', '.join(map(repr, names))}. "
             f"Choose one, as in sheet={names[0]!r}."
         )
@@ -267,7 +267,9 @@ def _are_parts(tables: list[tuple[str, Table]]) -> bool:
 def _joined(tables: list[Table], where: str) -> Table:
     first = tables[0]
     if any(not table.values.age.equals(first.values.age) for table in tables):
-        raise InputError(f"In {where}, the sheets have different ages. Choose one, with sheet=.")
+        raise NeedsArgumentError(
+            f"In {where}, the sheets have different ages. Choose one, with sheet=."
+        )
     values = xr.merge([t.values.rename("x") for t in tables], "no_conflicts", "outer")["x"]
     unknown = xr.merge([t.unknown.rename("x") for t in tables], "no_conflicts", "outer")["x"]
     if unknown.isnull().any():

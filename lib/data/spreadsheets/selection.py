@@ -30,7 +30,7 @@ from lib.data.spreadsheets.layout import SECTION, Margins, extras
 from lib.data.spreadsheets.totals import has_age, spelt_out
 from lib.demography.age_labels import Ages, normalise_label, parse_ages, uncoded
 from lib.demography.arrays import SEXES
-from lib.errors import InputError, check_choice, unknown
+from lib.errors import InputError, NeedsArgumentError, check_choice, unknown
 
 Sex = str | Mapping[Any, str] | None  # as `read_table` takes it
 _ALL_AGES = "999"  # if it means something else, the ages will not add up to it
@@ -107,7 +107,7 @@ def _meanings(rows: pd.DataFrame, given: Mapping[Any, str], where: str) -> dict[
         )
         if found is None:
             row = rows["row"][rows["sex"] == label].iloc[0]
-            raise InputError(
+            raise NeedsArgumentError(
                 f"{where} row {row}, has {label!r} for a sex. "
                 'Say what each code means, as in sex={1: "male", 2: "female", 0: "total"}.'
             )
@@ -225,7 +225,7 @@ def _awkwardness(rows: pd.DataFrame, name: str) -> tuple[bool, int, bool]:
 def _several(rows: pd.DataFrame, name: str, where: str) -> InputError:
     options = list(rows[name].unique())
     listed = ", ".join(map(repr, options[:8])) + ", ..." * (len(options) > 8)
-    return InputError(
+    return NeedsArgumentError(
         f"{where} has several series, told apart by its {_called(name)}: {listed}. "
         f"Choose one, as in value={options[0]!r}. Several choices go in a list."
     )
@@ -263,7 +263,7 @@ def with_years(
         raise InputError(f"{where} has no column of years headed {given!r}.")
     if given is None:
         if not (titled := titled or _only_year(margins.names)):
-            raise InputError(
+            raise NeedsArgumentError(
                 f"{where} does not say what calendar year it is for. Write its years in full, "
                 "or give the year of a table that has only one, as in year=2020."
             )

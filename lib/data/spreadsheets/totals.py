@@ -13,7 +13,7 @@ import xarray as xr
 from lib.data.spreadsheets.labels import TOTAL, UNKNOWN, Day
 from lib.demography.age_labels import OLDEST, Ages
 from lib.demography.arrays import SEXES, check_consecutive
-from lib.errors import InputError
+from lib.errors import InputError, NeedsArgumentError
 
 Values = dict[Ages, float]  # of one year and sex
 _SPARSE = 95  # from this age on, offices leave out rows that would be zero
@@ -204,7 +204,7 @@ def _falls_short(values: Values, total: float, place: str) -> bool:
     everyone = groups[0].first == 0 and groups[-1].last == math.inf
     misfit = abs(added - total) > 0.01 * total + len(groups)
     if misfit and (everyone or added > total):
-        raise InputError(
+        raise NeedsArgumentError(
             f"{place} has ages that add up to {added:,.0f}, but its total is {total:,.0f}. "
             'Mend or remove the total. If these are rates, say so, as in kind="mortality".'
         )

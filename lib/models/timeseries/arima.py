@@ -49,7 +49,7 @@ class ArimaFit(ScoreFit):
         constant = (" with drift" if d else " with mean") if self.arma.extra.size else ""
         return f"ARIMA({p},{d},{q}){constant}"
 
-    def _point(self, horizon: int) -> Floats:
+    def point_forecast(self, horizon: int) -> Floats:
         y = self.series.values
         whole = isinstance(self.d, int)
         level, drift, lost = (0, self.constant, int(self.d)) if whole else (self.constant, 0, 0)
@@ -201,7 +201,7 @@ class GlobalFit(Described):
         """Random futures by path, year and group: independent of each other, and never negative."""
         years = future_years(self.observed.year.values[-1], horizon)
         check_draws(paths, seed)
-        values = self._draw(horizon, paths, np.random.default_rng(seed)).swapaxes(0, 1)
+        values = self.sample_paths(horizon, paths, np.random.default_rng(seed)).swapaxes(0, 1)
         cells = {"path": np.arange(paths), "year": years, self.observed.dims[1]: list(self.fits)}
         return xr.DataArray(values, cells)
 
@@ -216,10 +216,11 @@ class GlobalFit(Described):
         form = next(iter(self.fits.values())).form
         return f"{form}, fitted to {span(self.observed, 'year')}: {', '.join(shared)}"
 
-    def _draw(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
-        """Futures, year by path by group."""
+    def sample_paths(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+        """The paths of `simulate` as a plain array, year by path by group."""
         futures = [
-            fit._point(horizon)[:, None] + fit._departures(horizon, paths, rng, "normal")
+            fit.point_forecast(horizon)[:, None]
+            + fit.sample_departures(horizon, paths, rng, "normal")
             for fit in self.fits.values()
         ]
         return np.stack(futures, axis=-1).clip(0)

@@ -45,7 +45,7 @@ class ScoreFit(Described):
         """The name of the form that was chosen, such as "ARIMA(0,1,0) with drift"."""
 
     @abstractmethod
-    def _point(self, horizon: int) -> Floats:
+    def point_forecast(self, horizon: int) -> Floats:
         """The point forecasts for steps 1 to `horizon`."""
 
     @abstractmethod
@@ -55,8 +55,8 @@ class ScoreFit(Described):
     def forecast(self, horizon: int, levels: Sequence[float] = LEVELS) -> xr.Dataset:
         """The `median` and the bounds (`lower80`, `upper80`, ...) by year."""
         years = future_years(self.series.year.values[-1], horizon)
-        centre = xr.DataArray(self._point(horizon), {"year": years})
-        return normal_intervals(centre, self._variance(horizon), levels)
+        centre = xr.DataArray(self.point_forecast(horizon), {"year": years})
+        return normal_intervals(centre, self.forecast_variance(horizon), levels)
 
     def simulate(
         self, horizon: int, paths: int = 1000, seed: int = 1, *, errors: str = "normal"
@@ -66,9 +66,9 @@ class ScoreFit(Described):
         check_draws(paths, seed)
         check_memory(3 * 8 * int(paths) * horizon, paths, horizon)
         check_choice("kind of errors", errors, ERRORS)
-        departures = self._departures(horizon, paths, np.random.default_rng(seed), errors)
+        departures = self.sample_departures(horizon, paths, np.random.default_rng(seed), errors)
         coords = {"path": np.arange(paths), "year": years}
-        return xr.DataArray(self._point(horizon) + departures.T, coords)
+        return xr.DataArray(self.point_forecast(horizon) + departures.T, coords)
 
     def describe(self) -> pd.DataFrame:
         """The years fitted and the size of the errors."""
@@ -77,10 +77,11 @@ class ScoreFit(Described):
     def _title(self) -> str:
         return self.form
 
-    def _variance(self, horizon: int) -> Floats:
+    def forecast_variance(self, horizon: int) -> Floats:
+        """The variance of the forecast at steps 1 to `horizon`."""
         return self.sigma**2 * (self._effects(horizon) ** 2).sum(axis=1)
 
-    def _departures(
+    def sample_departures(
         self, horizon: int, paths: int, rng: np.random.Generator, errors: str
     ) -> Floats:
         """Random departures from the point forecast, year by path."""
@@ -136,7 +137,7 @@ class NoChangeFit(ScoreFit):
     def form(self) -> str:
         return "No change"
 
-    def _point(self, horizon: int) -> Floats:
+    def point_forecast(self, horizon: int) -> Floats:
         return np.full(horizon, self.series.values[-1])
 
     def _effects(self, horizon: int) -> Floats:

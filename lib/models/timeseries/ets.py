@@ -44,7 +44,7 @@ class EtsFit(ScoreFit):
     def form(self) -> str:
         return _FORMS[self.kind][0]
 
-    def _point(self, horizon: int) -> Floats:
+    def point_forecast(self, horizon: int) -> Floats:
         return self.level + self.trend * _trend_steps(self.damping, horizon)
 
     def _effects(self, horizon: int) -> Floats:

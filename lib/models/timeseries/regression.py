@@ -53,7 +53,7 @@ class RegressionFit(ScoreFit):
         """The coefficients and their standard errors."""
         return self.coefficients.to_dataframe().reset_index()
 
-    def _point(self, horizon: int) -> Floats:
+    def point_forecast(self, horizon: int) -> Floats:
         years = self.series.year.values
         past, future = (
             _design(self.covariates, each) @ self.coefficients["estimate"].values

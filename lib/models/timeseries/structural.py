@@ -102,7 +102,7 @@ class StructuralFit(ScoreFit):
         parts = [name for name in ("level", "slope", "swing", "drift") if getattr(self.model, name)]
         return f"Structural({', '.join(parts)})"
 
-    def _point(self, horizon: int) -> Floats:
+    def point_forecast(self, horizon: int) -> Floats:
         return self._future(horizon)[0]
 
     def _effects(self, horizon: int) -> Floats:

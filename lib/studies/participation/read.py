@@ -11,8 +11,9 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.catalogue import fetch, parsed_once
+from lib.data.cells import parse_count
 from lib.data.files import read_r, rows_to_array
-from lib.data.sheets import Sheet, as_number, read_sheets
+from lib.data.sheets import Sheet, read_sheets
 from lib.demography.arrays import SEXES, as_checked_array, span
 from lib.errors import InputError, check_type, unknown
 from lib.studies.participation.record import FEWEST_YEARS, Participation
@@ -104,7 +105,7 @@ def _by_sex(sheet: Sheet, labels: int, **headings: str) -> pd.DataFrame:
         for sex, title in (("female", "Frauen"), ("male", "Männer")):
             column = min(c for c, cell in sheet.rows[sexes].items() if cell == title and c >= start)
             for number, row in sheet.below(sexes):
-                if (label := as_number(row.get(labels))) is not None:
+                if (label := parse_count(row.get(labels))) is not None:
                     counts[name][int(label), sex] = sheet.count(number, column)
     return pd.DataFrame(counts)
 

@@ -34,8 +34,8 @@ def forecast_each_age(
     logits = _without_step(logit(rates), break_year)
     with threadpool_limits(1):
         fits = [model.fit(series) for series in logits.T]
-        centre = np.column_stack([fit._point(horizon) for fit in fits])
-        variance = np.column_stack([fit._variance(horizon) for fit in fits])
+        centre = np.column_stack([fit.point_forecast(horizon) for fit in fits])
+        variance = np.column_stack([fit.forecast_variance(horizon) for fit in fits])
         cells = {"year": future_years(rates.year.values[-1], horizon), "age": rates.age.values}
         median = xr.DataArray(expit(centre.clip(-_LARGEST_LOGIT, _LARGEST_LOGIT)), cells)
         if (widths(rates) > 1).any():

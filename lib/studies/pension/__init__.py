@@ -3,11 +3,14 @@
 A scheme is a pension age for each year, in years, and always a whole number of months.
 """
 
+from lib.demography.country import Country
+from lib.studies import Parameters, Study, check_country
 from lib.studies.pension.longevity import longevity_scheme, years_left
 from lib.studies.pension.schemes import (
     AUSTRALIAN_LAW,
     last_fixed_year,
     milestones,
+    read_steps,
     scheme,
     verdict,
     within_limits,
@@ -29,3 +32,14 @@ __all__ = [
     "years_and_months",
     "years_left",
 ]
+
+
+def _check(record: Country, values: Parameters) -> None:
+    check_country(record, values)
+    if "law" in values:
+        last_fixed_year(str(values["law"]), int(values["base_year"]))
+    if values.get("own_scheme", "none") != "none":
+        read_steps(str(values["own_scheme"]), "own_scheme")
+
+
+STUDY = Study(_check)

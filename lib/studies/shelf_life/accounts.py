@@ -9,7 +9,7 @@ import xarray as xr
 from lib.data import abs_extracts
 from lib.data.abs_extracts import read_abs, read_abs_population
 from lib.data.catalogue import fetch
-from lib.data.countries import COUNTRY_FILES, load_country
+from lib.data.countries import COUNTRIES, country_files, load_country
 from lib.demography.ages import split_ages
 from lib.demography.arrays import (
     FLOWS,
@@ -127,9 +127,6 @@ _SERIES = {
     "net_migration": "Net Overseas Migration",
 }
 _LAST_CENSUS = 2021  # later estimates have been revised since the workbook
-ACCOUNTS_FILES = COUNTRY_FILES | dict.fromkeys(
-    _OFFICIAL, (*COUNTRY_FILES["australia-latest"], _POPULATION, _QUARTERS, abs_extracts.MOVES)
-)
 
 
 def load_accounts(country: str | Path) -> Accounts:
@@ -156,6 +153,13 @@ def load_accounts(country: str | Path) -> Accounts:
         flows=_flows(),
         moves=abs_extracts.moves().map(split_ages, oldest=oldest),
     )
+
+
+def accounts_files(country: str) -> tuple[str, ...] | None:
+    """The catalogue's files behind a country's accounts, or None if it has no name of ours."""
+    if country not in _OFFICIAL:
+        return country_files(country)
+    return (*COUNTRIES["australia-latest"].files, _POPULATION, _QUARTERS, abs_extracts.MOVES)
 
 
 def _flows() -> xr.Dataset:

@@ -1,12 +1,13 @@
 """How wrong a forecast is likely to be at each horizon: from its past, or from its intervals."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from lib.demography.arrays import FLOWS
+from lib.demography.indicators import RATE_SOURCES, Indicator, aged, find_indicator
 from lib.demography.summaries import intervals
 from lib.errors import InputError, check_number, check_percent, check_type
 from lib.projection.deterministic import Projection
@@ -14,44 +15,39 @@ from lib.projection.simulation import Simulation
 from lib.studies.shelf_life.accounts import Accounts
 from lib.studies.shelf_life.rules import Rules
 
-Indicator = Callable[[xr.Dataset], xr.DataArray]
+# Names in the registry, or functions of a Dataset by the names that they are to have.
+Indicators = Sequence[str] | Mapping[str, Callable[[xr.Dataset], xr.DataArray]]
 
 
-def aged(youngest: int, oldest: int | None = None) -> Indicator:
-    """The indicator for the number of people of these ages, both included."""
-    check_number("youngest", youngest, 0, whole=True)
-    if oldest is not None:
-        check_number("oldest", oldest, youngest, whole=True)
-    return lambda data: data["population"].sel(age=slice(youngest, oldest)).sum(["sex", "age"])
+def _named(*names: str) -> dict[str, Indicator]:
+    return {name: find_indicator(name) for name in names}
 
 
-def _groups(*limits: tuple[int, int | None]) -> dict[str, Indicator]:
-    return {f"Ages {a}{'+' if b is None else f'–{b}'}": aged(a, b) for a, b in limits}
-
-
-VARIABLES: dict[str, Indicator] = {
-    "Total population": aged(0),
-    "Births": lambda data: data["births"],
-    "Deaths": lambda data: data["deaths"],
-    **_groups((5, 11), (12, 17), (18, 24), (25, 44), (45, 64), (65, None)),
-    "Per cent aged 65+": lambda data: 100 * aged(65)(data) / aged(0)(data),
-}
-AGE_GROUPS = _groups(*((age, age + 4) for age in range(0, 85, 5)), (85, None))
+VARIABLES = _named(
+    "Total population",
+    "Births",
+    "Deaths",
+    *(f"Ages {ages}" for ages in ("5–11", "12–17", "18–24", "25–44", "45–64", "65+")),
+    "Per cent aged 65+",
+)
+AGE_GROUPS = {f"Ages {age}–{age + 4}": aged(age, age + 4) for age in range(0, 85, 5)}
+AGE_GROUPS["Ages 85+"] = aged(85)
 
 
 def measure(
-    source: Accounts | Projection | Simulation, indicators: Mapping[str, Indicator] = VARIABLES
+    source: Accounts | Projection | Simulation, indicators: Indicators = VARIABLES
 ) -> xr.DataArray:
     """Each indicator by year, and by path for a simulation, from the end of the first year on.
 
-    An indicator is a function of a Dataset that has the `population` by sex and age, and the
-    total `births`, `deaths` and `net_migration` of the twelve months before it. It must add up or
-    select away `sex` and `age`, and keep any other dimension.
+    `indicators` are names, as `lib.backtest` takes for its groups, or functions by name. Each
+    function gets a Dataset that has the `population` by sex and age, and the total `births`,
+    `deaths` and `net_migration` of the twelve months before it. It must add up or select away
+    `sex` and `age`, and keep any other dimension.
     """
-    return apply(indicators, year_ends(source))
+    return _apply(indicators, _year_ends(source))
 
 
-def year_ends(source: Accounts | Projection | Simulation) -> xr.Dataset:
+def _year_ends(source: Accounts | Projection | Simulation) -> xr.Dataset:
     """What an indicator is given."""
     check_type("source", source, Accounts | Projection | Simulation, "accounts or a forecast")
     if isinstance(source, Accounts):
@@ -61,15 +57,17 @@ def year_ends(source: Accounts | Projection | Simulation) -> xr.Dataset:
     return flows.assign_coords(year=flows.year.values + 1).assign(population=source.population)
 
 
-def apply(indicators: Mapping[str, Indicator], data: xr.Dataset) -> xr.DataArray:
+def _apply(indicators: Indicators, data: xr.Dataset) -> xr.DataArray:
     """The indicators' values, along a first dimension `indicator`."""
-    check_type(
-        "indicators", indicators, Mapping, 'functions by name, such as {"Young": aged(0, 9)}'
-    )
+    check_type("indicators", indicators, Mapping | Sequence, 'names, or {"Young": aged(0, 9)}')
+    if not isinstance(indicators, Mapping):
+        indicators = _named(*[indicators] if isinstance(indicators, str) else indicators)
     check_number("The number of indicators", len(indicators), 1)
     like, values = data["births"], []
     for name, indicator in indicators.items():
         check_type(f"The indicator {name!r}", indicator, Callable, "a function, such as aged(0, 9)")
+        if isinstance(indicator, Indicator) and indicator.source in RATE_SOURCES:
+            raise InputError(f"{name!r} is a rate. A shelf life is for people and their flows.")
         value = indicator(data)
         if not isinstance(value, xr.DataArray) or dict(value.sizes) != dict(like.sizes):
             found = dict(value.sizes) if isinstance(value, xr.DataArray) else type(value).__name__
@@ -86,7 +84,7 @@ def past_errors(
     accounts: Accounts,
     jump_offs: Iterable[int],
     rules: Rules | None = None,
-    indicators: Mapping[str, Indicator] = VARIABLES,
+    indicators: Indicators = VARIABLES,
     horizon: int = 20,
 ) -> pd.DataFrame:
     """The forecasts that the `rules` would have made at each jump-off, against what happened.
@@ -99,10 +97,10 @@ def past_errors(
     check_type("rules", rules, Rules | None, "such as Rules(migration_window=5)")
     years, steps = sorted(set(jump_offs)), np.arange(1, horizon + 1)
     check_number("The number of jump-offs", len(years), 1)
-    futures = [year_ends((rules or Rules()).project(accounts.until(y), horizon)) for y in years]
+    futures = [_year_ends((rules or Rules()).project(accounts.until(y), horizon)) for y in years]
     stacked = xr.concat([each.assign_coords(year=steps) for each in futures], "jump_off")
     stacked = stacked.rename(year="horizon").assign_coords(jump_off=years)
-    rows = apply(indicators, stacked).to_series().reset_index(name="forecast")
+    rows = _apply(indicators, stacked).to_series().reset_index(name="forecast")
     observed = measure(accounts, indicators).to_series().reset_index(name="observed")
     rows = rows.assign(year=rows["jump_off"] + rows["horizon"]).merge(observed).drop(columns="year")
     return rows.assign(error=percentage_errors(rows))
@@ -149,7 +147,7 @@ def error_profile(errors: pd.DataFrame, percentile: float = 80) -> pd.DataFrame:
 
 
 def interval_profile(
-    future: Simulation, indicators: Mapping[str, Indicator] = VARIABLES, level: float = 80
+    future: Simulation, indicators: Indicators = VARIABLES, level: float = 80
 ) -> pd.DataFrame:
     """An `error_profile` from a probabilistic forecast, whose `count` is of paths.
 

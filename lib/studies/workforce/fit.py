@@ -243,7 +243,8 @@ class WorkforceFit(Described):
             dying = np.empty((years.size, size, 1, FLOW_AGES.size))
             dying[: len(known)] = known[:, None, None]
             if unknown := years.size - len(known):
-                dying[len(known) :] = self.mortality._draw(unknown, size, deaths, False).clip(0, 1)
+                for t, chances in enumerate(self.mortality.sample_years(unknown, size, deaths)):
+                    dying[len(known) + t, :, 0] = chances.clip(0, 1)
             moves = np.zeros((years.size, 1, 1, FLOW_AGES.size))
             if remainder:
                 moves = self._future_remainder(years.size, size, others)
@@ -255,7 +256,9 @@ class WorkforceFit(Described):
         values = np.empty((horizon, paths, *self.remainder.shape[1:]))
         with threadpool_limits(1):
             for fit in self._remainder_fits:
-                values[:, :, self._places(fit.observed)] = fit._draw(horizon, paths, rng, False)
+                values[:, :, self._places(fit.observed)] = list(
+                    fit.sample_years(horizon, paths, rng)
+                )
         return values
 
     def _future_graduates(
@@ -269,7 +272,7 @@ class WorkforceFit(Described):
             values[: len(known), :, places] = known[:, None]
             if unknown := years.size - len(known):
                 scenario = (1 + growth) ** np.arange(1, unknown + 1)[:, None, None]
-                values[len(known) :, :, places] = scenario * self.graduates._draw(
+                values[len(known) :, :, places] = scenario * self.graduates.sample_paths(
                     unknown, paths, rng
                 )
         return values

@@ -10,9 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.catalogue import fetch
+from lib.data.cells import NIL, parse_count
 from lib.data.files import rows_to_array
 from lib.data.hmd import read_hmd
-from lib.data.sheets import Row, Sheet, as_number, first_age, is_total, kind_of, read_sheets
+from lib.data.sheets import Row, Sheet, is_total, kind_of, read_sheets
+from lib.demography.age_labels import parse_ages
 from lib.demography.ages import pool_ages
 from lib.demography.arrays import check_consecutive, span
 from lib.errors import InputError, check_type, unknown
@@ -257,16 +259,16 @@ def _records(sheet: Sheet, flagged: bool) -> Iterator[tuple]:
     ages, persons = sheet.only(columns, _AGE), sheet.only(columns, _PERSONS)
     labels: dict[int, str] = {}
     for number, row in sheet.below(top):
-        age = first_age(row.get(ages))
-        if age is None and as_number(row.get(persons)) is None and len(row) < 3:
+        group = parse_ages(row.get(ages))
+        if group is None and parse_count(row.get(persons)) is None and len(row) < 3:
             continue
         # TableBuilder can give a label only on the first row that it covers.
         labels |= {column: str(row[column]) for column in groups if column in row}
         if is_total(labels | {ages: row.get(ages)}):
             continue
-        if age is None:
+        if group is None:
             raise sheet.misplaced(number, ages, "an age")
-        if age < AGES[-1] and re.search(r"\+|over|under|\d\D+\d\d", str(row[ages]), re.I):
+        if (age := group.first) < min(AGES[-1], group.last):
             raise sheet.misplaced(number, ages, "a single year of age")
         if len(labels) < len(groups):
             raise InputError(f"{sheet} row {number}, has a blank label, with none above it.")
@@ -320,7 +322,7 @@ def completions_by_field(sheet: Sheet) -> xr.DataArray:
             continue
         if field not in row:
             raise sheet.misplaced(number, field, "a field")
-        if (date := as_number(row.get(year))) is None or date % 1 or not 1900 <= date <= 2200:
+        if (date := parse_count(row.get(year))) is None or date % 1 or not 1900 <= date <= 2200:
             raise sheet.misplaced(number, year, "a year")
         records.append((int(date), str(row[field]), sheet.count(number, count)))
     if not records:
@@ -355,8 +357,8 @@ def _shares(sheet: Sheet) -> dict[int, float]:
         label = str(row.get(labels))
         if label.lower() == "total":
             everyone = _graduates_in_row(sheet, number, total, columns)
-        elif (age := first_age(label)) is not None:
-            age = int(AGES[0]) if label.lower().endswith("under") else age
+        elif group := parse_ages(label):
+            age = max(group.first, int(AGES[0]))
             if age in counts:
                 raise InputError(f"{sheet} has more than one row for age {label}.")
             counts[age] = _graduates_in_row(sheet, number, total, columns)
@@ -404,7 +406,7 @@ def read_intentions(sheet: Sheet) -> xr.DataArray:
         label = str(next(iter(row.values())))
         industry = "All industries" if label.lower() == "total" else label
         for column, age in columns.items():
-            nil = row.get(column) in ("-", "–", "—")
+            nil = row.get(column) in NIL
             records.append((industry, age, 0.0 if nil else sheet.count(number, column)))
     if not records:
         raise InputError(f"{sheet} has no counts under the heading in row {start}.")
@@ -416,8 +418,8 @@ def _is_industry_heading(row: Row) -> bool:
 
 
 def _age_groups(row: Row) -> dict[int, int]:
-    ages = {column: first_age(cell) for column, cell in row.items() if isinstance(cell, str)}
-    return {column: age for column, age in ages.items() if age}
+    groups = {column: parse_ages(cell) for column, cell in row.items() if isinstance(cell, str)}
+    return {column: group.first for column, group in groups.items() if group and group.first}
 
 
 def _count_columns(sheet: Sheet) -> dict[int, int]:

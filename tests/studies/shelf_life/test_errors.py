@@ -5,11 +5,11 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import lib
+from lib.demography.indicators import aged
 from lib.projection import simulate_population
 from lib.studies.shelf_life import (
     AGE_GROUPS,
     Rules,
-    aged,
     error_profile,
     interval_profile,
     measure,

@@ -1,8 +1,8 @@
 import pytest
 
 import lib
-from lib.publish.chapters import Book
-from lib.publish.parameter_files import for_chapter, for_chapters
+from popbook.chapters import Book
+from popbook.parameters import for_chapter, for_chapters
 
 SEVERAL = """\
 country: norway

@@ -1,8 +1,7 @@
 import pytest
 
 import lib
-from lib.publish.parameter_files import read_file
-from lib.publish.parameters import read_cell, write_cell
+from popbook.parameters import read_cell, read_file, write_cell
 
 CELL = """\
 label = "no. #1"  # Any text

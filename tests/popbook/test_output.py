@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import lib
-from lib.publish.output import Output, add_files
+from popbook.output import Output, add_files
 
 
 def built(folder, text):

@@ -40,6 +40,11 @@ class Output:
                 "Move it away, or choose another folder with --out."
             )
 
+    def adopt(self) -> None:
+        """Mark a folder in which Jupyter Book has made `html`, and nobody anything else of ours."""
+        if not any((self.folder / name).exists() for name in (_MARKER, *_OURS[1:])):
+            self.replace({})
+
     def replace(self, built: dict[str, Path]) -> None:
         """Put each built file or folder at its path within the output: all of them, or none."""
         try:

@@ -5,9 +5,8 @@ import shutil
 import pytest
 
 from lib.publish import cache, pool
-from lib.publish.chapters import Chapter
-from lib.publish.execution import BuildError
-from lib.publish.jobs import Planner
+from popbook.chapters import BuildError, Chapter
+from popbook.plan import Planner
 
 CHAPTER = """\
 # %% tags=["parameters"]

@@ -1,25 +1,36 @@
 """What the commands do: plan, execute, render, and only then replace."""
 
+import json
+import re
+import shutil
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import nbformat
+import yaml
 from rich.console import Console
 
 from lib.errors import InputError
-from lib.publish.cache import Cache
-from lib.publish.chapters import Book
-from lib.publish.execution import warnings_in
-from lib.publish.jobs import Job, Planner
-from lib.publish.notebooks import citations, for_students, readable
-from lib.publish.output import Output, add_files
-from lib.publish.pool import NOTEBOOK, execute_all
-from lib.publish.site import render
+from popbook import pages
+from popbook.chapters import Book, BuildError
+from popbook.execute import NOTEBOOK, Cache, execute_all, warnings_in
+from popbook.notebooks import citations, for_students, readable
+from popbook.output import Output, add_files
+from popbook.plan import Job, Planner
+from popbook.prose import glue_quotations
 
 ByChapter = dict[str, dict[str, str]] | None  # parameters as text, by chapter
+SITE = "site.json"  # what `popbook.sphinx` needs to know of the pages beside it
+PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "soft_wrap": True}
+_AIDS = ("glossary", "notation", "references")  # the pages that go with a single chapter
+_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+_COMPLAINT = re.compile(r".*\b(?:WARNING|ERROR|CRITICAL)\b.*")
 
 
 def build(
@@ -78,6 +89,15 @@ def student_edition(
         add_files(out, {p.name: nbformat.writes(for_students(nbformat.read(p, 4))) for p in paths})
 
 
+def prepare(book: Book, folder: Path) -> None:
+    """Execute the book at its defaults, and put all that its pages need in place of `folder`."""
+    jobs = _jobs(book, Planner(), None)
+    with _executed(book, jobs, Console(**PLAIN), cache=True) as work:
+        _write_pages(book, jobs, work, whole=True)
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(work, folder, ignore=shutil.ignore_patterns("executed", "kernels"))
+
+
 def _jobs(book: Book, planner: Planner, given: ByChapter) -> list[Job]:
     jobs = []
     for name, chapter in book.chapters().items():
@@ -111,18 +131,63 @@ def _executed(book: Book, jobs: list[Job], console: Console, cache: bool) -> Ite
                 _report(console, f"[{number}/{len(jobs)}] {name}{marks}", seconds)
                 for warning in warnings_in(notebook):
                     console.print(f"Warning from {name}: {warning}", style="yellow")
+                glue_quotations(notebook, pages.recorded(notebook, "quotations"))
+                nbformat.write(notebook, work / "executed" / f"{name}.ipynb")
                 nbformat.write(readable(notebook, job, cited), work / "notebooks" / f"{name}.ipynb")
-                (kernel / NOTEBOOK).rename(work / "executed" / f"{name}.ipynb")
                 (kernel / "results").rename(work / "results" / name)
         yield work
 
 
+def _write_pages(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> list[str]:
+    """Add the `pages`, their `figures` and the `SITE` to `work`. Returns the pages' sources."""
+    names = [job.chapter.name for job in jobs]
+    others = [p.name for p in sorted(book.folder.glob("*.md")) if whole or p.stem in _AIDS]
+    files = [*(job.chapter.path.name for job in jobs), *others]
+    terms = pages.terms_in(book.folder / "glossary.md")
+    # glue:text cannot reach across pages, so Markdown pages say {{ chapter.name }}.
+    texts = {"appendix": pages.appendices(work / "results", names)}
+    for kind in ("pages", "figures"):
+        (work / kind).mkdir()
+    for name, job in zip(names, jobs, strict=True):
+        page = pages.lay_out(nbformat.read(work / "executed" / f"{name}.ipynb", 4), job, files)
+        pages.link_terms(page, terms)
+        nbformat.write(page, work / "pages" / f"{name}.ipynb")
+        for figure, image in pages.figures(page).items():
+            (work / "figures" / f"{figure}.png").write_bytes(image)
+        texts[name] = {key: pages.as_text(text) for key, text in pages.glued(page).items()}
+    sample = {job.chapter.name: job.sample for job in jobs}
+    site = {"files": files, "substitutions": texts, "sample": sample}
+    (work / SITE).write_text(json.dumps(site), encoding="utf-8")
+    return files
+
+
 def _rendered(book: Book, jobs: list[Job], work: Path, console: Console, *, whole: bool) -> Path:
+    """The folder of HTML for the `whole` book, or for one chapter and its aids."""
     start = time.perf_counter()
+    first, *rest = (Path(file).stem for file in _write_pages(book, jobs, work, whole=whole))
+    alone = {"format": "jb-book", "root": first, "chapters": [{"file": name} for name in rest]}
+    config = book.settings("_config.yml")
+    config["sphinx"]["config"]["popbook_folder"] = str(work)
+    source = shutil.copytree(book.folder, work / "source")
+    for name, content in {
+        "_config": config,
+        "_toc": book.settings("_toc.yml") if whole else alone,
+    }.items():
+        (source / f"{name}.yml").write_text(yaml.safe_dump(content), encoding="utf-8")
     with console.status("HTML"):
-        html = render(book, jobs, work, whole=whole)
+        _jupyter_book(source)
     _report(console, "HTML", time.perf_counter() - start)
-    return html
+    return source / "_build" / "html"
+
+
+def _jupyter_book(source: Path) -> None:
+    """In a process of its own, because Sphinx keeps global state and prints as it pleases."""
+    command = [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", "-W", "--keep-going", "-q"]
+    done = subprocess.run(command, cwd=source, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        log = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).replace(f"{source}/", "")
+        lines = _COMPLAINT.findall(log)[:8] or log.strip().splitlines()[-8:]
+        raise BuildError("\n".join(["Jupyter Book could not build the pages:", *lines]))
 
 
 def _report(console: Console, label: str, seconds: float) -> None:

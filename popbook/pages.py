@@ -6,31 +6,36 @@
 import ast
 import base64
 import copy
+import json
 import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from html import escape
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
+from lib.data.catalogue import catalogue
 from lib.display import PLOTLY
-from lib.publish.chapters import outputs, tags
-from lib.publish.execution import PROVENANCE, BuildError
-from lib.publish.jobs import Job
-from lib.publish.page import RECORD
-from lib.publish.parameters import write_cell
-from lib.publish.sliders import as_html
+from lib.publish.page import RECORD, published_row
+from popbook.chapters import BuildError, outputs, tags
+from popbook.execute import PROVENANCE
+from popbook.parameters import write_cell
+from popbook.plan import Job
 
 _CAPTION = re.compile(r"(?P<caption>.+?)\s*<!--\s*Alt:(?P<alt>.+?)-->\s*", re.DOTALL)
-_PAGE_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
+_PAGE_LINK = re.compile(r"\[([^\]]*)\]\((\w+)\.(?:ipynb|md)(#[\w-]+)?\)")  # [text](data.ipynb#part)
 _AIDS = "Symbols are on [the notation page](notation.md), and terms in [the glossary](glossary.md)."
 _GLUE = re.compile(r"(?:(?<!\n)\n| )?\{glue:text\}`(\w+)`")
 _SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 
 
-def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> NotebookNode:
-    """The page's notebook. Links to chapters that are not `present` become plain text."""
+def lay_out(executed: NotebookNode, job: Job, files: Collection[str]) -> NotebookNode:
+    """The page's notebook. `files` are the sources of the pages that it can link to."""
     page = copy.deepcopy(executed)
     facts = recorded(executed, "conditions")
     page.cells = [cell for cell in page.cells if applies(cell, facts, job)]
@@ -39,14 +44,14 @@ def lay_out(executed: NotebookNode, job: Job, present: Collection[str]) -> Noteb
     _attach_captions(page, job)
     for cell in page.cells:
         if cell.cell_type == "markdown":
-            cell.source = without_dead_links(cell.source, present)
+            cell.source = relinked(cell.source, files)
             continue
         cell.outputs = [output for output in cell.outputs if _is_shown(output)]
         if "solution" in tags(cell):
             cell.metadata.tags.append("hide-cell")
             cell.metadata.setdefault("mystnb", {}).update(_SOLUTION)
     page.cells.append(_downloads(job, recorded(executed, "downloads")))
-    page.cells[-1].source = without_dead_links(page.cells[-1].source, present)
+    page.cells[-1].source = relinked(page.cells[-1].source, files)
     return page
 
 
@@ -58,9 +63,15 @@ def fold_parameters(notebook: NotebookNode, job: Job) -> None:
             cell.source = write_cell(job.chapter.parameters(), job.values)
 
 
-def without_dead_links(text: str, present: Collection[str]) -> str:
-    """Links to pages that are not `present` become plain text."""
-    return _PAGE_LINK.sub(lambda link: link[0 if link[2] in present else 1], text)
+def relinked(text: str, files: Collection[str]) -> str:
+    """Links point at a page's source. Those to a page that is not among `files` become text."""
+    sources = {Path(file).stem: file for file in files}
+
+    def link(match: re.Match[str]) -> str:
+        words, name, part = match.groups("")
+        return f"[{words}]({sources[name]}{part})" if name in sources else words
+
+    return _PAGE_LINK.sub(link, text)
 
 
 def as_text(text: str) -> str:
@@ -87,7 +98,7 @@ def glued(notebook: NotebookNode) -> dict[str, str]:
 
 
 def recorded(notebook: NotebookNode, kind: str) -> dict[str, Any]:
-    """All the "conditions" or "downloads" that the cells handed over through `page`."""
+    """All the "conditions", "quotations" or "downloads" that the cells handed over."""
     found: dict[str, Any] = {}
     for output in outputs(notebook):
         found |= output.get("data", {}).get(RECORD, {}).get(kind, {})
@@ -95,8 +106,9 @@ def recorded(notebook: NotebookNode, kind: str) -> dict[str, Any]:
 
 
 def applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
-    """Whether all of a cell's `if-` and `unless-` tags are met. They are tried in order."""
-    for tag in tags(cell):
+    """Whether a cell's `if` and `unless`, and then its `if-` and `unless-` tags, are all met."""
+    own = [f"{kind}-{cell.metadata[kind]}" for kind in ("if", "unless") if kind in cell.metadata]
+    for tag in own + tags(cell):
         kind, _, name = tag.partition("-")
         if kind in ("if", "unless"):
             if name not in facts:
@@ -131,7 +143,7 @@ def _attach_captions(page: NotebookNode, job: Job) -> None:
             "image": {"alt": alt},
         }
         if PLOTLY in charts[0]:
-            charts[0]["text/html"] = as_html(charts[0].pop(PLOTLY), alt)
+            charts[0]["text/html"] = slider_html(charts[0].pop(PLOTLY), alt)
     page.cells = [cell for cell in page.cells if "figure" not in cell.metadata]
 
 
@@ -161,3 +173,75 @@ def _downloads(job: Job, tables: dict[str, str]) -> NotebookNode:
         for path, description in files.items()
     ]
     return new_markdown_cell("\n".join(["## Downloads", "", *items, "", _AIDS]))
+
+
+# Headings, equations, code and roles, links, comments and targets.
+_NOT_PROSE = (
+    r"^#.*$|\$\$[\s\S]*?\$\$.*$|\$[^$]*\$|(?:\{[\w:]+\})?`[^`]*`|\[[^\]]*\]\([^)]*\)|^\(.*\)=$"
+)
+
+
+def terms_in(glossary: Path) -> list[str]:
+    """The terms that a page defines. Each is a line of its own, above an indented definition."""
+    if not glossary.is_file():
+        return []
+    return re.findall(r"^(\w.*)\n  \S", glossary.read_text(encoding="utf-8"), re.M)
+
+
+def link_terms(page: NotebookNode, terms: list[str]) -> None:
+    """Rewrite the page's text in place."""
+    unlinked = {term.lower(): term for term in terms}
+    choices = "|".join(re.escape(t).replace(r"\ ", r"\s") for t in sorted(terms, key=len)[::-1])
+    pattern = re.compile(rf"{_NOT_PROSE}|(?<![\w-])({choices})s?(?![\w-])", re.I | re.M)
+
+    def link(match: re.Match[str]) -> str:
+        term = unlinked.pop(" ".join((match[1] or "").lower().split()), None)
+        return f"{{term}}`{' '.join(match[0].split())} <{term}>`" if term else match[0]
+
+    for cell in page.cells:
+        if cell.cell_type == "markdown" and terms:
+            cell.source = pattern.sub(link, cell.source)
+
+
+def slider_html(figure: dict[str, Any], alt: str) -> str:
+    """A figure from `lib.plots.slider`, as JSON that `book/_static/sliders.js` draws."""
+    data = json.dumps(figure, separators=(",", ":")).replace("<", "\\u003c")  # no early </script>
+    return (
+        f'<div class="slider-chart" role="group" aria-label="{escape(alt)}">'
+        f'<script type="application/json">{data}</script>'
+        "<noscript>This chart needs JavaScript.</noscript></div>"
+    )
+
+
+def appendices(results: Path, chapters: list[str]) -> dict[str, str]:
+    """The appendices' tables, made from the catalogue and from the chapters' results."""
+    return {"credits": _credits(), "reproduced": _reproduced(results, chapters)}
+
+
+def _credits() -> str:
+    """Each publisher, its terms and its files."""
+    files = defaultdict(list)
+    for name, source in catalogue().items():
+        publisher = f"[{source.publisher}]({source.page})"
+        files[publisher, source.terms].append(f"[{name}]({source.url})")
+    rows = [(publisher, ", ".join(links), terms) for (publisher, terms), links in files.items()]
+    return _markdown(["Publisher", "The copies that we read", "Terms"], rows)
+
+
+def _reproduced(results: Path, chapters: list[str]) -> str:
+    """Every figure that a chapter set beside its paper's, and how many are within tolerance."""
+    rows = [
+        (f"[]({chapter}.py)", *published_row(name, value))
+        for chapter in chapters
+        if (path := results / chapter / "reproduction.csv").exists()
+        for name, value in pd.read_csv(path)[["id", "reproduced"]].itertuples(index=False)
+    ]
+    if not rows:
+        return "No chapter of this build used its paper's data and settings, so none is compared."
+    within = sum(row[-1] == "yes" for row in rows)
+    headings = ["Chapter", "Quantity", "Paper", "Ours", "Tolerance", "Within?"]
+    return f"**{within} of the {len(rows)}** are within it.\n\n{_markdown(headings, rows)}"
+
+
+def _markdown(headings: list[str], rows: Sequence[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows))

@@ -8,19 +8,15 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from pybtex.database import parse_file
 
-from lib.publish.chapters import tags
-from lib.publish.execution import BuildError
-from lib.publish.jobs import Job
-from lib.publish.layout import applies, as_text, fold_parameters, glued, recorded
+from popbook.chapters import BuildError, tags
+from popbook.pages import applies, as_text, fold_parameters, glued, recorded
+from popbook.plan import Job
+from popbook.prose import TAG
 
 _ROLE = re.compile(r"\{(glue:text|numref|eq|cite:[tp])\}`([^`]+)`")
 _EQUATION = re.compile(r"\$\$ \(([\w-]+)\)")
 _NOTE = re.compile(r"```\{(\w+)\}\n(.*?)\n```", re.DOTALL)
 _TO_PAGE = re.compile(r"\[([^\]]+)\]\(\w+\.md\)")  # these pages are not among the notebooks
-_FOR_STUDENTS = (
-    "> The numbers in the text are for the parameters as they stand. They do not change when you "
-    "run the notebook with others."
-)
 
 
 def citations(bibliography: Path) -> dict[str, tuple[str, str]]:
@@ -37,6 +33,8 @@ def readable(executed: NotebookNode, job: Job, cited: dict[str, tuple[str, str]]
     """All the code and its output, and the text that is on the page, with its numbers filled in."""
     notebook, facts = copy.deepcopy(executed), recorded(executed, "conditions")
     notebook.cells = [c for c in notebook.cells if c.cell_type == "code" or applies(c, facts, job)]
+    notebook.cells = [cell for cell in notebook.cells if TAG not in tags(cell)]
+    notebook.metadata["conditions"] = facts
     fold_parameters(notebook, job)
     prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
     figures = [cell.metadata.figure for cell in prose if "figure" in cell.metadata]
@@ -71,7 +69,19 @@ def readable(executed: NotebookNode, job: Job, cited: dict[str, tuple[str, str]]
     for cell in notebook.cells:
         if {"remove-cell", "remove-input"} & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}
+    notebook.cells.insert(0, _notice(job))
     return notebook
+
+
+def _notice(job: Job) -> NotebookNode:
+    """A notebook's text is fixed, so whoever runs it again must be told what it is true of."""
+    values = ", ".join(f"{name} = {value}" for name, value in job.provenance["parameters"].items())
+    return new_markdown_cell(
+        "> **The text is from an earlier run.** Its numbers, and the provenance in this notebook's "
+        f"metadata, are for these parameters: {as_text(values)}. If you run the notebook with "
+        "others, the tables and figures change, but the text and the provenance do not. "
+        f"`popbook run {job.chapter.name} -p NAME VALUE` writes a notebook in which all agree."
+    )
 
 
 def for_students(notebook: NotebookNode) -> NotebookNode:
@@ -89,7 +99,6 @@ def for_students(notebook: NotebookNode) -> NotebookNode:
             cell.outputs, cell.execution_count = [], None
         for key in ("papermill", "execution"):
             cell.metadata.pop(key, None)
-    notebook.cells.insert(1, new_markdown_cell(_FOR_STUDENTS))
     for number, cell in enumerate(notebook.cells):  # so that two editions are the same file
         cell.id = f"cell-{number}"
     return notebook

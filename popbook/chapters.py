@@ -1,6 +1,9 @@
 """The book's sources: its table of contents, and each chapter as a notebook."""
 
 import copy
+import importlib
+import pkgutil
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,10 +14,22 @@ import jupytext
 import yaml
 from nbformat import NotebookNode
 
-from lib.data.countries import COUNTRY_FILES
+from lib import studies
+from lib.data.countries import country_files
 from lib.errors import InputError, check_choice
-from lib.publish.parameters import Parameter, Value, read_cell
 from lib.resources import ROOT
+from popbook.parameters import Parameter, Value, read_cell
+
+# A header may name its kind of record, as `subject`, in place of its study.
+_SUBJECTS: dict[Any, str] = {
+    "accounts": "shelf_life",
+    "participation": "participation",
+    "workforce": "workforce",
+}
+
+
+class BuildError(RuntimeError):
+    """A chapter or a page failed. The message says where and why, in a few lines."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +71,25 @@ class Chapter:
         """What the chapter's header says under `popbook`."""
         return dict(self.notebook().metadata.get("popbook", {}))
 
+    def study(self) -> studies.Study | None:
+        """What the chapter is about: the study that its header names, or else a country."""
+        header = self.header()
+        name = header.get("study") or _SUBJECTS.get(header.get("subject"))
+        if name is None and "country" in self.parameters():
+            return studies.Study()
+        if name is None and "workforce" not in self.parameters():
+            return None
+        names = [each.name for each in pkgutil.iter_modules(studies.__path__)]
+        check_choice(f"study in {self.path.name}:", name := name or "workforce", names)
+        return importlib.import_module(f"lib.studies.{name}").STUDY
+
     def extra_files(self, name: str) -> list[str]:
         """The catalogue's files that the chapter's header lists for a country or a workforce.
 
         The name of another country there stands for all of its files.
         """
         listed = self.header().get("files", {}).get(name, [])
-        return [file for each in listed for file in COUNTRY_FILES.get(each, [each])]
+        return [file for each in listed for file in country_files(each) or [each]]
 
 
 @dataclass(frozen=True)
@@ -75,17 +102,14 @@ class Book:
     def folder(self) -> Path:
         return self.root / "book"
 
-    def config(self) -> dict[str, Any]:
-        return dict(yaml.safe_load((self.root / "_config.yml").read_text(encoding="utf-8")))
-
-    def contents(self) -> dict[str, Any]:
-        """The table of contents, with pages named as if `book/` were the top folder."""
-        text = (self.root / "_toc.yml").read_text(encoding="utf-8")
-        return dict(yaml.safe_load(text.replace(": book/", ": ")))
+    def settings(self, name: str) -> dict[str, Any]:
+        """`_config.yml` or `_toc.yml`, with paths as if `book/` were the top folder."""
+        text = (self.root / name).read_text(encoding="utf-8")
+        return dict(yaml.safe_load(re.sub(r"(?<=[ \[])book/", "", text)))
 
     def chapters(self) -> dict[str, Chapter]:
         """The executable pages by name, in the order of the table of contents."""
-        paths = (self.folder / f"{name}.py" for name in _pages(self.contents()))
+        paths = (self.folder / f"{name}.py" for name in _pages(self.settings("_toc.yml")))
         return {path.stem: Chapter(path) for path in paths if path.is_file()}
 
     def chapter(self, name: str) -> Chapter:

@@ -1,6 +1,6 @@
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from lib.publish.glossary import link_terms
+from popbook.pages import link_terms
 
 
 def test_only_a_terms_first_use_in_prose_is_linked():

@@ -3,8 +3,8 @@
 import pytest
 from typer.testing import CliRunner
 
-from lib.publish import workflow
-from lib.publish.cli import app
+from popbook import workflow
+from popbook.cli import app
 
 pytestmark = pytest.mark.usefixtures("no_real_data")
 

@@ -1,17 +1,19 @@
 """Deciding, before anything runs, which data a chapter gets and whether its parameters suit."""
 
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lib.data.catalogue import DataUnavailableError, fetch
+from lib.data.catalogue import DataUnavailableError, catalogue, fetch
+from lib.data.folders import files_in
 from lib.errors import InputError, check_choice
-from lib.publish.chapters import Chapter
-from lib.publish.checksums import checksums
-from lib.publish.parameters import Value
-from lib.publish.subjects import SUBJECTS, Subject
 from lib.resources import VERSION, user_path
+from lib.studies import Study
+from popbook.chapters import Chapter
+from popbook.parameters import Value
 
 DATA_MODES = ("auto", "real", "sample")
 
@@ -43,42 +45,36 @@ class Job:
         return made | {"parameters": parameters, "data": self.data}
 
 
-def subject_of(chapter: Chapter) -> str | None:
-    """The kind of record that a chapter is about, as a key of `SUBJECTS`."""
-    named = chapter.header().get("subject")
-    return named or next((kind for kind in SUBJECTS if kind in chapter.parameters()), None)
-
-
 class Planner:
     """Makes jobs. Once one download has failed, it waits for no other."""
 
     def __init__(self, data: str = "auto", offline: bool = False) -> None:
         check_choice("value of --data:", data, DATA_MODES)
         self._data, self._offline = data, offline
-        self._load = cache(lambda kind, name: SUBJECTS[kind].load(name))  # chapters share them
+        self._load = cache(lambda load, name: load(name))  # chapters share them
 
     def job(self, chapter: Chapter, given: dict[str, str]) -> Job:
         """Check the parameters that a user gave, and fetch the data that they call for."""
         values = chapter.parse(given)
-        defaults, kind = chapter.defaults(), subject_of(chapter)
-        if kind is None:
+        defaults, study = chapter.defaults(), chapter.study()
+        if study is None:
             return Job(chapter, values, sample=False)
-        subject, key = SUBJECTS[kind], SUBJECTS[kind].parameter
+        key = study.parameter
         wanted = str((defaults | values)[key])
         if key in given and self._data == ("real" if wanted == "sample" else "sample"):
             raise InputError(f"--data {self._data} contradicts {key} {wanted!r}. Drop one.")
-        name, why = self._available(chapter, subject, wanted)
+        name, why = self._available(chapter, study, wanted)
         if name != defaults[key]:
             values[key] = name
-        record = self._load(kind, name)
+        record = self._load(study.load, name)
         try:
-            subject.check(record, defaults | values)
+            study.check(record, defaults | values)
         except InputError as error:
             if why:
                 raise InputError(f"{error} The sample is standing in: {why}") from error
             raise
-        known = subject.files(name)
-        files = subject.files_for_own if known is None else (*known, *chapter.extra_files(name))
+        known = study.files(name)
+        files = study.files_for_own if known is None else (*known, *chapter.extra_files(name))
         own = [name] * (known is None and Path(name).exists())
         own += [
             str(values[n])
@@ -88,16 +84,16 @@ class Planner:
         paths = tuple(map(Path, own))
         return Job(chapter, values, record.synthetic, why, checksums(files, paths), paths)
 
-    def _available(self, chapter: Chapter, subject: Subject, wanted: str) -> tuple[str, str]:
+    def _available(self, chapter: Chapter, study: Study, wanted: str) -> tuple[str, str]:
         """The data to use, and why they are not the ones that were wanted."""
         if self._data == "sample":
             return "sample", ""
-        files = subject.files(wanted)
+        files = study.files(wanted)
         if files is None:
             path = user_path(wanted)
             if not path.exists():
                 return wanted, ""
-            for name in subject.files_for_own:  # the sample cannot stand in for a user's data
+            for name in study.files_for_own:  # the sample cannot stand in for a user's data
                 fetch(name, offline=self._offline)
             return str(path.resolve()), ""  # the chapter will run in another working directory
         try:
@@ -109,3 +105,17 @@ class Planner:
             self._offline = True
             return "sample", str(error)
         return wanted, ""
+
+
+def checksums(names: Iterable[str], own: Iterable[Path]) -> dict[str, str]:
+    """The SHA-256 of files in the catalogue, and of a user's own files and folders."""
+    found = {name: catalogue()[name].sha256 for name in names}
+    for path in own:
+        for file in files_in(path) if path.is_dir() else [path]:
+            try:
+                with file.open("rb") as stream:
+                    name = f"{file.parent.name}/{file.name}"
+                    found[name] = hashlib.file_digest(stream, "sha256").hexdigest()
+            except OSError as error:
+                raise InputError(f"{file} cannot be read: {error.strerror}.") from error
+    return found

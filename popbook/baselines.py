@@ -13,9 +13,9 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
 from lib.display import PLOTLY
-from lib.publish.chapters import Book
-from lib.publish.jobs import Planner
-from lib.publish.pool import NOTEBOOK, execute_all
+from popbook.chapters import Book
+from popbook.execute import NOTEBOOK, execute_all
+from popbook.plan import Planner
 
 SMALL = {"paths": "200", "backtest_rounds": "1", "step": "15"}
 

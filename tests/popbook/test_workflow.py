@@ -9,13 +9,12 @@ import sys
 import time
 
 import pytest
+from lib.publish.banner import BANNER
 from rich.console import Console
 
-from lib.publish import workflow
-from lib.publish.banner import BANNER
-from lib.publish.chapters import Book
-from lib.publish.execution import BuildError
-from lib.publish.jobs import Planner
+from popbook import workflow
+from popbook.chapters import Book, BuildError
+from popbook.plan import Planner
 
 CHAPTER = """\
 # %% [markdown]

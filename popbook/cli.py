@@ -1,0 +1,161 @@
+"""The `popbook` command."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from typer.core import TyperCommand
+
+from lib.data.catalogue import DataUnavailableError, catalogue, fetch
+from lib.errors import InputError
+from popbook import workflow
+from popbook.chapters import Book, BuildError
+from popbook.parameters import for_chapter, for_chapters
+from popbook.plan import Planner
+
+app = typer.Typer(
+    help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the output.")]
+Data = Annotated[
+    str,
+    typer.Option(
+        metavar="auto|real|sample", help="With auto, the sample stands in for absent real data."
+    ),
+]
+File = Annotated[
+    Path | None, typer.Option("--file", "-f", metavar="FILE.yml", help="A file of parameters.")
+]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Neither use nor keep cached chapters.")]
+Offline = Annotated[bool, typer.Option("--offline", help="Download nothing.")]
+
+
+class _RepeatedPairs(TyperCommand):
+    """Typer has no annotation for an option that takes two values and may be repeated."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Rewrite each `-p NAME VALUE` as `-p NAME -p VALUE`."""
+        spelt_out, rest = [], list(args)
+        while rest:
+            word = rest.pop(0)
+            spelt_out.append(word)
+            if word in ("-p", "--parameter") and len(rest) >= 2 and rest[1][:2] not in ("-p", "--"):
+                spelt_out += [rest.pop(0), word, rest.pop(0)]
+            elif word.startswith(("-p", "--parameter")):
+                ctx.fail("-p takes a name and then a value, as in: -p horizon 30")
+        return super().parse_args(ctx, spelt_out)
+
+
+@app.command()
+def build(
+    out: Out = Path("_build"),
+    data: Data = "auto",
+    offline: Offline = False,
+    file: File = None,
+    fresh: Fresh = False,
+) -> None:
+    """Execute every chapter and build the book's HTML."""
+    with _reporting() as console:
+        given = for_chapters(file, Book()) if file else {}
+        planner = Planner(data, offline)
+        front_page = workflow.build(Book(), planner, out, console, given, cache=not fresh)
+        console.print(f"The book is at {front_page.absolute()}")
+
+
+@app.command(cls=_RepeatedPairs)
+def run(
+    chapter: Annotated[str, typer.Argument(help="A name that `popbook params` lists.")],
+    pairs: Annotated[
+        list[str] | None,
+        typer.Option("--parameter", "-p", metavar="NAME VALUE", help="Set one; may be repeated."),
+    ] = None,
+    file: File = None,
+    out: Out = Path("_runs"),
+    data: Data = "auto",
+    offline: Offline = False,
+    fresh: Fresh = False,
+) -> None:
+    """Run one chapter with new parameters, and write its page, notebook and tables."""
+    with _reporting() as console:
+        words = pairs or []
+        given = for_chapter(file, Book(), chapter) if file else {}
+        given |= dict(zip(words[::2], words[1::2], strict=True))
+        planner = Planner(data, offline)
+        page = workflow.run(Book(), chapter, given, planner, out, console, cache=not fresh)
+        console.print(f"The tables are in {out.absolute() / 'results' / chapter}")
+        console.print(f"The page is at {page.absolute()}")
+
+
+@app.command()
+def notebooks(
+    out: Out = Path("_notebooks"),
+    data: Data = "auto",
+    offline: Offline = False,
+    file: File = None,
+    fresh: Fresh = False,
+) -> None:
+    """Write a student edition: each chapter as a notebook, without its solutions."""
+    with _reporting() as console:
+        given = for_chapters(file, Book()) if file else {}
+        planner = Planner(data, offline)
+        workflow.student_edition(Book(), planner, out, console, given, cache=not fresh)
+        console.print(f"The notebooks are in {out.absolute()}")
+
+
+@app.command()
+def params(chapter: Annotated[str | None, typer.Argument(help="By default, all.")] = None) -> None:
+    """List each parameter with its default and meaning."""
+    with _reporting() as console:
+        for each in Book().chapters().values() if chapter is None else [Book().chapter(chapter)]:
+            table = Table("Parameter", "Default", "Meaning", box=None)
+            table.columns[0].no_wrap = table.columns[1].no_wrap = True
+            for parameter in each.parameters().values():
+                table.add_row(parameter.name, str(parameter.default), parameter.meaning)
+            console.print(each.name, style="bold")
+            console.print(table, "", soft_wrap=False)
+
+
+@app.command()
+def data(offline: Offline = False) -> None:
+    """Fetch and verify the real data, and list each file with its source and state."""
+    with _reporting() as console:
+        problems = []
+        for name, source in catalogue().items():
+            try:
+                with console.status(name):
+                    fetch(name, offline=offline)
+                state = "verified"
+            except InputError as error:
+                absent = isinstance(error, DataUnavailableError)
+                offline = offline or absent  # do not wait for a dead network once for each file
+                state = "missing" if absent else "corrupt"
+                problems.append(str(error))
+            console.print(f"{state:<10}{name:<44}{source.publisher}")
+        if problems:
+            count = f"{len(problems)} of {len(catalogue())} files cannot be used."
+            raise InputError("\n".join([count, *problems]))
+
+
+@contextmanager
+def _reporting() -> Iterator[Console]:
+    """Turn a failure into a few lines and an exit status. Users' text is never read as markup."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield Console(**workflow.PLAIN)
+    except (InputError, BuildError) as error:
+        Console(stderr=True, **workflow.PLAIN).print(f"Error: {error}", style="red")
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+    except KeyboardInterrupt as error:
+        Console(stderr=True, **workflow.PLAIN).print(
+            "Interrupted. Any earlier output is as it was."
+        )
+        raise typer.Exit(130) from error
