@@ -9,12 +9,12 @@
 # %% [markdown]
 # # Your own country
 #
-# On 1 January {glue:text}`base_year`, {glue:text}`name` had {glue:text}`base_total` people. How many will it
-# have in {glue:text}`end_year`?
+# On 1 January {{ base_year }}, {{ name }} had {{ page.people(total[0, 0]) }} people. How many will it have
+# in {{ end_year }}?
 #
-# The {glue:text}`model` model says {glue:text}`median_total`, with an 80% chance of {glue:text}`interval`. For
-# every 100 people of working age there would be {glue:text}`old_end` aged 65 and over, against
-# {glue:text}`old_now` at the start.
+# The {{ model }} model says {{ page.people(end["median"]) }}, with an 80% prediction interval of
+# {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}. For every 100 people of working age
+# there would be {{ old[-1]:.0f }} aged 65 and over, against {{ old[0]:.0f }} at the start.
 #
 # **You will learn**
 #
@@ -42,6 +42,7 @@ seed = 1  # The same seed gives the same futures (0 or more)
 # %%
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 
 import lib
 from lib import evaluation, plots
@@ -50,6 +51,9 @@ from lib.publish import page
 
 record = lib.load_country(country)
 known = record.until(base_year) if base_year else record
+base_year = known.population.year.values[-1]
+end_year = base_year + horizon
+name = record.name if name == "auto" else name + " (synthetic)" * record.synthetic
 
 # %% [markdown]
 # ## Check the data
@@ -69,51 +73,54 @@ page.table(pd.DataFrame({"What was done": record.notes}))
 
 # %%
 report = lib.inspect_country(record)
+doubts = report["check"][report["doubtful"]]
+page.save("report", report, "the checks of the data")
 page.table(report.assign(doubtful=report["doubtful"].map({True: "yes", False: ""})))
 
-# %% [markdown] tags=["if-nothing_doubtful"]
-# Nothing here calls for doubt. That does not prove the data right: compare the total with the official one too.
+# %% [markdown] if="doubts.empty"
+# No check finds anything unusual. That does not prove the data right: compare the total with the official one too.
 
-# %% [markdown] tags=["unless-nothing_doubtful"]
+# %% [markdown] unless="doubts.empty"
 # ```{warning}
-# Look again at these before you use the forecast: {glue:text}`doubts`. An odd value may be true, as in a war or a
-# pandemic. More often it is a wrong unit, or a break at a census. A short record, or a low open age, only makes
-# the forecast cruder.
+# Look again at these before you use the forecast: {{ "; ".join(doubts.str.lower()) }}. An odd value may be
+# true, as in a war or a pandemic. More often it is a wrong unit, or a break at a census. A short record, or a
+# low open age, only makes the forecast cruder.
 # ```
 
 # %% [markdown]
 # ## The components
 #
-# We fit the model to the data, and simulate {glue:text}`paths` futures. [The track record](track_record.ipynb)
+# We fit the model to the data, and simulate {{ paths:, }} futures. [The track record](track_record.ipynb)
 # explains the recommended model, and [an earlier chapter](simulation.ipynb) the simulation.
 
 # %%
 fit = lib.population_model(model).fit(known)
 future = fit.simulate(horizon, paths, seed)
-base_year = known.population.year.values[-1]
-recent = {"year": slice(base_year - 50, base_year + horizon)}
+recent = {"year": slice(base_year - 50, end_year)}
 
 # %%
-deaths = fit.mortality.simulate(horizon, min(paths, 1000), seed)
-lived = lib.life_expectancy(record.mortality.fillna(0)).sel(recent)
-plots.fan(lib.life_expectancy(deaths), "Life expectancy (years)", history=lived)
+death_rates = fit.mortality.simulate(horizon, min(paths, 1000), seed)
+life_expectancy = lib.life_expectancy(death_rates)
+past_life_expectancy = lib.life_expectancy(record.mortality.fillna(0)).sel(recent)
+plots.fan(life_expectancy, "Life expectancy (years)", history=past_life_expectancy)
 
 # %% [markdown] figure="own-mortality"
-# Life expectancy at birth in {glue:text}`name`.
+# Life expectancy at birth in {{ name }}.
 # <!-- Alt: For each sex, a dark line of past life expectancy that continues as a widening fan. -->
 
-# %% tags=["remove-input"]
-children = lib.total_fertility_rate(fit.fertility.simulate(horizon, min(paths, 1000), seed))
-born = lib.total_fertility_rate(record.fertility).sel(recent)
-plots.fan(children, "Children per woman", history=born)
+# %%
+fertility = lib.total_fertility_rate(fit.fertility.simulate(horizon, min(paths, 1000), seed))
+past_fertility = lib.total_fertility_rate(record.fertility).sel(recent)
+plots.fan(fertility, "Children per woman", history=past_fertility)
 
 # %% [markdown] figure="own-fertility"
 # Total fertility.
 # <!-- Alt: A dark line of the past number of children per woman that continues as a widening fan. -->
 
-# %% tags=["remove-input"]
-moved = lib.net_migration(record).sum(["sex", "age"]).sel(recent)
-plots.fan(future.net_migration.sum("sex"), "Net migrants per year", history=moved)
+# %%
+migration = future.net_migration.sum("sex")
+past_migration = lib.net_migration(record).sum(["sex", "age"]).sel(recent)
+plots.fan(migration, "Net migrants per year", history=past_migration)
 
 # %% [markdown] figure="own-migration"
 # Net migration, both sexes together.
@@ -121,26 +128,31 @@ plots.fan(future.net_migration.sum("sex"), "Net migrants per year", history=move
 
 # %% [markdown]
 # Ask whether you believe these three fans, for all that follows is arithmetic on them. By
-# {glue:text}`last_year`, the medians are {glue:text}`tfr_end` children per woman, {glue:text}`migrants_end` net
-# migrants, and a life expectancy of {glue:text}`life_female` for women and {glue:text}`life_male` for men.
+# {{ end_year - 1 }}, the medians are {{ fertility[:, -1].median():.2f }} children per woman,
+# {{ page.people(migration[:, -1].median()) }} net migrants, and a life expectancy of
+# {{ life_expectancy[:, -1].sel(sex="female").median():.0f }} for women and
+# {{ life_expectancy[:, -1].sel(sex="male").median():.0f }} for men.
 #
 # ## The forecast
 
 # %%
 total = future.population.sum(["sex", "age"])
+end = lib.summarise(total).iloc[-1]
+page.save("total", lib.summarise(total).round(), "the whole population by year")
 counted = record.population.sum(["sex", "age"]).sel(recent)
 plots.fan(total / 1e6, "Millions of people", history=counted / 1e6)
 
 # %% [markdown] figure="own-total"
-# The population of {glue:text}`name`, forecast from 1 January {glue:text}`base_year`.
+# The population of {{ name }}, forecast from 1 January {{ base_year }}.
 # <!-- Alt: A dark line of past population that continues as a fan with 80% and 95% bands. -->
 
 # %% [markdown]
-# The chance that the population in {numref}`own-total` is smaller in {glue:text}`end_year` than at the start is
-# {glue:text}`chance_smaller`.
+# The chance that the population in {numref}`own-total` is smaller in {{ end_year }} than at the start is
+# {{ (total[:, -1] < total[:, 0]).mean():.0% }}.
 
-# %% tags=["remove-input"]
-snapshots = sorted({base_year + (horizon + 2) // 3, base_year + horizon})
+# %%
+page.save("forecast", lib.summarise(future.population, [80]).round(1), "by year, sex and age")
+snapshots = sorted({base_year + (horizon + 2) // 3, end_year})
 before = {f"1 January {base_year}": known.population.sel(year=base_year)}
 plots.pyramid(future.population.sel(year=snapshots), history=before)
 
@@ -149,7 +161,7 @@ plots.pyramid(future.population.sel(year=snapshots), history=before)
 # <!-- Alt: Population pyramids for an early and the last year, each a median line with bands that are widest
 # at young ages, and a dotted outline of the starting population. -->
 
-# %% tags=["remove-input"]
+# %%
 plots.pyramid_slider(known.population[-31:], future.population)
 
 # %% [markdown] figure="own-moving-pyramid"
@@ -166,8 +178,10 @@ def ratios(people):
     return 100 * xr.Dataset(each).to_dataarray("ages")
 
 
-burden = ratios(future.population)
-plots.fan(burden, "Per 100 aged 15 to 64", history=ratios(record.population.sel(recent)))
+dependency = ratios(future.population)
+old = dependency.sel(ages="Aged 65 and over").median("path")
+page.save("ratios", lib.summarise(dependency).round(2), "the dependency ratios, per 100")
+plots.fan(dependency, "Per 100 aged 15 to 64", history=ratios(record.population.sel(recent)))
 
 # %% [markdown] figure="own-ratios"
 # The old-age and the child dependency ratio.
@@ -177,7 +191,10 @@ plots.fan(burden, "Per 100 aged 15 to 64", history=ratios(record.population.sel(
 # ## What if?
 #
 # Set a level for any of the three components, and we draw that scenario against the baseline, as in
-# [the chapter on simulation](simulation.ipynb). {glue:text}`which_scenario`
+# [the chapter on simulation](simulation.ipynb).
+
+# %% [markdown] if="not chosen"
+# No scenario is set, so as an example we end net migration.
 
 # %%
 chosen = lib.Scenario(
@@ -188,43 +205,49 @@ chosen = lib.Scenario(
 )
 scenario = chosen or lib.Scenario(net_migration=0, years=scenario_years)
 what_if = fit.simulate(horizon, paths, seed, scenario=scenario).population
+page.save("scenario", lib.summarise(what_if, [80]).round(1), "the scenario, by year, sex and age")
 
-# %% tags=["remove-input"]
+# %%
 runs = {"Baseline": total, "Scenario": what_if.sum(["sex", "age"])}
+gap = (runs["Scenario"] - total).isel(year=-1).median()
 millions = {label: run / 1e6 for label, run in runs.items()}
 plots.fan(millions, "Millions of people", history={"Observed": counted / 1e6}, levels=[80])
 
 # %% [markdown] figure="own-scenario"
-# The baseline, and a scenario with {glue:text}`scenario`. The bands are 80% intervals.
+# The baseline, and a scenario with {{ scenario }}. The bands are 80% intervals.
 # <!-- Alt: A dark line of past population that splits into two lines with bands, for the baseline and for the
 # scenario. -->
 
 # %% [markdown]
-# In {glue:text}`end_year`, the scenario of {numref}`own-scenario` has {glue:text}`scenario_gap` people than the
-# baseline, and an old-age ratio of {glue:text}`scenario_old` in place of {glue:text}`old_end`. It says what would
+# In {{ end_year }}, the scenario of {numref}`own-scenario` has {{ page.people(abs(gap)) }}
+# {{ "more" if gap > 0 else "fewer" }} people than the baseline, and an old-age ratio of
+# {{ 100 * lib.dependency_ratio(what_if[:, -1]).median():.0f }} in place of {{ old[-1]:.0f }}. It says what would
 # follow, and nothing about how likely that is.
 #
 # ## How has this model done here?
 
-# %% [markdown] tags=["if-tested"]
-# We remake the forecast from {glue:text}`origins`, and score the total and three age groups as
-# [the last chapter](track_record.ipynb) does. The errors are in per cent.
+# %% [markdown] if="origins"
+# We remake the forecast from every third year, here {{ list(origins) }}. We score the total and three age groups
+# as [the last chapter](track_record.ipynb) does. The errors are in per cent.
 
-# %% tags=["if-tested"]
-origins, trials, scores = evaluation.usual_origins(record), None, None
+# %% if="origins"
+origins = evaluation.usual_origins(record)
 if origins:
     trials = lib.backtest(model, record, origins, 20, min(paths, 1000), seed)
-    ahead = (trials["horizon"] - 1) // 5 * 5
-    trials["years ahead"] = (ahead + 1).astype(str) + " to " + (ahead + 5).astype(str)
-    scores = evaluation.score(trials, "years ahead")
-    scores = page.table(scores[["error", "bias", "crps", "coverage"]], 1, coverage=0)
-scores
+    page.save("backtest", trials.round(2), "the past forecasts")
+    coverage = evaluation.score(trials)["coverage"].item()
+    spans = ((trials["horizon"] - 1) // 5 * 5).map(lambda after: f"{after + 1} to {after + 5}")
+    scores = evaluation.score(trials.assign(**{"years ahead": spans}), "years ahead")
+    display(page.table(scores[["error", "bias", "crps", "coverage"]], 1, coverage=0))
 
-# %% [markdown] tags=["if-tested"]
-# In all, the 80% intervals held {glue:text}`coverage` of the outcomes. {glue:text}`record_verdict` These forecasts
-# overlap, so they are worth only one or two independent tries.
+# %% [markdown] if="origins"
+# In all, the 80% intervals held {{ coverage:.0f }}% of the outcomes. These forecasts overlap, so they are worth only
+# one or two independent tries.
 
-# %% [markdown] tags=["unless-tested"]
+# %% [markdown] if="origins and coverage < 70"
+# That is well short of 80%, so the prediction intervals above probably understate the uncertainty.
+
+# %% [markdown] unless="origins"
 # We cannot say. A test needs at least 21 years of data, 15 to fit to and 6 to check against.
 
 # %% [markdown]
@@ -248,6 +271,8 @@ scores
 
 # %% tags=["remove-input"]
 examples = templates()
+for kind, example in examples.items():
+    page.save(f"template_{kind}", example, f"a made-up table of {kind}")
 page.table(examples["population"].head(3))
 
 # %% [markdown]
@@ -280,7 +305,7 @@ page.table(examples["fertility"].head(3), 1)
 #
 # ## Exercises
 #
-# **1.** What is the chance that deaths outnumber births in {glue:text}`last_year`?
+# **1.** What is the chance that deaths outnumber births in {{ end_year - 1 }}?
 
 # %% tags=["solution"]
 # A probability is a share of the paths.
@@ -288,7 +313,7 @@ natural = (future.births - future.deaths).sum("sex").isel(year=-1)
 print(f"{(natural < 0).mean():.0%}")
 
 # %% [markdown]
-# **2.** Could more births stop the ageing? Find the old-age ratio in {glue:text}`end_year` if total fertility went
+# **2.** Could more births stop the ageing? Find the old-age ratio in {{ end_year }} if total fertility went
 # to 2.1 at once.
 
 # %% tags=["solution"]
@@ -334,48 +359,3 @@ print(f"{(total[:, -1] < official).mean():.0%} of the paths are lower.")
 #
 # {cite:t}`preston2001` explain how to judge and repair population data. The Human Mortality Database
 # {cite:p}`hmd` has already done that for about forty countries.
-
-# %% tags=["remove-cell"]
-end = lib.summarise(total).iloc[-1]
-old = burden.sel(ages="Aged 65 and over").median("path")
-gap = (runs["Scenario"] - total).isel(year=-1).median()
-life = lib.life_expectancy(deaths.isel(year=-1)).median("path")
-doubts = report["check"][report["doubtful"]]
-page.conditions(nothing_doubtful=doubts.empty, tested=origins)
-page.glue(
-    name=record.name if name == "auto" else name + " (synthetic)" * record.synthetic,
-    model=model,
-    paths=f"{paths:,}",
-    base_year=base_year,
-    end_year=base_year + horizon,
-    last_year=base_year + horizon - 1,
-    base_total=page.people(total[0, 0]),
-    median_total=page.people(end["median"]),
-    interval=f"{page.people(end.lower80)} to {page.people(end.upper80)}",
-    old_now=f"{old[0]:.0f}",
-    old_end=f"{old[-1]:.0f}",
-    doubts="; ".join(doubts.str.lower()),
-    tfr_end=f"{children[:, -1].median():.2f}",
-    migrants_end=page.people(future.net_migration[:, -1].sum("sex").median()),
-    **{f"life_{sex}": f"{life.sel(sex=sex):.0f}" for sex in ("female", "male")},
-    chance_smaller=f"{(total[:, -1] < total[:, 0]).mean():.0%}",
-    scenario=scenario,
-    which_scenario="" if chosen else "No scenario is set, so as an example we end net migration.",
-    scenario_gap=f"{page.people(abs(gap))} {'more' if gap > 0 else 'fewer'}",
-    scenario_old=f"{100 * lib.dependency_ratio(what_if[:, -1]).median():.0f}",
-)
-page.save("forecast", lib.summarise(future.population, [80]).round(1), "by year, sex and age")
-page.save("total", lib.summarise(total).round(), "the whole population by year")
-page.save("ratios", lib.summarise(burden).round(2), "the dependency ratios, per 100")
-page.save("scenario", lib.summarise(what_if, [80]).round(1), "the scenario, by year, sex and age")
-page.save("report", report, "the checks of the data")
-if origins:
-    held = evaluation.score(trials)["coverage"].item()
-    page.glue(
-        origins=f"every third year of {origins[0]} to {origins[-1]}" if origins[1:] else origins[0],
-        coverage=f"{held:.0f}%",
-        record_verdict="So take the intervals above as too narrow." if held < 70 else "",
-    )
-    page.save("backtest", trials.drop(columns="years ahead").round(2), "the past forecasts")
-for kind, table in examples.items():
-    page.save(f"template_{kind}", table, f"a made-up table of {kind}")

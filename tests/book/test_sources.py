@@ -1,38 +1,37 @@
 """What can be checked of each chapter without running it."""
 
+import ast
 import re
 import statistics
-from pathlib import Path
+import symtable
+from collections import Counter
 
-import nbformat
 import pytest
 
 from popbook.chapters import Book, tags
+from popbook.prose import quotations, split_format
 
 CHAPTERS = Book().chapters()
-BASELINES = Path(__file__).parents[1] / "baselines"
+SCREEN = 25  # lines
 
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
 
 
-@each_chapter
-def test_the_baseline_has_the_chapters_code_and_was_executed(chapter):
-    baseline = nbformat.read(BASELINES / f"{chapter.name}.ipynb", 4).cells
-    own = [cell.source for cell in baseline if not cell.source.startswith("# Parameters\n")]
-    code = [cell.source for cell in chapter.notebook().cells if cell.cell_type == "code"]
-    assert own == code, "The chapter has changed. Run: make baselines"
-    assert all(cell.execution_count for cell in baseline)
-    assert any(cell.outputs for cell in baseline)
+def cells(chapter, kind):
+    return [cell for cell in chapter.notebook().cells if cell.cell_type == kind]
+
+
+def lines(cell):
+    return len(cell.source.splitlines())
 
 
 @each_chapter
 def test_the_anatomy(chapter):
-    cells = chapter.notebook().cells
-    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    prose = "\n".join(cell.source for cell in cells(chapter, "markdown"))
     assert re.findall(r"^## (.+)", prose, re.M)[-3:] == ["Summary", "Exercises", "Further reading"]
-    assert "You will learn" in cells[0].source
+    assert "You will learn" in chapter.notebook().cells[0].source
     exercises = re.findall(r"^\*\*\d+\.\*\*", prose.partition("## Exercises")[2], re.M)
-    assert len(exercises) == sum("solution" in tags(cell) for cell in cells) >= 3
+    assert len(exercises) == sum("solution" in tags(c) for c in cells(chapter, "code")) >= 3
 
 
 @each_chapter
@@ -41,15 +40,36 @@ def test_every_default_passes_its_own_check(chapter):
         assert parameter.parse(str(parameter.default)) == parameter.default
 
 
-def test_the_median_visible_code_cell_is_at_most_eight_lines():
-    cells = [cell for chapter in CHAPTERS.values() for cell in chapter.notebook().cells]
-    hidden = {"remove-cell", "remove-input", "solution"}
-    shown = [c for c in cells if c.cell_type == "code" and not hidden & set(tags(c))]
-    assert statistics.median(len(cell.source.splitlines()) for cell in shown) <= 8
+@each_chapter
+def test_cells_are_short_whether_shown_or_not_and_most_code_is_shown(chapter):
+    code = [cell for cell in cells(chapter, "code") if "solution" not in tags(cell)]
+    hidden = [cell for cell in code if {"remove-cell", "remove-input"} & set(tags(cell))]
+    assert [cell.source for cell in code if lines(cell) > SCREEN] == []
+    assert statistics.median(map(lines, code)) <= 8
+    assert sum(map(lines, hidden)) <= sum(map(lines, code)) / 3
+
+
+@each_chapter
+def test_a_name_in_the_text_means_one_thing_throughout(chapter):
+    """The text is filled in last, so a later cell that reused a name would change it."""
+    asked = [split_format(q)[0] for c in cells(chapter, "markdown") for q in quotations(c.source)]
+    for cell in chapter.notebook().cells:
+        asked += [cell.metadata[key] for key in ("if", "unless") if key in cell.metadata]
+    nodes = [node for text in asked for node in ast.walk(ast.parse(text))]
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    own = {name.id for name in names if isinstance(name.ctx, ast.Store)}  # of comprehensions
+    bound = Counter(
+        symbol.get_name()
+        for cell in cells(chapter, "code")
+        if "parameters" not in tags(cell)
+        for symbol in symtable.symtable(cell.source, chapter.name, "exec").get_symbols()
+        if symbol.is_assigned()
+    )
+    assert names
+    assert {name.id for name in names if bound[name.id] > 1} - own == set()
 
 
 @each_chapter
 def test_nothing_that_a_student_runs_comes_after_a_cell_that_their_edition_lacks(chapter):
-    code = [cell for cell in chapter.notebook().cells if cell.cell_type == "code"]
-    dropped = [bool({"solution", "remove-cell"} & set(tags(cell))) for cell in code]
+    dropped = [bool({"solution", "remove-cell"} & set(tags(c))) for c in cells(chapter, "code")]
     assert dropped == sorted(dropped)
