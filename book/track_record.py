@@ -15,11 +15,16 @@
 # An 80% interval is a promise: four times in five, the truth will lie inside. Do the models of this book
 # keep it?
 #
-# Remade from {glue:text}`origin_count` past years for {glue:text}`name`, the `coherent` model's intervals
-# held {glue:text}`coherent_coverage` of the outcomes. Those of the model that we recommend held
-# {glue:text}`recommended_coverage`. On the CRPS, a score that fines both misses and width, it was {glue:text}`gain` than
-# the best of the other four models. {glue:text}`second_verdict`
-#
+# Remade from {{ len(origins) }} past years for {{ record.name }}, the `coherent` model's intervals held
+# {{ standing.coverage["coherent"]:.0f }}% of the outcomes. Those of the model that we recommend held
+# {{ standing.coverage["recommended"]:.0f }}%. On the CRPS, a score that penalises both misses and width, it was
+# {{ lead(standing) }} than the best of the other four models.
+
+# %% [markdown] if="country == 'australia'"
+# In Norway it was {{ lead(norway_standing) }}, and its intervals held
+# {{ norway_standing.coverage["recommended"]:.0f }}%.
+
+# %% [markdown]
 # **You will learn**
 #
 # - to test a model on the past without letting it see the answers;
@@ -45,6 +50,7 @@ workers = 2  # Processes that share the origins (1 to 64)
 import numpy as np
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 
 import lib
 from lib import evaluation, plots
@@ -78,25 +84,25 @@ models = ["constant-rates", "lee-carter", "hyndman-booth", "coherent", "recommen
 groups = evaluation.AGE_GROUPS + evaluation.RATES
 
 
-def try_all(country, origins):
+def backtest_all(country, origins):
     settings = {"paths": paths, "seed": seed, "workers": workers, "groups": groups}
     tables = {m: lib.backtest(m, country, origins, horizon, **settings) for m in models}
     return pd.concat(tables, names=["model"]).reset_index("model")
 
 
-trials = try_all(record, origins)
+trials = backtest_all(record, origins)
+drawn = origins[:: -(-len(origins) // 3)]  # up to three origins, to look at closely
 
 # %% tags=["remove-input"]
 totals = record.population.sum(["sex", "age"]) / 1e6
 rows = trials.query("group == 'total'").assign(year=lambda t: t["origin"] + t["horizon"])
 bounds = rows.set_index(["origin", "model", "year"])[["lower80", "median", "upper80"]].to_xarray()
-drawn = origins[:: -(-len(origins) // 3)]
 fans = {f"From {year}": bounds.sel(origin=year, model=models) / 1e6 for year in drawn}
 truth = {"Observed": totals.sel(year=slice(origins[0] - 3, bounds.year[-1]))}
 plots.fan(fans, "Millions of people", history=truth)
 
 # %% [markdown] figure="record-fans"
-# Each model's medians and 80% intervals for the population of {glue:text}`name`, from some of the origins.
+# Each model's medians and 80% intervals for the population of {{ record.name }}, from some of the origins.
 # <!-- Alt: Five panels, one for each model. In each, coloured fans branch from a dark line of the observed
 # population, which runs inside some of them and outside others. -->
 
@@ -133,10 +139,7 @@ for name, spread in {"too sure": 0.3, "honest": 1, "too vague": 3}.items():
         "interval score": evaluation.interval_score(lower, upper, outcomes).mean(),
         "CRPS": evaluation.crps(spread * draws, outcomes).mean(),
     }
-
-# %% tags=["remove-input"]
-marks = pd.DataFrame(marks).T.astype(float).rename_axis("forecaster")
-page.table(marks, 2, **{"coverage (%)": 0})
+page.table(pd.DataFrame(marks).T.astype(float).rename_axis("forecaster"), 2, **{"coverage (%)": 0})
 
 # %% [markdown]
 # The vague forecaster has the highest coverage, but the honest one wins both scores.
@@ -154,18 +157,24 @@ def league(trials, by="model"):
     return evaluation.score(people, by).drop(columns="count")
 
 
+def lead(table):
+    """The recommended model's CRPS against the best of the others."""
+    change = table.crps["recommended"] / table.crps.drop("recommended").min() - 1
+    return f"{abs(change):.0%} {'better' if change < 0 else 'worse'}"
+
+
 standing = league(trials)
 page.table(standing, 1, crps=2, coverage=0)
 
 # %% [markdown]
-# The best CRPS is that of the {glue:text}`best` model. The coverage of `constant-rates` is tiny, because its intervals
-# hold nothing but chance.
+# The best CRPS is that of the {{ standing.crps.idxmin() }} model. The coverage of `constant-rates` is tiny,
+# because its intervals hold nothing but chance.
 
-# %% [markdown] tags=["if-simple_wins"]
+# %% [markdown] if="standing.crps['lee-carter'] < standing.crps[['hyndman-booth', 'coherent']].min()"
 # The plain `lee-carter` benchmark beats both of the papers' models. A finer model is not always a
 # better one.
 
-# %% tags=["remove-input"]
+# %%
 by_horizon = league(trials, ["model", "horizon"]).to_xarray()
 panels = by_horizon[["crps", "coverage"]].rename(crps="CRPS").to_dataarray("measure")
 plots.lines({m: panels.sel(model=m) for m in models[::-1]}, "Per cent", own_scales=True)
@@ -187,7 +196,7 @@ page.table(cells.unstack().loc[list(groups), models[1:]])
 # %% [markdown]
 # ## Where the errors come from
 #
-# Before mending a model, find what is broken. We remake the `coherent` forecasts of {glue:text}`probed`, but
+# Before mending a model, find what is broken. We remake the `coherent` forecasts of {{ list(drawn) }}, but
 # hand each the true course of one component, and see how much of its error goes away.
 
 # %%
@@ -196,10 +205,10 @@ actual["migration"] = lib.net_migration(record)
 cases = {"nothing": {}} | {name: {name: course} for name, course in actual.items()}
 misses = []
 for origin in drawn:
-    fit = lib.population_model("coherent").fit(record.until(origin))
+    coherent = lib.population_model("coherent").fit(record.until(origin))
     ahead = min(horizon, record.deaths.year.values[-1] + 1 - origin)
     for case, given in cases.items():
-        run = fit.simulate(ahead, min(paths, 250), seed, **given)
+        run = coherent.simulate(ahead, min(paths, 250), seed, **given)
         misses.append(evaluation.compare(run, record).assign(case=case))
 
 # %% tags=["remove-input"]
@@ -208,9 +217,9 @@ hindsight = hindsight.loc[list(cases), ["0-14", "15-64", "65+"]].rename_axis("kn
 page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 
 # %% [markdown]
-# The component that it would help most to know is {glue:text}`culprit_0` for children, {glue:text}`culprit_1`
-# at working ages, and {glue:text}`culprit_2` for the old. Knowing one can even make things worse, where two
-# errors had cancelled.
+# The component that it would help most to know is {{ hindsight["0-14"][1:].idxmin() }} for children,
+# {{ hindsight["15-64"][1:].idxmin() }} at working ages, and {{ hindsight["65+"][1:].idxmin() }} for the old. Knowing
+# one can even make things worse, where two errors had cancelled.
 #
 # ## The recommended model
 #
@@ -239,33 +248,38 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 # Migration shows the difference best.
 
 # %%
-known = record.until(drawn[-1])
-fits = {name: lib.population_model(name).fit(known) for name in models[-2:]}
+recommended = lib.population_model("recommended")
+fits = {"coherent": coherent, "recommended": recommended.fit(record.until(drawn[-1]))}
 futures = {name: fit.simulate(horizon, paths, seed) for name, fit in fits.items()}
 flows = xr.Dataset({name: run.net_migration.sum("sex") for name, run in futures.items()})
-moved = actual["migration"].sum(["sex", "age"]).sel(year=slice(drawn[-1] - 30, None))
-plots.fan(flows.to_dataarray("model") / 1000, "Thousands a year", history=moved / 1000)
+past_migration = actual["migration"].sum(["sex", "age"]).sel(year=slice(drawn[-1] - 30, None))
+plots.fan(flows.to_dataarray("model") / 1000, "Thousands a year", history=past_migration / 1000)
 
 # %% [markdown] figure="record-migration"
-# Net migration as two models forecast it from {glue:text}`last_drawn`, and as it turned out.
+# Net migration as two models forecast it from {{ drawn[-1] }}, and as it turned out.
 # <!-- Alt: Two panels, each with a jagged dark line of past net migration that continues as a fan, and a
 # dashed line for what happened afterwards. -->
 
-# %% [markdown] tags=["if-second"]
+# %% [markdown] if="country == 'australia'"
 # ## Another country
 #
-# Here is the same contest in Norway, with the same settings, from {glue:text}`second_origins`.
+# Here is the same contest in Norway, with the same settings, from {{ norway_origins[0] }} to {{ norway_origins[-1] }}.
 
-# %% tags=["if-second"]
-second = lib.load_country("norway") if country == "australia" else None
-abroad = second and try_all(second, evaluation.usual_origins(second, step))
-second and page.table(league(abroad), 1, crps=2, coverage=0)
+# %% if="country == 'australia'"
+contests = {record.name: trials}
+if country == "australia":
+    norway = lib.load_country("norway")
+    norway_origins = evaluation.usual_origins(norway, step)
+    contests["Norway"] = backtest_all(norway, norway_origins)
+    norway_standing = league(contests["Norway"])
+    display(page.table(norway_standing, 1, crps=2, coverage=0))
 
-# %% [markdown] tags=["if-second", "if-norway_is_harder"]
+# %% [markdown] if="as_in_r and norway_standing.coverage.max() < 70"
 # No model keeps its promise. Norway had little net migration until the European Union grew in 2004, and then
 # had several times as much. Its men's death rates fell faster than before, too. The recommended
-# model's median did no better than that of `lee-carter`, but its wider intervals were fined less.
-#
+# model's median did no better than that of `lee-carter`, but its wider intervals scored better.
+
+# %% [markdown] if="as_in_r"
 # ### Is the contest fair?
 #
 # We wrote both sides of it, so we should check that our `coherent` is as good as the authors' own software.
@@ -273,77 +287,108 @@ second and page.table(league(abroad), 1, crps=2, coverage=0)
 # Australia those years end in 2019, so our figures differ from the ones above. Our `coherent`
 # is a little better in one country and worse in the other, so R's is the record to beat.
 
-# %% tags=["if-second", "if-norway_is_harder", "remove-input"]
-usual = second and (first_origin, last_origin, step, horizon) == (None, None, 3, 20)
-against_r = {}
-if usual:
-    same_years = {"Australia": trials.query("origin + horizon <= 2019"), "Norway": abroad}
-    for name, table in same_years.items():
+# %% tags=["remove-input"] if="as_in_r"
+as_in_r = (country, first_origin, last_origin, step, horizon) == ("australia", None, None, 3, 20)
+if as_in_r:
+    against_r = {}
+    for name, table in (contests | {"Australia": trials.query("origin + horizon <= 2019")}).items():
         r = {key: page.published(f"r_{key}_{name.lower()}") for key in ("crps", "coverage")}
         ours = league(table).loc[models[-2:], list(r)]
         both = pd.concat([pd.DataFrame(r, ["coherent, in R"]), ours])
         against_r[name] = both.assign(**{"better than R (%)": 100 - 100 * both["crps"] / r["crps"]})
-    against_r = pd.concat(against_r, names=["country", "model"])
-page.table(against_r, crps=2) if usual else None
+    display(page.table(pd.concat(against_r, names=["country", "model"]), crps=2))
 
 # %% [markdown]
 # ## Why this record flatters
 #
+# We keep every past forecast and its scores for download, and count the evidence.
+
+# %%
+everywhere = pd.concat(contests, names=["country"]).reset_index("country")
+scores = evaluation.score(everywhere, ["country", "model", "group", "horizon"]).reset_index()
+page.save("backtest", everywhere.round(4), "every past forecast, and what was observed")
+page.save("scores", scores.round(3), "the scores by model, group and horizon, in per cent")
+
+past = trials.query("model == 'recommended'")
+outcome_count = past["group"].isin(evaluation.AGE_GROUPS).sum()
+years_spanned = (past["origin"] + past["horizon"]).max() - origins[0]
+
+# %% [markdown]
 # - **The recommended model was shaped on its own test.** The sizes of its shocks in fertility come from World Bank figures
 #   for 33 countries, and in migration from UN figures for 22 European ones. But those of mortality come
 #   from the book's two real countries. We tried some forty variants on these, and kept one that did well. The papers' models had far less
 #   help. Expect a smaller lead elsewhere.
 # - **Those sizes are hindsight.** They come from the same decades as the test. A forecaster at the first origin
 #   could not have known them.
-# - **There are few trials.** Each model is scored on {glue:text}`row_count` outcomes, but one forecast's horizons are the same
-#   error over and over, and neighbouring origins share most of their years. The whole test spans
-#   {glue:text}`years_spanned` years: about {glue:text}`independent` independent tries at the full horizon.
+# - **There are few trials.** Each model is scored on {{ outcome_count:, }} outcomes, but one forecast's horizons are
+#   the same error over and over, and neighbouring origins share most of their years. The whole test spans
+#   {{ years_spanned }} years: about {{ max(round(years_spanned / horizon), 1) }} independent tries at the full horizon.
 # - **The data are today's.** They have been revised since each origin.
 #
 # ## The forecast
 #
-# Now fit the recommended model to everything, up to 1 January {glue:text}`base_year`. Its past errors can give it a
+# Now fit the recommended model to everything, up to 1 January {{ base_year }}. Its past errors can give it a
 # [shelf life](shelf_life.ipynb): the years for which the 80th percentile of them stayed within 5%.
 
 # %%
 latest = lib.load_country("australia-latest") if country == "australia" else record
-fit = lib.population_model("recommended").fit(latest)
+base_year = latest.population.year.values[-1]
+fit = recommended.fit(latest)
 future = fit.simulate(outlook, paths, seed, by_age=["mortality", "fertility"])
-past = trials.query("model == 'recommended'")
 errors = past.rename(columns={"group": "indicator", "median": "forecast"})
 lives = shelf_life.shelf_lives(shelf_life.error_profile(errors))
+page.save("forecast", lib.summarise(future.population), "the forecast by year, sex and age")
+page.save("shelf_lives", lives.reset_index(), "its shelf lives")
 
-# %% tags=["remove-input"]
+# %%
 total = future.population.sum(["sex", "age"]) / 1e6
+page.save("total", lib.summarise(1e6 * total).round(), "its total by year")
 median = total.median("path")[1:].expand_dims(indicator=["total"])
 counted = latest.population.sum(["sex", "age"])[-41:] / 1e6
 grades = shelf_life.grade(median, lives)
 plots.traffic_lights(median[0], grades[0], "Millions of people", history=counted, intervals=total)
 
 # %% [markdown] figure="record-forecast"
-# The population of {glue:text}`name` under the recommended model. The median's colour and dashes give its grade.
+# The population of {{ record.name }} under the recommended model. The median's colour and dashes give its grade.
 # <!-- Alt: A dark line of past population that continues as a widening fan with 80% and 95% bands. Its
 # median is dashed green within its shelf life, and changes colour and dashes after that. -->
 
 # %% [markdown]
-# {glue:text}`headline` {glue:text}`keeps` A shelf life from so few overlapping errors could well be
-# out by years.
-#
-# Much depends on migration. The median has {glue:text}`first_migrants` net migrants in the first year, or
-# {glue:text}`migrant_rate` per 1,000, and {glue:text}`last_migrants` in the last. The mean of the last twenty
-# years was {glue:text}`past_migrants`. {glue:text}`derived`
-#
-# The table has the other quantities in {glue:text}`end_year`, with the rates of the year before.
+# From {{ page.people(1e6 * counted[-1]) }} people in {{ base_year }}, the model forecasts
+# {{ page.people(end["median"]) }} in {{ base_year + outlook }}, with an 80% interval of
+# {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}.
 
-# %% tags=["remove-input"]
+# %% [markdown] if="lives.tested['total']"
+# The median has a shelf life of {{ lives.shelf_life["total"] }} years. A shelf life from so few overlapping errors
+# could well be out by years.
+
+# %% [markdown] unless="lives.tested['total']"
+# There are too few origins to give the median a shelf life.
+
+# %% [markdown]
+# The table has the other quantities in {{ base_year + outlook }}, with the rates of the year before.
+
+# %%
 ends = lib.summarise(evaluation.measure(future, groups).sel(horizon=outlook), [80])
 ends = ends.set_index("group")[["median", "lower80", "upper80"]]
+end = ends.loc["total"]
+migrants = future.net_migration.sum("sex").median("path")
+recent_migrants = lib.net_migration(latest)[-20:].sum(["sex", "age"]).mean()
+
+# %% tags=["remove-input"]
 shown = ends.map(lambda value: page.people(value) if value > 200 else f"{value:.3g}")
 page.table(shown.assign(**{"shelf life (years)": lives["shelf_life"]}))
 
+# %% [markdown] if="latest.derived"
+# The last years' death rates and fertility by age are derived from totals.
+
 # %% [markdown]
-# A total hides the ages. {numref}`record-pyramid` shows where the doubt is: it starts with the unborn and with
-# young adults, and climbs as they do.
+# Much depends on migration. The median has {{ page.people(migrants[0]) }} net migrants in the first year, or
+# {{ migrants[0] / counted[-1] / 1000:.0f }} per 1,000, and {{ page.people(migrants[-1]) }} in the last. The mean of
+# the last twenty years was {{ page.people(recent_migrants) }}.
+#
+# A total hides the ages. {numref}`record-pyramid` shows where the uncertainty is: it starts with the unborn and
+# with young adults, and climbs as they do.
 
 # %%
 plots.pyramid_slider(latest.population[-51:], future.population)
@@ -365,7 +410,7 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 # - **That emigration will gather pace.** Its migration has no trend. Where emigration speeds up year after
 #   year, it does worse than `coherent`.
 # - **How the components move together.** They are still drawn independently.
-# - **How good it is beyond {glue:text}`horizon` years.** We have not tested that.
+# - **How good it is beyond {{ trials["horizon"].max() }} years.** We have not tested that.
 #
 # ## Summary
 #
@@ -433,68 +478,19 @@ for years in (30, 15):
 # {cite:t}`gneiting2007` give the theory of proper scores, and {cite:t}`harvey1989` that of structural models.
 # {cite:t}`alho1990` set the width of population intervals by past errors, as we have in spirit.
 
-
 # %% tags=["remove-cell"]
-def lead(table):
-    change = table["crps"]["recommended"] / table["crps"].drop("recommended").min() - 1
-    return f"{abs(change):.0%} {'better' if change < 0 else 'worse'}"
-
-
-base_year = latest.population.year.values[-1]
-end, life = ends.loc["total"], lives.loc["total"]
-spanned = min(origins[-1] + horizon, record.population.year.values[-1]) - origins[0]
-second_verdict = ""
-if second:
-    theirs = league(abroad)
-    second_verdict = (
-        f"In Norway it was {lead(theirs)}, and its intervals held "
-        f"{theirs['coverage']['recommended']:.0f}%."
-    )
-    page.glue(second_origins=f"{abroad['origin'].min()} to {abroad['origin'].max()}")
-page.conditions(
-    simple_wins=standing["crps"]["lee-carter"] < standing["crps"][models[2:4]].min(),
-    second=second,
-    norway_is_harder=usual and theirs["coverage"].max() < 70,
-)
+# For the front page and the README.
 page.glue(
     name=record.name,
-    horizon=trials["horizon"].max(),
     origin_count=len(origins),
-    coherent_coverage=f"{standing['coverage']['coherent']:.0f}%",
-    recommended_coverage=f"{standing['coverage']['recommended']:.0f}%",
+    coherent_coverage=f"{standing.coverage['coherent']:.0f}%",
+    recommended_coverage=f"{standing.coverage['recommended']:.0f}%",
     gain=lead(standing),
-    second_verdict=second_verdict,
-    best=standing["crps"].idxmin(),
-    probed=", ".join(map(str, drawn)),
-    last_drawn=drawn[-1],
-    **{f"culprit_{n}": hindsight[1:][column].idxmin() for n, column in enumerate(hindsight)},
-    row_count=f"{past['group'].isin(evaluation.AGE_GROUPS).sum():,}",
-    years_spanned=spanned,
-    independent=max(round(spanned / horizon), 1),
     base_year=base_year,
-    first_migrants=page.people(future.net_migration[:, 0].sum("sex").median()),
-    last_migrants=page.people(future.net_migration[:, -1].sum("sex").median()),
-    migrant_rate=f"{future.net_migration[:, 0].sum('sex').median() / counted[-1] / 1000:.0f}",
-    derived="The last years' death rates and fertility by age are derived from totals."
-    * bool(latest.derived),
-    past_migrants=page.people(lib.net_migration(latest)[-20:].sum(["sex", "age"]).mean()),
     end_year=base_year + outlook,
-    headline=f"From {page.people(1e6 * counted[-1])} people in {base_year}, the model forecasts "
-    f"{page.people(end['median'])} in {base_year + outlook}, with an 80% interval of "
-    f"{page.people(end['lower80'])} to {page.people(end['upper80'])}.",
-    keeps=f"The median has a shelf life of {life['shelf_life']} years."
-    if life["tested"]
-    else "There are too few origins to give it a shelf life.",
+    **{key: page.people(end[key]) for key in ("median", "lower80", "upper80")},
+    shelf_life=lives.shelf_life["total"],
 )
-
-everywhere = {record.name: trials} | ({second.name: abroad} if second else {})
-everywhere = pd.concat(everywhere, names=["country"]).reset_index("country")
-page.save("backtest", everywhere.round(4), "every past forecast, and what was observed")
-page.save(
-    "scores",
-    evaluation.score(everywhere, ["country", "model", "group", "horizon"]).round(3).reset_index(),
-    "the scores by model, group and horizon, in per cent",
-)
-page.save("forecast", lib.summarise(future.population), "the forecast by year, sex and age")
-page.save("total", lib.summarise(1e6 * total).round(), "its total by year")
-page.save("shelf_lives", lives.reset_index(), "its shelf lives")
+if country == "australia":
+    norway_held = norway_standing.coverage["recommended"]
+    page.glue(norway_gain=lead(norway_standing), norway_coverage=f"{norway_held:.0f}%")

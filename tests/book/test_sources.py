@@ -5,6 +5,7 @@ import re
 import statistics
 import symtable
 from collections import Counter
+from itertools import takewhile
 
 import pytest
 
@@ -29,7 +30,8 @@ def lines(cell):
 def test_the_anatomy(chapter):
     prose = "\n".join(cell.source for cell in cells(chapter, "markdown"))
     assert re.findall(r"^## (.+)", prose, re.M)[-3:] == ["Summary", "Exercises", "Further reading"]
-    assert "You will learn" in chapter.notebook().cells[0].source
+    opening = takewhile(lambda cell: cell.cell_type == "markdown", chapter.notebook().cells)
+    assert any("You will learn" in cell.source for cell in opening)
     exercises = re.findall(r"^\*\*\d+\.\*\*", prose.partition("## Exercises")[2], re.M)
     assert len(exercises) == sum("solution" in tags(c) for c in cells(chapter, "code")) >= 3
 
