@@ -4,6 +4,8 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 # The tests of one file share their fixtures, and the cells of one notebook their kernel.
 PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
+# The tests already fill the cores, so threads for linear algebra would only fight.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: book test benchmark baselines figure requirements
 
@@ -15,8 +17,7 @@ test: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest $(PARALLEL)
-	$(BIN)/pytest $(PARALLEL) --nbval --nbval-current-env tests/baselines
+	$(ONE_THREAD) $(BIN)/pytest $(PARALLEL) --nbval --nbval-current-env
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
@@ -39,6 +40,6 @@ requirements:
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --requirement requirements.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
 	touch $@

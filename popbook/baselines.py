@@ -15,9 +15,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 from lib.display import PLOTLY
 from popbook.chapters import Book
 from popbook.execute import NOTEBOOK, execute_all
+from popbook.parameters import for_chapters
 from popbook.plan import Planner
-
-SMALL = {"paths": "200", "backtest_rounds": "1", "step": "15"}
 
 
 def baseline(executed: NotebookNode) -> NotebookNode:
@@ -33,12 +32,10 @@ def baseline(executed: NotebookNode) -> NotebookNode:
 
 
 def refresh(folder: Path) -> None:
-    """Run every chapter, and write its baseline into `folder`."""
-    planner = Planner("sample")
-    jobs = [
-        planner.job(chapter, {k: v for k, v in SMALL.items() if k in chapter.parameters()})
-        for chapter in Book().chapters().values()
-    ]
+    """Run every chapter with the `parameters.yml` in `folder`, and write its baseline there."""
+    book, planner = Book(), Planner("sample")
+    given = for_chapters(folder / "parameters.yml", book)
+    jobs = [planner.job(chapter, given[name]) for name, chapter in book.chapters().items()]
     with tempfile.TemporaryDirectory() as work:
         for done in execute_all(jobs, Path(work), cache=None):
             name, executed = done.job.chapter.name, nbformat.read(done.folder / NOTEBOOK, 4)

@@ -107,6 +107,12 @@ class Book:
         text = (self.root / name).read_text(encoding="utf-8")
         return dict(yaml.safe_load(re.sub(r"(?<=[ \[])book/", "", text)))
 
+    def text_pages(self) -> list[str]:
+        """The files of the pages in the table of contents that are not chapters."""
+        names = _pages(self.settings("_toc.yml"))
+        files = (name + suffix for name in names for suffix in (".md", ".rst"))
+        return [file for file in files if (self.folder / file).is_file()]
+
     def chapters(self) -> dict[str, Chapter]:
         """The executable pages by name, in the order of the table of contents."""
         paths = (self.folder / f"{name}.py" for name in _pages(self.settings("_toc.yml")))

@@ -28,7 +28,7 @@ from popbook.prose import glue_quotations
 ByChapter = dict[str, dict[str, str]] | None  # parameters as text, by chapter
 SITE = "site.json"  # what `popbook.sphinx` needs to know of the pages beside it
 PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "soft_wrap": True}
-_AIDS = ("glossary", "notation", "references")  # the pages that go with a single chapter
+_AIDS = ("glossary.md", "notation.md", "references.md")  # these go with a single chapter
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 _COMPLAINT = re.compile(r".*\b(?:WARNING|ERROR|CRITICAL)\b.*")
 
@@ -141,7 +141,7 @@ def _executed(book: Book, jobs: list[Job], console: Console, cache: bool) -> Ite
 def _write_pages(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> list[str]:
     """Add the `pages`, their `figures` and the `SITE` to `work`. Returns the pages' sources."""
     names = [job.chapter.name for job in jobs]
-    others = [p.name for p in sorted(book.folder.glob("*.md")) if whole or p.stem in _AIDS]
+    others = book.text_pages() if whole else [f for f in _AIDS if (book.folder / f).is_file()]
     files = [*(job.chapter.path.name for job in jobs), *others]
     terms = pages.terms_in(book.folder / "glossary.md")
     # glue:text cannot reach across pages, so Markdown pages say {{ chapter.name }}.

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from lib.publish import cache, pool
+from popbook import execute
 from popbook.chapters import BuildError, Chapter
 from popbook.plan import Planner
 
@@ -25,7 +25,7 @@ pathlib.Path("results/out.txt").write_text(pathlib.Path(table).read_text())
 def run(tmp_path, monkeypatch):
     """Runs a tiny chapter, and says what it wrote and whether that came from the cache."""
     monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(cache, "PACKAGE", tmp_path / "lib")
+    monkeypatch.setattr(execute, "PACKAGE", tmp_path / "lib")
     (tmp_path / "lib").mkdir()
     for name, text in {"tiny.py": CHAPTER, "table.txt": "one", "lib/code.py": "a = 1"}.items():
         (tmp_path / name).write_text(text)
@@ -34,7 +34,7 @@ def run(tmp_path, monkeypatch):
         shutil.rmtree(tmp_path / "work", ignore_errors=True)
         given = {"table": str(tmp_path / "table.txt")} | given
         job = Planner().job(Chapter(tmp_path / "tiny.py"), given)
-        (done,) = pool.execute_all([job], tmp_path / "work", cache.Cache())
+        (done,) = execute.execute_all([job], tmp_path / "work", execute.Cache())
         return (done.folder / "results" / "out.txt").read_text(), done.cached
 
     return run
@@ -71,13 +71,13 @@ def test_a_damaged_deleted_or_unwritable_cache_only_costs_time(run, tmp_path):
 
 
 def test_one_failure_stops_the_other_chapters(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(pool, "cpu_count", lambda: 2)
-    monkeypatch.setattr(pool, "free_memory", lambda: 1e10)
+    monkeypatch.setattr(execute, "cpu_count", lambda: 2)
+    monkeypatch.setattr(execute, "free_memory", lambda: 1e10)
     shutil.copy(tmp_path / "tiny.py", tmp_path / "slow.py")
     slow = {"pause": "120", "table": str(tmp_path / "table.txt")}
     jobs = [
         Planner().job(Chapter(tmp_path / n), g) for n, g in (("tiny.py", {}), ("slow.py", slow))
     ]
     with pytest.raises(BuildError, match=r"(?s)tiny failed.*FileNotFoundError"):
-        list(pool.execute_all(jobs, tmp_path / "work", None))
+        list(execute.execute_all(jobs, tmp_path / "work", None))
     assert not (tmp_path / "work" / "slow" / "results" / "out.txt").exists()

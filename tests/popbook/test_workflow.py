@@ -9,18 +9,21 @@ import sys
 import time
 
 import pytest
-from lib.publish.banner import BANNER
+from bs4 import BeautifulSoup
 from rich.console import Console
 
 from popbook import workflow
 from popbook.chapters import Book, BuildError
+from popbook.output import Output
 from popbook.plan import Planner
+from popbook.sphinx import BANNER
 
 CHAPTER = """\
 # %% [markdown]
 # # Tiny
 #
-# The label is {glue:text}`label`. See [the other chapter](other.ipynb).
+# Half is {{ size / 2:.1f }}, and it is {{ label }}, or {glue:text}`label`.
+# See [the other chapter](other.ipynb).
 
 # %% tags=["parameters"]
 country = "australia"  # Where
@@ -47,13 +50,19 @@ page.save("table", pd.DataFrame({"country": [country], "share": [6 / size]}), "a
 
 # %% [markdown] tags=["unless-large"]
 # It is small.
+
+# %% [markdown] if="size > 2"
+# The excess is {{ 1 / (size - 2):.0% }}.
+
+# %% [markdown] unless="size > 2"
+# There is no excess.
 """
 
 
 @pytest.fixture
 def book(tmp_path, no_real_data):
     root = tmp_path / "source"
-    (root / "book").mkdir(parents=True)
+    shutil.copytree(Book().folder / "_static", root / "book" / "_static")
     for name in ("_config.yml", "book/references.md", "book/references.bib"):
         shutil.copy(Book().root / name, root / name)
     (root / "_toc.yml").write_text(
@@ -77,9 +86,11 @@ def test_a_run_follows_its_parameters_and_a_failed_one_changes_nothing(book, tmp
     out, sources = tmp_path / "my {runs} $HOME", contents(book.root)
     page, terminal = run(book, out, size="3", label="<b>*bold*</b>")
     html = page.read_text(encoding="utf-8")
-    assert "&lt;b&gt;*bold*&lt;/b&gt;</span>. See the other chapter." in html
-    assert "It is large." in html
-    assert "It is small." not in html
+    assert "&lt;b&gt;*bold*&lt;/b&gt;</span>.\nSee the other chapter." in html
+    text = BeautifulSoup(html, "html.parser").article.get_text()
+    assert "Half is 1.5, and it is <b>*bold*</b>, or <b>*bold*</b>." in text
+    assert "It is large." in text and "The excess is 100%." in text
+    assert "It is small." not in text and "no excess" not in text
     assert (out / "results" / "tiny" / "table.csv").read_text().split() == [
         "country,share",
         "sample,2",
@@ -110,12 +121,39 @@ def test_a_build_takes_parameters_and_a_front_page_quotes_them_as_text(book, tmp
     assert "It is &lt;b&gt;*x*&lt;/b&gt; {{ 7 }}." in page.read_text(encoding="utf-8")
 
 
+def test_a_quotation_that_fails_is_named(book, tmp_path):
+    (book.folder / "tiny.py").write_text(CHAPTER.replace("size / 2", "sise / 2"))
+    with pytest.raises(BuildError, match=r"In the text of tiny, sise / 2:.1f gives NameError"):
+        run(book, tmp_path / "out")
+
+
+def test_jupyter_book_alone_executes_the_book_and_shares_its_folder_with_popbook(book):
+    (book.folder / "index.md").write_text("# Front\n\nIt is [{{ tiny.label }}](tiny.ipynb).")
+    (book.folder / "tiny.ipynb").write_text("as jupytext leaves it")
+    (book.root / "notes.md").write_text("not a page")
+    program = "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-c", program, "build", ".", "-W"]
+    done = subprocess.run(command, cwd=book.root, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+    pages = book.root / "_build" / "html" / "book"
+    front, tiny = (
+        BeautifulSoup((pages / f"{n}.html").read_bytes(), "html.parser") for n in ("index", "tiny")
+    )
+    assert front.article.select_one('a[href="tiny.html"]').text == "first"
+    assert BANNER in str(front)
+    assert "Half is 1.0, and it is first" in tiny.article.get_text()
+    table = pages / tiny.select_one("a.download")["href"]
+    assert table.read_text().split() == ["country,share", "sample,3"]
+    Output(book.root / "_build", "build").check()
+
+
 def stopped(book, folder, sent):
     """The exit status and message of a run that is sent a signal while its chapter runs."""
     started = folder / "started"
     # A shell's background jobs ignore SIGINT, and their children would inherit that.
     program = (
-        "import signal, sys, pathlib; from lib.publish import cli, chapters; "
+        "import signal, sys, pathlib; from popbook import cli, chapters; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); "
         "cli.Book = lambda root=pathlib.Path(sys.argv.pop()): chapters.Book(root); cli.app()"
     )
@@ -141,7 +179,9 @@ def test_an_interrupted_run_exits_non_zero_and_writes_nothing(book, tmp_path, in
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_killed_run_leaves_the_earlier_output_and_the_next_succeeds(book, tmp_path):
-    run(book, tmp_path / "out")
+    (tmp_path / "old").mkdir()
+    (tmp_path / "old" / "table.csv").write_text("earlier")
+    Output(tmp_path / "out", "run").replace({"results/tiny": tmp_path / "old"})
     good = contents(tmp_path / "out")
     assert stopped(book, tmp_path, signal.SIGKILL)[0] == -signal.SIGKILL
     assert contents(tmp_path / "out") == good
