@@ -181,7 +181,8 @@ class Engine:
         first_total = max(people[0].sum(), 1)
         for t, label in enumerate(self.years):
             dying, bearing, migration = (next(draws[name]) for name in COMPONENTS)
-            rates = {"mortality": dying, "fertility": (bearing := bearing[:, 0])}
+            bearing = bearing[:, 0]  # fertility has one sex
+            rates = {"mortality": dying, "fertility": bearing}
             for name, values in rates.items():
                 _check_size(values, 1e6, f"simulated {name}", label)
             if self.migration_grows:
