@@ -8,7 +8,13 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file, parameter or array cannot be used. The message names it and says why."""
+    """A file, parameter or array cannot be used. The message names it and says why.
+
+    >>> import lib
+    >>> lib.Scenario(years=0)
+    Traceback (most recent call last):
+    lib.errors.InputError: years must be at least 1, not 0. The nearest valid value is 1.
+    """
 
 
 class NeedsArgumentError(InputError):

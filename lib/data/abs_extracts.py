@@ -21,10 +21,14 @@ _POPULATION_SERIES = r"^Estimated Resident Population ; (?P<sex>Female|Male) ; (
 
 
 def read_abs(path: str | Path) -> pd.DataFrame:
-    """Every observation in the workbook, with the columns `series`, `date` and `value`.
+    """Each observation in the ABS workbook at `path`, as the columns `series`, `date` and `value`.
 
     Values in thousands are multiplied out. The ABS dates a period by the first day of its last
     month; `date` is the day on which the period ends, so 1 June becomes 30 June.
+
+    >>> from lib.data import fetch
+    >>> read_abs(fetch("australia/310101.xlsx")).loc[0].tolist()  # doctest: +SKIP
+    ['Births ; Australia', Timestamp('1981-06-30 00:00:00'), np.float64(60300.0)]
     """
     sheets = read_sheets(Path(path), lambda title: title.lower().startswith("data"))
     found = [row for sheet in sheets for row in _observations(sheet)]
@@ -35,7 +39,13 @@ def read_abs(path: str | Path) -> pd.DataFrame:
 
 
 def read_abs_population(path: str | Path) -> xr.DataArray:
-    """The ABS's resident population at 30 June, by year, sex and single age."""
+    """Residents at 30 June by year, sex and single age, from the ABS workbook at `path`.
+
+    >>> from lib.data import fetch
+    >>> file = fetch("australia/3101059.xlsx")  # doctest: +SKIP
+    >>> read_abs_population(file).sel(year=2021).sum().item()  # doctest: +SKIP
+    25685412.0
+    """
     table = read_abs(path)
     labels = table["series"].str.extract(_POPULATION_SERIES).dropna()
     if labels.empty:
@@ -82,7 +92,10 @@ def mid_year_population() -> xr.DataArray:
 def components() -> xr.Dataset:
     """`births`, `deaths`, `overseas_arrivals` and `overseas_departures` in each year from 1 July.
 
-    A year is labelled by the one in which it starts.
+    They are Australia's totals, in people. A year is labelled by the one in which it starts.
+
+    >>> round(components()["births"].sel(year=2010).item(), -3)  # doctest: +SKIP
+    301000.0
     """
     table = pd.read_csv(fetch(COMPONENTS), index_col="run_year")
     return table.rename_axis("year").astype(float).to_xarray()

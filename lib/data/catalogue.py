@@ -62,10 +62,14 @@ def is_offline() -> bool:
 
 
 def fetch(name: str, *, offline: bool = False) -> Path:
-    """The path of a verified copy of a file in the catalogue.
+    """The path of a verified copy of the file that has this `name` in `data/catalogue.toml`.
 
     It is looked for in the folder named by `POPBOOK_DATA`, then in the cache, and is then
-    downloaded. A copy with the wrong checksum is an error, and is never passed over or replaced.
+    downloaded, unless `offline` or `POPBOOK_OFFLINE` forbids it. A copy with the wrong checksum is
+    an error, and is never passed over or replaced.
+
+    >>> fetch("norway/Births.txt").read_text()[:6]  # doctest: +SKIP
+    'Norway'
     """
     check_choice("data file", name, catalogue())
     source = catalogue()[name]

@@ -39,7 +39,7 @@ def country_files(country: str) -> tuple[str, ...] | None:
 
 
 def load_country(country: str | Path) -> Country:
-    """The record of "australia", "norway", the synthetic "sample", or a folder of your own.
+    """The record of a `country`: "australia", "norway", the synthetic "sample", or your own folder.
 
     "australia" ends on 1 January 2021, and "australia-latest" carries it on to 2025 with official
     estimates. "australia-2019" is the edition that Hyndman, Zeng and Shang (2021) used.
@@ -48,8 +48,9 @@ def load_country(country: str | Path) -> Country:
     of the Human Mortality or Fertility Database under any name, or a table that `read_table` can
     read, in a file or sheet named for what it holds. The result's `notes` say what was done.
 
-    >>> load_country("sample").population.sizes["age"]
-    101
+    >>> people = load_country("sample").population.sel(year=2021).sum()
+    >>> round(people.item() / 1e6)  # millions
+    25
     """
     check_type("country", country, str | Path, "a country's name or the path of a folder")
     if isinstance(country, str) and country in COUNTRIES:

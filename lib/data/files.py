@@ -72,10 +72,16 @@ def rows_to_array(rows: pd.DataFrame, name: str) -> xr.DataArray:
 
 
 def read_r(path: str | Path, name: str | None = None) -> Any:
-    """The object called `name` in an R data file, or its only object.
+    """The object called `name` in the R data file at `path`, or its only object.
 
     A data frame becomes a pandas frame. A `demogdata` object becomes a Dataset by year, sex and
     age, with its `rate` and `pop` in the units of the file. Anything else is as `rdata` gives it.
+
+    >>> import rdata, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rdata.write_rda(f"{folder}/a.rda", {"births": np.array([310.0, 295.0])})
+    ...     read_r(f"{folder}/a.rda", "births")
+    array([310., 295.])
     """
     path = Path(path)
     data = read_bytes(path)

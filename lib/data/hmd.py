@@ -16,11 +16,18 @@ _HEADING_LINES = 10  # the column headings come within this many lines of the to
 
 
 def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
-    """An HMD table of population, deaths, exposures, rates or births, by year, sex and age.
+    r"""An HMD table of population, deaths, exposures, rates or births, by year, sex and age.
 
-    An open age such as `110+` becomes its first age, and a lone `.` is missing. Where a border
-    moved, HMD counts the population twice, as `1959-` and `1959+`: `borders` picks the "old" or
-    the "new" territory. `attrs` holds the file's `country` and `title`.
+    `path` is the text file, whose units are kept. An open age such as `110+` becomes its first age,
+    and a lone `.` is missing. Where a border moved, HMD counts the population twice, as `1959-` and
+    `1959+`: `borders` picks the "old" or the "new" territory. `attrs` holds the file's `country`
+    and `title`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (file := pathlib.Path(folder, "a")).write_text("Year Age Female Male\n2020 90+ 7 2")
+    ...     read_hmd(file).sel(year=2020, age=90).values
+    array([7., 2.])
     """
     check_choice("borders", borders, ("new", "old"))
     title, table = _read_columns(Path(path), "an HMD", SEXES)
@@ -29,10 +36,17 @@ def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
 
 
 def read_hfd(path: str | Path, country: str | None = None) -> xr.DataArray:
-    """An HFD table of fertility rates (`asfrRR`) or births (`birthsRR`), by year and mother's age.
+    r"""An HFD table of fertility rates (`asfrRR`) or births (`birthsRR`), by year and mother's age.
 
-    The open ages `12-` and `55+` become 12 and 55. From the file of all countries it takes
-    `country`, which is a name or HFD's code. `attrs` is as for `read_hmd`.
+    `path` is the text file, whose units are kept. The open ages `12-` and `55+` become 12 and 55.
+    From the file of all countries it takes `country`, which is a name or HFD's code. `attrs` is as
+    for `read_hmd`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (file := pathlib.Path(folder, "a")).write_text("Year Age ASFR\n2020 12- 0.001")
+    ...     read_hfd(file).sel(year=2020, age=12).item()
+    0.001
     """
     value = (
         "total"

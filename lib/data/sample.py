@@ -38,8 +38,14 @@ class Sample:
 def make_sample(seed: int = 0, *, size: float = 1.0, migration: float = 1.0) -> Sample:
     """Generate a century of a country with about 25 million people at its end.
 
-    `size` multiplies the whole country, and `migration` its net migration; a negative value makes
-    a country of emigration. The defaults give `load_country("sample")`.
+    `size` multiplies the whole country, and `migration` its net migration; a negative value makes a
+    country of emigration. The defaults give `load_country("sample")`. Another `seed` gives another
+    history. The result has the `country`, and its true `mortality`, `fertility` and
+    `net_migration`.
+
+    >>> small = make_sample(size=0.2).country
+    >>> round(small.population.sel(year=2021).sum().item() / 1e6)  # millions
+    5
     """
     check_number("seed", seed, 0, whole=True)
     check_number("size", size, 0.001, 20)
@@ -171,7 +177,14 @@ _AGE_GROUPS, _MOTHERS_GROUPS = np.array([0, 1, *range(5, 95, 5)]), np.arange(15,
 
 
 def templates(years: int = 20) -> dict[str, pd.DataFrame]:
-    """By kind, the sample's last `years` in five-year groups. Saved as CSV, they make a country."""
+    """By kind, the sample's last `years` in five-year groups. Saved as CSV, they make a country.
+
+    The kinds are "population", "deaths", "births" and "fertility", each in another layout.
+
+    >>> rates = templates(years=1)["fertility"]["births per 1,000 women"]
+    >>> round(5 * float(rates.sum()) / 1000, 1)  # total fertility
+    1.8
+    """
     country = make_sample().country
 
     def grouped(counts: xr.DataArray, starts: np.ndarray, extra: int = 0) -> pd.Series:

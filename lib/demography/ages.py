@@ -20,9 +20,10 @@ def widths(array: xr.DataArray) -> xr.DataArray:
 
 
 def pool_ages(counts: xr.DataArray, oldest: int, youngest: int | None = None) -> xr.DataArray:
-    """Add the counts above `oldest` into that age, and those below `youngest` into that one.
+    """Add the `counts` above `oldest` into that age, and those below `youngest` into that one.
 
-    Rates cannot be pooled by averaging them: pool deaths and exposures, then divide.
+    Other dimensions are kept. Rates cannot be pooled by averaging them: pool deaths and exposures,
+    then divide.
 
     >>> pool_ages([5, 30, 50], oldest=1).values
     array([ 5, 80])
@@ -44,10 +45,14 @@ def in_groups(counts: xr.DataArray, starts: np.ndarray) -> xr.DataArray:
 
 
 def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:
-    """Split counts in age groups to single ages, keeping each group's total.
+    """Split `counts` in age groups to single ages, keeping group totals and other dimensions.
 
-    A monotone cubic runs through the cumulative counts, so no age gets a negative share.
-    The last group ends at `oldest`; by default it is as wide as the one before.
+    A monotone cubic runs through the cumulative counts, so no age gets a negative share (Smith,
+    Hyndman and Wood 2004). The last group ends at `oldest`; by default it is as wide as the one
+    before.
+
+    >>> split_ages(xr.DataArray([20, 20], {"age": [0, 2]})).values
+    array([10., 10., 10., 10.])
     """
     counts = as_checked_array(counts, "counts", "age")
     check_counts(counts, "counts")
@@ -69,11 +74,14 @@ def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:
 
 
 def split_shares(shares: xr.DataArray) -> xr.DataArray:
-    """Split shares in age groups to single ages, keeping each group's mean.
+    """Split `shares` in age groups to single ages, keeping group means and other dimensions.
 
     The logits are a natural cubic spline with a knot in the middle of each group, so every share
     stays between 0 and 1. The ages of a group count equally, and the last group is as wide as the
     one before.
+
+    >>> split_shares(xr.DataArray([0.8, 0.2], {"age": [60, 62]})).values.round(1)
+    array([0.9, 0.7, 0.3, 0.1])
     """
     shares = as_checked_array(shares, "shares", "age")
     refuse_cells(~((shares > 0) & (shares < 1)), "shares is not between 0 and 1")

@@ -39,6 +39,11 @@ class Country(Described):
         derived: By array, the years whose age pattern was borrowed from another year.
         notes: What was converted or derived on the way from the files.
         synthetic: Whether the country is made up.
+
+    >>> import lib
+    >>> known = lib.load_country("sample").until(2000)
+    >>> int(known.population.year[-1]), int(known.deaths.year[-1])
+    (2000, 1999)
     """
 
     name: str
@@ -166,11 +171,17 @@ def scale_flows_to_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats
 
 
 def net_migration(country: Country, boys_per_girl: float = BOYS_PER_GIRL) -> xr.DataArray:
-    """Arrivals minus departures by year, sex and age at the end of the year.
+    """A `country`'s arrivals minus departures, by year, sex and age at the end of the year.
 
-    This is the growth-balance equation of Hyndman and Booth (2008, section 2): each cohort's
-    count on the next 1 January, less the survivors that the year's life table expects. Age 0 is
-    those born during the year. Errors in the counts end up here too; changes of border do not.
+    This is the growth-balance equation of Hyndman and Booth (2008, section 2): each cohort's count
+    on the next 1 January, less the survivors that the year's life table expects. Age 0 is those
+    born during the year, split between the sexes by `boys_per_girl`. Errors in the counts end up
+    here too; changes of border do not.
+
+    >>> from lib.data import make_sample
+    >>> sample = make_sample()  # whose true migrants are known
+    >>> round(float(net_migration(sample.country).sum() / sample.net_migration.sum()), 2)
+    1.0
     """
     check_type("country", country, Country, "a Country, as load_country returns")
     check_boys_per_girl(boys_per_girl)
@@ -187,10 +198,14 @@ _ENOUGH_YEARS, _USUAL_OPEN_AGE = 30, 85
 
 
 def inspect_country(country: Country) -> pd.DataFrame:
-    """A row for each `check`, with what was `found`, and whether it is `doubtful`.
+    """A row for each `check` of a `country`, with what was `found`, and whether it is `doubtful`.
 
     A doubtful value may be true, as in a war or a pandemic. More often it is a wrong unit, a break
     between censuses, or a row on the wrong age.
+
+    >>> import lib
+    >>> inspect_country(lib.load_country("sample").until(1941)).loc[0].to_dict()
+    {'check': 'Years of events', 'found': '20, with none missing', 'doubtful': True}
     """
     check_type("country", country, Country, "a Country, as load_country returns")
     people, years = country.population, country.deaths.year.size

@@ -31,7 +31,8 @@ def per_woman(fertility: xr.DataArray) -> xr.DataArray:
 def total_fertility_rate(fertility: xr.DataArray) -> xr.DataArray:
     """Children per woman who lives through all ages at the given rates.
 
-    Each rate counts once for each year of its age group.
+    `fertility` is births a year per woman, or per 1,000, by age and any other dimensions, which are
+    kept. Each rate counts once for each year of its age group.
 
     >>> groups = xr.DataArray([0.1] * 7, {"age": range(15, 50, 5)})
     >>> round(total_fertility_rate(groups).item(), 2)
@@ -52,9 +53,10 @@ def dependency_ratio(
 ) -> xr.DataArray:
     """Dependants per person of working age, which runs from `youngest` up to `pension_age`.
 
-    `kind` is "old", "young" or "total". The sexes are added together. Birthdays are spread
-    evenly, so a fractional age takes that share of its age group. `pension_age` may be an array
-    by year. Any other dimension that it has is kept, but it cannot vary by sex.
+    `kind` is "old", "young" or "total". `population` is by age; its sexes are added together, and
+    its other dimensions are kept. Birthdays are spread evenly, so a fractional age takes that share
+    of its age group. `pension_age` may be an array by year. Any other dimension that it has is
+    kept, but it cannot vary by sex.
 
     >>> dependency_ratio([0, 60, 40, 20], youngest=1, pension_age=2.5).item()
     0.5
@@ -78,9 +80,13 @@ def dependency_ratio(
 
 
 def median_age(population: xr.DataArray) -> xr.DataArray:
-    """The age that splits the population in half, with the sexes added together.
+    """The age in years that splits a `population` by age in half, with the sexes added together.
 
-    It is missing where it falls in the open age group, or where there is nobody.
+    It is missing where it falls in the open age group, or where there is nobody. Other dimensions
+    are kept.
+
+    >>> median_age([20, 20, 40, 40]).item()
+    2.5
     """
     people = _both_sexes(population)
     cumulative = people.cumsum("age")
@@ -111,7 +117,13 @@ class Indicator:
 
 
 def aged(youngest: int, oldest: int | None = None) -> Indicator:
-    """The indicator for the number of people of these ages, both included."""
+    """The indicator for the number of people from `youngest` to `oldest`, both included.
+
+    If `oldest` is None, there is no upper limit.
+
+    >>> aged(1, 2)({"population": xr.DataArray([1, 2, 4, 8], {"age": range(4)})}).item()
+    6
+    """
     check_number("youngest", youngest, 0, whole=True)
     if oldest is not None:
         check_number("oldest", oldest, youngest, whole=True)

@@ -30,10 +30,11 @@ _SPARSE_AGE = 85
 
 
 def life_table(mortality: xr.DataArray) -> xr.Dataset:
-    """The life table of death rates by `age`, for every cell of any other dimensions.
+    """The life table of `mortality`: deaths per person per year, by age and any other dimensions.
 
-    The result holds the rate `mx`, the probability of dying `qx`, the survivors `lx` out of one
-    person at the first age, the person-years `Lx` and the life expectancy `ex`.
+    The method is that of Preston, Heuveline and Guillot (2001, chapter 3). The result holds the
+    rate `mx`, the probability of dying `qx`, the survivors `lx` out of one person at the first age,
+    the person-years `Lx` and the life expectancy `ex`, each laid out as `mortality` is.
 
     A missing rate at 85 or over, or a zero in the open group, takes the nearest positive rate
     below it. A missing rate at a younger age is an error.
@@ -51,7 +52,13 @@ def life_table(mortality: xr.DataArray) -> xr.Dataset:
 
 
 def life_expectancy(mortality: xr.DataArray, age: int = 0) -> xr.DataArray:
-    """Years of life left at an exact age, at each year's death rates."""
+    """Years of life left at an exact `age`, at each year's death rates.
+
+    `mortality` is as for `life_table`, and its dimensions other than age are kept.
+
+    >>> round(life_expectancy([0.02] * 101, age=65).item(), 1)  # 1 / 0.02
+    50.0
+    """
     mx = _usable_rates(mortality)
     if age not in mx.age.values:
         raise InputError(
@@ -65,8 +72,12 @@ def life_expectancy(mortality: xr.DataArray, age: int = 0) -> xr.DataArray:
 def survivorship(mortality: xr.DataArray) -> xr.DataArray:
     """The share of each cohort that lives through the year, by its age at the end of the year.
 
-    That is L(0)/l(0) for the newborn, L(x)/L(x-1) after that, and T(p)/T(p-1) into the open
+    `mortality` is as for `life_table`, by single ages from 0, and the result has its dimensions.
+    The share is L(0)/l(0) for the newborn, L(x)/L(x-1) after that, and T(p)/T(p-1) into the open
     group p.
+
+    >>> survivorship([0, 0, 0.25]).values  # T(2) is 4 years, and T(1) is 5
+    array([1. , 1. , 0.8])
     """
     mx = _usable_rates(mortality, need_open_rate=False)
     check_consecutive(mx, "age", "mortality")

@@ -40,8 +40,9 @@ def intervals(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> xr.Datas
 def summarise(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
     """The mean, median and interval bounds over `path`, a row for each cell of other dimensions.
 
-    Summarise last. The bounds of a total or a ratio come from totals or ratios taken on each
-    path, and never from adding or dividing bounds.
+    `paths` is an array by `path`, whose units are kept. `levels` are those of the prediction
+    intervals, in per cent. Summarise last. The bounds of a total or a ratio come from totals or
+    ratios taken on each path, and never from adding or dividing bounds.
 
     >>> summarise(xr.DataArray(np.arange(101), dims="path"), levels=[80]).round(1)
        mean  median  lower80  upper80

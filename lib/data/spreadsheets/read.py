@@ -57,7 +57,7 @@ def read_table(
     kind: str | None = None,
     decimal: str | None = None,
 ) -> xr.DataArray:
-    """A table in CSV or Excel, by year, sex and age. Each age group is labelled by its first age.
+    r"""A table in CSV or Excel, by year, sex and age. Each age group is labelled by its first age.
 
     The table may be long, or have years, ages or sexes across. Totals and overlapping groups are
     left out. One that does not tell the sexes apart has no dimension `sex`. `attrs` has `notes` on
@@ -65,14 +65,21 @@ def read_table(
     arguments are needed only where the file is ambiguous, and the error then names the one to give.
 
     Args:
+        path: The file.
         sheet: The title of a worksheet.
-        value: The heading of the numbers to read, or a label that picks rows, such as a region's.
-            A list gives several.
+        value: The heading of the numbers to read, or a label that picks rows, such as a region's. A
+            list gives several.
         year: The year of a table that names none, or the heading of the column of years.
         sex: The sex of a table that names none, or what its codes mean: {1: "male", 2: "female"}.
         kind: What the numbers are: "population", "deaths", "births", "fertility", "mortality" or
             "exposure". For a population, 31 December is the next year's 1 January.
         decimal: The decimal mark, "." or ",".
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (file := pathlib.Path(folder, "a.csv")).write_text("age,men\n0-64,80\n65+,20")
+    ...     read_table(file, year=2020).sel(sex="male", age=65).item()
+    20.0
     """
     check_type("path", path, str | Path, "the path of a file")
     check_type("sheet", sheet, str | None, "the title of a worksheet")
