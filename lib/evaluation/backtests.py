@@ -22,10 +22,16 @@ RATES = ("female life expectancy", "male life expectancy", "total fertility")
 
 
 def measure(future: Simulation, groups: Sequence[str] = AGE_GROUPS) -> xr.DataArray:
-    """Each group's value by path and `horizon`.
+    """The value of each of the `groups` in a simulated `future`, by `group`, `path` and `horizon`.
 
     A group is some ages, such as "5-11" or "80+", or a name in `lib.demography.INDICATORS`. `RATES`
     need what `simulate` keeps with `by_age`. A rate or a flow at horizon 1 is the base year's.
+
+    >>> from lib.projection import simulate_population
+    >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
+    >>> people = xr.DataArray(100, cells, list(cells))
+    >>> measure(simulate_population(people, horizon=2, paths=1), ["2+"]).values
+    array([[[400., 600.]]])
     """
     check_type("future", future, Simulation, "a simulation, as fit.simulate returns")
     return _measured(arrays_of(future) | {"population": future.population[:, 1:]}, groups)
@@ -77,11 +83,14 @@ def backtest(
     """A row for each origin, group and horizon whose outcome is known, for `score`.
 
     At each origin everything is fitted afresh, to `country.until(origin)`. The columns are
-    `origin`, `horizon`, `group`, `observed`, `lower80`, `median`, `upper80` and `crps`.
+    `origin`, `horizon`, `group`, `observed`, `lower80`, `median`, `upper80` and `crps`; the last
+    five are in the group's own units.
 
     Args:
         model: A model, or the name of a preset.
+        country: The record to fit to, and to check against.
         origins: Each is the last 1 January whose population the model may see.
+        horizon, paths, seed: Those of each origin's simulation.
         workers: The number of processes, which does not affect the result. By default it is up to
             `joblib.parallel_config`, which can also name a Dask cluster, and is otherwise one.
         groups: As for `lib.evaluation.measure`, such as "5-11" or "total fertility".
@@ -120,7 +129,14 @@ def backtest(
 def compare(
     future: Simulation, country: Country, groups: Sequence[str] = AGE_GROUPS
 ) -> pd.DataFrame:
-    """The rows of a `backtest` for one simulation, in the years that the `country` has outcomes."""
+    """The rows of a `backtest` of `groups` for one `future`, where the `country` has outcomes.
+
+    >>> import lib
+    >>> country = lib.load_country("sample")
+    >>> future = lib.population_model("constant-rates").fit(country.until(2020)).simulate(5, 20)
+    >>> (compare(future, country, ["total"])[["median", "observed"]] / 1e6).round().values
+    array([[25., 25.]])
+    """
     forecast = measure(future, groups)
     check_type("country", country, Country, "a Country, as load_country returns")
     origin, (first, last) = int(future.population.year[0]), country.deaths.year.values[[0, -1]]
@@ -155,9 +171,14 @@ _EARLIEST, _LATEST = 37, 6  # years before the end of the record
 def usual_origins(
     country: Country, step: int = 3, first: int | None = None, last: int | None = None
 ) -> range:
-    """Every `step` years, by default from 37 years before the record ends until 6 years before.
+    """Origins for a `backtest` of a `country`: every `step` years, from `first` until `last`.
 
-    They start later where that leaves too little history, and a record of under 21 years has none.
+    By default they run from 37 years before the record ends until 6 years before. They start later
+    where that leaves too little history, and a record of under 21 years has none.
+
+    >>> import lib
+    >>> list(usual_origins(lib.load_country("sample"), step=10))  # it ends in 2021
+    [1984, 1994, 2004, 2014]
     """
     check_type("country", country, Country, "a Country, as load_country returns")
     check_number("step", step, 1, whole=True)

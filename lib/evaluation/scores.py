@@ -14,8 +14,9 @@ from lib.errors import InputError, check_choice, check_percent, check_type
 def crps(paths: xr.DataArray, observed: float | xr.DataArray) -> xr.DataArray:
     """The continuous ranked probability score (Gneiting and Raftery 2007), in the paths' units.
 
-    It is the paths' mean distance from what was observed, less half their mean distance from each
-    other. For a forecast of one number it is the absolute error.
+    It is the mean distance of the `paths` from what was `observed`, less half their mean distance
+    from each other. For a forecast of one number it is the absolute error. Dimensions other than
+    `path` are kept.
 
     >>> crps(xr.DataArray([1, 3], dims="path"), 5).item()
     2.5
@@ -32,7 +33,10 @@ def crps(paths: xr.DataArray, observed: float | xr.DataArray) -> xr.DataArray:
 
 
 def interval_score(lower: Any, upper: Any, observed: Any, level: float = 80) -> Any:
-    """An interval's width, plus a fine for the distance by which it missed.
+    """A prediction interval's width, plus a penalty for the distance by which it missed.
+
+    The interval runs from `lower` to `upper`, and its `level` is in per cent. The bounds and what
+    was `observed` are numbers or arrays, whose units the score has (Gneiting and Raftery 2007).
 
     >>> float(interval_score(10, 20, observed=23))
     40.0
@@ -43,11 +47,16 @@ def interval_score(lower: Any, upper: Any, observed: Any, level: float = 80) -> 
 
 
 def score(trials: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
-    """Means over the rows of a `backtest`, overall or `by` some of its columns.
+    """Means over `trials`, the rows of a `backtest`, overall or `by` some of its columns.
 
     All are in per cent of what was observed: the median's absolute `error` and its `bias`, the
     `crps`, and the 80% interval's `width` and `interval_score`. `coverage` is the per cent of
     outcomes within that interval, and `count` the number of rows.
+
+    >>> row = {"observed": 200, "lower80": 190, "median": 196, "upper80": 210, "crps": 3}
+    >>> score(pd.DataFrame([row]))
+         error  bias  crps  width  interval_score  coverage  count
+    all    2.0  -2.0   1.5   10.0            10.0     100.0      1
     """
     check_type("trials", trials, pd.DataFrame, "a table, as backtest returns")
     check_type("by", by, Sequence, "the names of columns")

@@ -39,7 +39,7 @@ class EdievFit(Described):
     convergence: int
 
     def forecast(self, horizon: int) -> xr.Dataset:
-        """The future death rates, as `median`. The method has no intervals."""
+        """The death rates of `horizon` years, as `median`. The method has no intervals."""
         years = future_years(self.start.year.item(), horizon)
         moved = np.minimum(np.arange(1, horizon + 1) / self.convergence, 1)
         slopes = self.slope.values + np.multiply.outer(
@@ -63,7 +63,7 @@ class EdievFit(Described):
 
 @dataclass(frozen=True, kw_only=True)
 class Ediev:
-    """A straight line through the recent log death rates of each age.
+    """A straight line through the recent log death rates of each age (Ediev 2008).
 
     The line runs back as far as the trend is steady: over the longest period in which a
     Durbin-Watson test, at 5%, finds no pattern in what it leaves. Each slope then moves to a
@@ -73,6 +73,10 @@ class Ediev:
     Attributes:
         shortest, longest: The limits on the period, in years.
         convergence: The years in which a slope reaches the long-run one.
+
+    >>> rates = xr.DataArray(np.outer(0.98 ** np.arange(10), [0.01] * 4), dims=["year", "age"])
+    >>> Ediev().fit(rates, xr.full_like(rates, 1e6)).slope.values.round(3)  # a fall of 2% a year
+    array([-0.02, -0.02, -0.02, -0.02])
     """
 
     shortest: int = 10
@@ -85,7 +89,7 @@ class Ediev:
         check_number("convergence", self.convergence, 1, whole=True)
 
     def fit(self, mortality: xr.DataArray, exposure: xr.DataArray) -> EdievFit:
-        """Fit to death rates by year, single age and any one grouping, given their `exposure`."""
+        """Fit to `mortality` rates by year, single age and any one grouping, given `exposure`."""
         rates = select_years(mortality, None)[-self.longest :]
         check_number("The number of years of mortality", rates.year.size, self.shortest)
         check_consecutive(rates, "age", "mortality")

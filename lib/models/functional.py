@@ -52,7 +52,7 @@ class CurveModel(ABC):
             check_number("window", self.window, FEWEST_YEARS, whole=True)
 
     def fit(self, values: xr.DataArray, exposure: xr.DataArray | None = None) -> FunctionalFit:
-        """Fit to curves by year and age, and by one grouping such as sex if there is one.
+        """Fit to `values` by year and age, and by one grouping such as sex if there is one.
 
         Where the values are rates, `exposure` is the person-years behind them.
         """
@@ -67,7 +67,8 @@ class CurveModel(ABC):
 class FunctionalModel(CurveModel):
     """Smooth each year's curve, take principal components, and forecast their scores.
 
-    Groups, such as the sexes, are modelled each on its own.
+    The method is that of Hyndman and Ullah (2007) and Hyndman and Booth (2008). Groups, such as the
+    sexes, are modelled each on its own.
 
     Attributes:
         transform: The scale on which the curves are modelled.
@@ -80,6 +81,11 @@ class FunctionalModel(CurveModel):
             scale, and this is its model. The others describe what changes besides.
         from_last: Whether forecasts start from the last smooth curve, and not from the components'
             fit to it.
+
+    >>> from lib.models import RandomWalk
+    >>> values = xr.DataArray(np.outer([1, 2, 3, 4, 5], [1, 10]), dims=["year", "age"])
+    >>> FunctionalModel(scores=RandomWalk()).fit(values).forecast(1)["median"].values.round(2)
+    array([[ 6., 60.]])
     """
 
     transform: Transform | BestBoxCox = field(default_factory=Identity)
@@ -196,6 +202,12 @@ class CoherentModel(FunctionalModel):
 
     Attributes:
         difference_scores: The model of the differences' scores. It should be stationary.
+
+    >>> from lib.models import NoChange, RandomWalk
+    >>> values = xr.DataArray([[[t], [3 * t]] for t in range(5)], dims=["year", "region", "age"])
+    >>> fit = CoherentModel(scores=RandomWalk(), difference_scores=NoChange()).fit(values)
+    >>> fit.forecast(1)["median"].values.round(2).ravel()  # from 4 and 12, with the gap held
+    array([ 6., 14.])
     """
 
     difference_scores: ScoreModel = field(default_factory=Arfima)
@@ -230,12 +242,16 @@ def _centred(noise: Floats) -> Floats:
 class LeeCarter(CurveModel):
     """The functional model with logs, no smoothing, one component and a random walk with drift.
 
-    In each part of the fit, `mean` is a, `basis` is b and sums to one, and `scores` is k. As in
-    the original, only k is uncertain.
+    In each part of the fit, `mean` is a, `basis` is b and sums to one, and `scores` is k. As in Lee
+    and Carter (1992), only k is uncertain.
 
     Attributes:
         match_deaths: Whether to move each year's k until the model gives that year's total
             deaths. This needs `exposure`; without it k stays as the decomposition gave it.
+
+    >>> rates = xr.DataArray(np.outer([32, 16, 8, 4, 2], [0.001, 0.01]), dims=["year", "age"])
+    >>> LeeCarter().fit(rates).forecast(1)["median"].values.round(4)  # they halve again
+    array([[0.001, 0.01 ]])
     """
 
     scores: ScoreModel = field(default_factory=RandomWalk)

@@ -177,6 +177,11 @@ class FunctionalFit(Described):
         parts: The decompositions, by name: one for each group, or "all" where there are no
             groups. A coherent model has "common", and the groups' differences from it.
         box_cox_errors: With `BestBoxCox`, each candidate's out-of-sample error.
+
+    >>> from lib.models import FunctionalModel, RandomWalk
+    >>> values = xr.DataArray(np.outer([1, 2, 3, 4, 5], [3, 4]), dims=["year", "age"])
+    >>> FunctionalModel(scores=RandomWalk()).fit(values).parts["all"].basis.values.round(2)
+    array([[0.6, 0.8]])
     """
 
     observed: xr.DataArray
@@ -194,7 +199,8 @@ class FunctionalFit(Described):
     ) -> xr.Dataset:
         """The `median` and the bounds (`lower80`, `upper80`, ...) of the future curves.
 
-        They are bounds for the smooth curve, or with `noise` for what will be observed.
+        They run for `horizon` years, with the units and dimensions of `observed`. `levels` are in
+        per cent. They are bounds for the smooth curve, or with `noise` for what will be observed.
         """
         cells = self._future_cells(horizon)
         centre = self._mixing @ np.stack([p._point(horizon) for p in self.parts.values()], 1)
@@ -210,7 +216,11 @@ class FunctionalFit(Described):
     def simulate(
         self, horizon: int, paths: int = 1000, seed: int = 1, *, noise: bool = False
     ) -> xr.DataArray:
-        """Random future curves by path, with observational `noise` if it is asked for."""
+        """Sample paths of the curves, with observational `noise` if it is asked for.
+
+        They are `paths` by `horizon` years by the other dimensions of `observed`, in its units. The
+        same `seed` gives the same paths.
+        """
         cells = self._future_cells(horizon)
         check_draws(paths, seed)
         check_memory(2 * 8 * int(paths) * horizon * self.observed[0].size, paths, horizon)
@@ -225,7 +235,8 @@ class FunctionalFit(Described):
         """The paths of `simulate` as the engine takes them: a plain array for each year in turn.
 
         Made a year at a time, they stay in the processor's cache, and a long horizon takes no more
-        memory. Each is by path, any grouping, and age.
+        memory. Each of the `horizon` arrays is `paths` by any grouping by age, drawn with `rng`.
+        `noise` is as for `simulate`.
         """
         parts = [part._sampler(horizon, paths, rng, self._errors) for part in self.parts.values()]
         past = self._past_noise if noise else None

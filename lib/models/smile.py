@@ -24,9 +24,10 @@ _PARTS = ("smooth", "period", "cohort")
 class Smile:
     """Splits values by year and age into a smooth surface, two kinds of effect, and residuals.
 
-    It minimises the sum of the absolute residuals and of the absolute differences below, each
-    times its penalty. Absolute values let the surface keep a sharp bend and ignore a stray
-    cell, and they make the penalties independent of the values' units.
+    The method is that of Dokumentov and Hyndman (2013). It minimises the sum of the absolute
+    residuals and of the absolute differences below, each times its penalty. Absolute values let the
+    surface keep a sharp bend and ignore a stray cell, and they make the penalties independent of
+    the values' units.
 
     Attributes:
         age: The penalty on the surface's second differences along ages.
@@ -36,6 +37,11 @@ class Smile:
         period_size: On the period effects themselves.
         cohort_bend: On the cohort effects' second differences along each cohort's life.
         cohort_size: On the cohort effects themselves.
+
+    >>> values = xr.DataArray(np.ones((5, 5)), dims=["year", "age"])
+    >>> values[2] += 3  # one unusual year
+    >>> round(Smile().decompose(values)["period"].sel(year=2, age=0).item(), 2)
+    3.0
     """
 
     age: float = 0.5
@@ -62,10 +68,10 @@ class Smile:
         return xr.Dataset(parts | {"residual": values - solved.sum(axis=0)})
 
     def held_out_error(self, values: xr.DataArray, folds: int = 5, seed: int = 1) -> float:
-        """The mean absolute error in cells that the fit did not see. Lower is better.
+        """The mean absolute error in cells of `values` that the fit did not see. Lower is better.
 
-        The cells are dealt at random into `folds`, and each fold is predicted from the others.
-        A seed deals them alike whatever the penalties, so that those can be compared.
+        The cells are dealt at random into `folds`, and each fold is predicted from the others. A
+        `seed` deals them alike whatever the penalties, so that those can be compared.
         """
         surface = _checked(values).values
         cells = np.flatnonzero(np.isfinite(surface))

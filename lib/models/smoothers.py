@@ -180,7 +180,13 @@ class _RateSpline(Smoother):
 class MonotoneSpline(_RateSpline):
     """For death rates: a spline of log rates that never falls from `rising_from` on.
 
-    It runs on age to the power 0.4, which stretches out childhood, where rates change fastest.
+    It runs on age to the power 0.4, which stretches out childhood, where rates change fastest. It
+    follows Hyndman and Ullah (2007), and has at most `basis_size` B-splines.
+
+    >>> rates = xr.DataArray([0.01, 0.03, 0.02, 0.04], {"age": range(70, 74)})
+    >>> smoothed = MonotoneSpline().smooth(rates, exposure=xr.full_like(rates, 1000))["smoothed"]
+    >>> bool((smoothed.diff("age").round(6) >= 0).all())
+    True
     """
 
     rising_from: int = 65
@@ -197,7 +203,14 @@ class MonotoneSpline(_RateSpline):
 
 @dataclass(frozen=True)
 class ConcaveSpline(_RateSpline):
-    """For fertility rates: a spline of log rates that only ever bends downwards."""
+    """For fertility rates: a spline of log rates that only ever bends downwards.
+
+    It follows Hyndman and Ullah (2007), and has at most `basis_size` B-splines.
+
+    >>> rates = xr.DataArray([0.1, 0.06, 0.06, 0.1], {"age": range(28, 32)})  # with a dip
+    >>> ConcaveSpline().smooth(rates, xr.full_like(rates, 1000))["smoothed"].values.round(3)
+    array([0.08, 0.08, 0.08, 0.08])
+    """
 
     basis_size: int = 15
 
@@ -211,6 +224,10 @@ class LogitSpline(Smoother):
     """For shares: a spline of their logits, by least squares with its penalty chosen by GCV.
 
     The noise is taken to be alike at all ages on that scale. A share of 0 or 1 counts as missing.
+    The spline has at most this many `knots`.
+
+    >>> LogitSpline().smooth([0.1, 0.25, 0, 0.75, 0.9])["smoothed"].values.round(2)
+    array([0.1 , 0.25, 0.5 , 0.75, 0.9 ])
     """
 
     knots: int = 30
@@ -234,7 +251,11 @@ class LogitSpline(Smoother):
 class LocalQuadratic(Smoother):
     """For net migration: at each age, a weighted parabola through the nearest `span` of ages.
 
-    The variance is a local mean of the squared residuals, which assumes no distribution.
+    `span` is a share of all ages. The variance is a local mean of the squared residuals, which
+    assumes no distribution.
+
+    >>> LocalQuadratic().smooth([1, 4, 9, np.nan, 25, 36, 49])["smoothed"].values.round(2)
+    array([ 1.,  4.,  9., 16., 25., 36., 49.])
     """
 
     span: float = 0.2

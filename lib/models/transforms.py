@@ -15,20 +15,24 @@ class Transform(ABC):
 
     @abstractmethod
     def forward(self, values: Floats) -> Floats:
-        """From the data's units to the model's scale."""
+        """Take `values` from the data's units to the model's scale."""
 
     @abstractmethod
     def inverse(self, values: Floats) -> Floats:
-        """From the model's scale to the data's units."""
+        """Take `values` from the model's scale to the data's units."""
 
     @abstractmethod
     def slope(self, values: Floats) -> Floats:
-        """The derivative of `forward`, whose square carries a variance to the model's scale."""
+        """The derivative of `forward` at `values`. Its square carries a variance to that scale."""
 
 
 @dataclass(frozen=True)
 class Identity(Transform):
-    """No transform, for quantities that can be negative."""
+    """No transform, for quantities that can be negative.
+
+    >>> Identity().forward(np.array([-2.0, 3.0]))
+    array([-2.,  3.])
+    """
 
     def forward(self, values: Floats) -> Floats:
         return values
@@ -42,7 +46,7 @@ class Identity(Transform):
 
 @dataclass(frozen=True)
 class BoxCox(Transform):
-    """(y ** parameter - 1) / parameter, which is the logarithm when the parameter is 0.
+    """(y ** p - 1) / p, for a `parameter` p from 0 to 1. At 0 it is the logarithm.
 
     >>> BoxCox(0.5).forward(np.array([1.0, 4.0]))
     array([0., 2.])
@@ -73,7 +77,11 @@ class BoxCox(Transform):
 
 @dataclass(frozen=True)
 class Logit(Transform):
-    """log(y / (1 - y)), for shares. Their forecasts then stay between 0 and 1."""
+    """log(y / (1 - y)), for shares. Their forecasts then stay between 0 and 1.
+
+    >>> Logit().inverse(np.log([1, 3]))  # odds of 1 and of 3
+    array([0.5 , 0.75])
+    """
 
     def forward(self, values: Floats) -> Floats:
         if np.any((values < 0) | (values > 1)):
@@ -108,7 +116,15 @@ class Scaled(Transform):
 class BestBoxCox:
     """Box-Cox with the parameter that best forecasts the last `holdout` years from the rest.
 
-    The error is the root mean square in the data's own units, so that scales can be compared.
+    The parameter is one of the `candidates`. The error is the root mean square in the data's own
+    units, so that scales can be compared.
+
+    >>> import xarray as xr
+    >>> from lib.models import FunctionalModel, RandomWalk
+    >>> squares = xr.DataArray(np.arange(1, 9)[:, None] ** 2, dims=["year", "age"])
+    >>> model = FunctionalModel(transform=BestBoxCox((0, 0.5, 1), holdout=2), scores=RandomWalk())
+    >>> model.fit(squares).transform
+    BoxCox(parameter=0.5)
     """
 
     candidates: tuple[float, ...] = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)

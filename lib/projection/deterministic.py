@@ -59,6 +59,9 @@ def project_population(
 ) -> Projection:
     """Age a population year by year. Half of the migrants move at each end of a year.
 
+    The result has the `population` by year, sex and age, and the `births`, `deaths` and
+    `net_migration` by year and sex, all in people.
+
     Args:
         jump_off: As for `simulate_population`, but at any date, and not rounded.
         horizon: The number of years.
@@ -68,6 +71,12 @@ def project_population(
         net_total: Net migration, as one number or by year. Immigration is multiplied, and
             emigration divided, by the one factor that gives it. With None, neither is scaled.
         boys_per_girl: The sex ratio at birth.
+
+    >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
+    >>> people = xr.DataArray(100, cells, list(cells))
+    >>> future = project_population(people, 1, fertility=xr.DataArray([0.2], {"age": [2]}))
+    >>> round(future.births.sum().item())  # 0.2 for each of (100 + 200) / 2 women
+    30
     """
     start = checked_jump_off(jump_off)
     years, ages = future_years(start.year.item() - 1, horizon), start.age.values

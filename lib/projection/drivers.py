@@ -23,21 +23,28 @@ from lib.errors import InputError, check_number, check_type
 
 @runtime_checkable
 class ComponentFit(Protocol):
-    """What the engine needs of a fitted model of mortality, fertility or migration."""
+    """What the engine needs of a fitted model of mortality, fertility or migration.
+
+    >>> import lib
+    >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+    >>> isinstance(fit.mortality, ComponentFit), isinstance(fit.country.mortality, ComponentFit)
+    (True, False)
+    """
 
     @property
     def observed(self) -> xr.DataArray:
         """The past by year, sex and age, up to the jump-off. Fertility has no sex."""
 
     def forecast(self, horizon: int) -> xr.Dataset:
-        """A Dataset whose `median` is laid out as `observed` is. Only a scenario asks for it."""
+        """The `median` for `horizon` years, laid out as `observed`. Only a scenario needs it."""
 
     def sample_years(
         self, horizon: int, paths: int, rng: np.random.Generator, *, noise: bool = False
     ) -> Iterator[Floats]:
-        """Each future year in turn, as a plain array by path and the other axes of `observed`.
+        """Each of `horizon` years, as a plain array by `paths` and the other axes of `observed`.
 
-        All chance must come from `rng`. With `noise`, the values are those that would be observed.
+        All random numbers must come from `rng`. With `noise`, the values are those that would be
+        observed.
         """
 
 

@@ -29,6 +29,16 @@ class PopulationModel(Described):
     With `migration_as_rate`, the model of migration is given net migrants per 1,000 of the whole
     population, and each path's migrants grow or shrink with it. The fit's `migration` is in people
     all the same: those that the rates would bring to a population of the base year's size.
+
+    Attributes:
+        mortality, fertility, migration: The model of each component, such as a `FunctionalModel`.
+        boys_per_girl: The sex ratio at birth.
+
+    >>> from lib.models import FunctionalModel, LeeCarter
+    >>> curves = FunctionalModel(components=2)
+    >>> model = PopulationModel(mortality=LeeCarter(), fertility=curves, migration=curves)
+    >>> model.describe().loc[0].tolist()
+    ['model', 'LeeCarter', 'FunctionalModel', 'FunctionalModel']
     """
 
     mortality: CurveModel
@@ -44,7 +54,7 @@ class PopulationModel(Described):
         check_type("migration_as_rate", self.migration_as_rate, bool, "True or False")
 
     def fit(self, country: Country) -> "PopulationFit":
-        """Fit to all of a country's years. `country.until(year)` gives an earlier base year."""
+        """Fit to all the years of a `country`. `country.until(year)` gives an earlier base year."""
         migrants = net_migration(country, self.boys_per_girl)
         thousands = country.population.sum(["sex", "age"]) / 1000
         with _fitting("mortality", country):
@@ -74,7 +84,14 @@ class PopulationModel(Described):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PopulationFit(Described):
-    """A `PopulationModel` fitted to a country, with the fit of each component."""
+    """A `model` fitted to a `country`, with the fits of `mortality`, `fertility` and `migration`.
+
+    >>> import lib
+    >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+    >>> total = fit.simulate(horizon=10, paths=20).population.sum(["sex", "age"])
+    >>> (total.median("path").sel(year=[2021, 2031]) / 1e6).values.round()  # millions
+    array([25., 27.])
+    """
 
     model: PopulationModel
     country: Country
@@ -95,11 +112,12 @@ class PopulationFit(Described):
         by_age: Sequence[str] = (),
         scenario: Scenario | None = None,
     ) -> Simulation:
-        """Futures of the population from its last 1 January.
+        """Sample paths of the population from its last 1 January, as a `Simulation`.
 
-        The arguments are those of `lib.projection.simulate_population`, but a component that is
-        not given comes from this fit. Give a schedule to ask what if that future were certain;
-        for one seed, the other components' futures stay the same.
+        `horizon`, `paths`, `seed`, `workers`, `by_age` and `scenario` are as for
+        `lib.projection.simulate_population`. So are `mortality`, `fertility` and `migration`, but
+        one that is not given comes from this fit. Give a schedule to ask what if that future were
+        certain; for one seed, the other components' paths stay the same.
         """
         given = {"mortality": mortality, "fertility": fertility, "migration": migration}
         engine = self._engine(
@@ -122,14 +140,15 @@ class PopulationFit(Described):
 
         They are names, as `lib.backtest` takes for its groups, or functions by name. A function
         takes a simulation, and returns an array by `path` and any other dimensions. It sees a few
-        hundred paths at a time, so it must treat each on its own.
-        All share one axis of years, on which a flow is missing in the last.
+        hundred paths at a time, so it must treat each on its own. The result has a variable for
+        each. All share one axis of years, on which a flow is missing in the last. `horizon`,
+        `paths`, `seed`, `workers`, `by_age` and `scenario` are as for `simulate`.
 
         >>> import lib
         >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
-        >>> total = {"total": lambda future: future.population.sum(["sex", "age"])}
-        >>> fit.simulate_indicators(total, horizon=2, paths=300)["total"].shape
-        (300, 3)
+        >>> kept = fit.simulate_indicators(["total"], horizon=2, paths=20)
+        >>> round(kept["total"].sel(year=2021).mean().item() / 1e6)  # millions
+        25
         """
         check_type("indicators", indicators, Mapping | Sequence, "names, or functions by name")
         if not isinstance(indicators, Mapping):
@@ -143,7 +162,9 @@ class PopulationFit(Described):
     ) -> xr.Dataset:
         """The `mean`, `median` and bounds of the population by year, sex and age.
 
-        Bounds do not add up. For a total, add within the paths of `simulate`, then summarise.
+        `horizon`, `paths` and `seed` are as for `simulate`, and `levels` are those of the
+        prediction intervals, in per cent. Bounds do not add up. For a total, add within the paths
+        of `simulate`, then summarise.
         """
         future = self._engine({}, horizon, paths, seed, None).simulate(copies=3)
         return intervals(future.population, levels)

@@ -106,7 +106,7 @@ PRESETS = {
 
 
 def population_model(preset: str, **settings: Any) -> PopulationModel:
-    """A model by name.
+    """The `PopulationModel` that a `preset` names, with any `settings` changed.
 
     - "hyndman-booth" is that of Hyndman and Booth (2008).
     - "coherent" is that of Hyndman, Zeng and Shang (2021).

@@ -19,7 +19,7 @@ from lib.resources import user_path
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Described):
-    """Possible futures of a population, in whole people.
+    """Sample paths of a population, in whole people.
 
     Attributes:
         population: At 1 January by path, year, sex and age, from the base year on.
@@ -27,6 +27,13 @@ class Simulation(Described):
         by_age: Whatever else was asked for, by name. "deaths" and "net_migration" are by age at
             the end of the year; "mortality" and "fertility" are the rates that drove each path.
         provenance: The settings, seed, checksum of the data and version that made it.
+
+    >>> import lib
+    >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+    >>> future = fit.simulate(horizon=1, paths=5)
+    >>> growth = future.population.sum("age").diff("year", label="lower")
+    >>> bool((growth == future.births - future.deaths + future.net_migration).all())
+    True
     """
 
     population: xr.DataArray
@@ -37,7 +44,7 @@ class Simulation(Described):
     provenance: dict[str, Any] = field(default_factory=dict)
 
     def save(self, path: str | Path) -> None:
-        """Write it all to a NetCDF file, for `lib.load_simulation`."""
+        """Write it all to a NetCDF file at `path`, for `lib.load_simulation`."""
         _save(self, path)
 
     def describe(self) -> pd.DataFrame:
@@ -82,7 +89,15 @@ def _save(future: Simulation, path: str | Path) -> None:
 
 
 def load_simulation(path: str | Path) -> Simulation:
-    """The simulation that `future.save(path)` wrote, with this release or an earlier one."""
+    """The `Simulation` that was saved at `path`, by this release or an earlier one.
+
+    >>> import lib, tempfile
+    >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fit.simulate(horizon=1, paths=2, seed=7).save(f"{folder}/future.nc")
+    ...     load_simulation(f"{folder}/future.nc").provenance["seed"]
+    7
+    """
     check_type("path", path, str | Path, "the path of a file")
     path = user_path(path)
     if not os.path.isfile(path):  # noqa: PTH113  # pathlib fails on a name that is too long

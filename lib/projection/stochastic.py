@@ -51,21 +51,29 @@ def simulate_population(
 ) -> Simulation:
     """Age a population year by year, with random births, deaths and migration.
 
+    The method is that of Hyndman and Booth (2008, appendix). The result is a `Simulation`.
+
     Args:
-        jump_off: People at 1 January by sex and single age, with a `year` label; of several
-            years, the last is used. The last age is open. Counts are rounded to whole people.
+        jump_off: People at 1 January by sex and single age, with a `year` label; of several years,
+            the last is used. The last age is open. Counts are rounded to whole people.
         horizon: The number of years.
-        paths: The number of futures.
+        paths: The number of sample paths.
         seed: The same seed gives the same paths, whatever the number of workers.
         workers: The number of threads; by default one for each core, up to eight.
-        mortality, fertility, migration: Each is a fitted model, whose future is random; or a
-            fixed schedule by age, and by year or sex if it varies with them; or None for zero.
-            Migration is net migrants by age at the end of the year.
+        mortality, fertility, migration: Each is a fitted model, whose future is random; or a fixed
+            schedule by age, and by year or sex if it varies with them; or None for zero. Rates are
+            per person per year. Migration is net migrants by age at the end of the year.
         boys_per_girl: The sex ratio at birth.
         by_age: Which of "deaths", "net_migration", "mortality" and "fertility" to keep by age.
         migration_grows: Whether the migrants are those of a population of the jump-off's size, and
             grow or shrink in proportion to each path's total.
         scenario: Levels to which the components' medians are moved.
+
+    >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
+    >>> people = xr.DataArray(100, cells, list(cells))
+    >>> future = simulate_population(people, 1, migration=xr.DataArray([0, 10, 0], dims="age"))
+    >>> future.population.sel(path=0, year=2021, sex="male").values.tolist()
+    [0, 110, 200]
     """
     components = {"mortality": mortality, "fertility": fertility, "migration": migration}
     options = boys_per_girl, migration_grows, by_age, scenario
@@ -170,7 +178,7 @@ class Engine:
         """Fill in some `rows` of the result with a block's paths."""
         population = result.population.values[rows]
         flows = {name: getattr(result, name).values[rows] for name in FLOWS}
-        # A stream for each component: changing one leaves the others' futures as they were.
+        # A stream for each component: changing one leaves the others' paths as they were.
         *streams, events = np.random.default_rng([block, self.seed]).spawn(len(self.drivers) + 1)
         draws = {
             name: source.draw(len(population), stream)

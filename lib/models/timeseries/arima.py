@@ -68,6 +68,9 @@ class Arima(ScoreModel):
     KPSS tests choose the differences, at most `max_differences`. A stepwise search on AICc then
     chooses the rest, with a mean or drift where that helps. To skip the search, give `order` as
     (p, d, q); `constant` then says whether to estimate a mean (d = 0) or a drift (d = 1).
+
+    >>> Arima().fit([11, 19, 32, 39, 52, 58, 71, 80, 91, 99, 112, 120]).order[1]  # differences
+    1
     """
 
     order: tuple[int, int, int] | None = None
@@ -120,6 +123,10 @@ class Arfima(ScoreModel):
 
     The order of differencing, between 0 and 0.5, is first estimated along with an AR(2). An ARMA
     is then chosen for the differenced series, and all parameters are estimated again together.
+
+    >>> future = Arfima().fit([1, 2, 4, 3, 5, 6, 5, 7, 9, 8]).forecast(500)["median"]
+    >>> round(future[-1].item())  # the mean
+    5
     """
 
     def _fit(self, series: xr.DataArray) -> ArimaFit:
@@ -198,7 +205,7 @@ class GlobalFit(Described):
     _shared: Arma
 
     def simulate(self, horizon: int, paths: int = 1000, seed: int = 1) -> xr.DataArray:
-        """Random futures by path, year and group: independent of each other, and never negative."""
+        """Sample paths by path, year and group: independent of each other, and never negative."""
         years = future_years(self.observed.year.values[-1], horizon)
         check_draws(paths, seed)
         values = self.sample_paths(horizon, paths, np.random.default_rng(seed)).swapaxes(0, 1)
@@ -233,6 +240,10 @@ class GlobalArima:
     The method is that of Montero-Manso and Hyndman (2021).
     Each series is divided by its mean and differenced, and its drift is removed. One ARMA is then
     fitted to them all, with the q up to `most_ma` that has the least AICc.
+
+    >>> counts = xr.DataArray([[10, 13, 13, 17, 18], [90, 84, 83, 75, 70]], dims=["field", "year"])
+    >>> GlobalArima(most_ma=0).fit(counts).describe()["drift a year"].tolist()
+    [2, -5]
     """
 
     most_ma: int = 2
@@ -241,7 +252,7 @@ class GlobalArima:
         check_number("most_ma", self.most_ma, 0, 5, whole=True)
 
     def fit(self, counts: xr.DataArray, like: GlobalFit | None = None) -> GlobalFit:
-        """Fit to counts by year and one grouping. With `like`, take that fit's coefficients."""
+        """Fit to `counts` by year and one grouping. With `like`, take that fit's coefficients."""
         counts = as_checked_array(counts, "counts", "year").transpose("year", ...).astype(float)
         if counts.ndim != 2:
             raise InputError(f"counts must be by year and one grouping, not by {counts.dims}.")

@@ -61,7 +61,7 @@ class ScoreFit(Described):
     def simulate(
         self, horizon: int, paths: int = 1000, seed: int = 1, *, errors: str = "normal"
     ) -> xr.DataArray:
-        """Futures by path and year, with "normal" errors or ones "resampled" from the residuals."""
+        """Sample paths by path and year, with "normal" errors or "resampled" residuals."""
         years = future_years(self.series.year.values[-1], horizon)
         check_draws(paths, seed)
         check_memory(3 * 8 * int(paths) * horizon, paths, horizon)
@@ -98,7 +98,7 @@ class ScoreModel(ABC):
     """The settings of a model of one series, such as a principal component's scores."""
 
     def fit(self, series: xr.DataArray) -> ScoreFit:
-        """Fit to a series by year, with no gaps."""
+        """Fit to a `series` by year, with no gaps. The result can `forecast` and `simulate`."""
         series = as_checked_array(series, "series", "year").astype(float)
         if series.ndim > 1:
             raise InputError(f"series must be by year alone, not by {series.dims}.")

@@ -57,13 +57,17 @@ class EtsFit(ScoreFit):
 class Ets(ScoreModel):
     """Exponential smoothing that minimises the mean squared error over horizons 1 to `steps`.
 
-    `form` is "level", "trend" or "damped". By default AICc chooses. Whether there is a trend at
-    all is settled first, at each form's best one-step parameters: at parameters tuned for other
-    horizons, AICc can reject a trend that is plainly there, or find one in passing swings.
+    The models are those of Hyndman, Koehler, Snyder and Grose (2002). `form` is "level", "trend" or
+    "damped". By default AICc chooses. Whether there is a trend at all is settled first, at each
+    form's best one-step parameters: at parameters tuned for other horizons, AICc can reject a trend
+    that is plainly there, or find one in passing swings.
 
     The error often has a second minimum at alpha = 0: a fixed line through the whole series, which
     forecasts it well only because its start was chosen with hindsight. So AICc, which rests on the
     one-step errors, also chooses among the local minima of a form.
+
+    >>> Ets(form="trend").fit([2, 4, 6, 8, 10, 12]).forecast(2)["median"].values.round(2)
+    array([14., 16.])
     """
 
     steps: int = 8

@@ -73,6 +73,11 @@ class DynamicRegression(ScoreModel):
     and the intervals take its future as known. The errors are stationary, so if the covariates are
     measured from their steady states, the forecast settles at the constant. With no covariates at
     all, the constant is the whole regression.
+
+    >>> step = xr.DataArray([[0]] * 4 + [[1]] * 4, dims=["year", "covariate"])
+    >>> fit = DynamicRegression(step).fit([4, 5, 6, 5, 8, 7, 8, 9])
+    >>> fit.coefficients["estimate"].values.round(1)  # the constant, and the step's size
+    array([5., 3.])
     """
 
     covariates: xr.DataArray

@@ -21,13 +21,14 @@ _UNKNOWN = 1e3  # stands for no knowledge of the first level or the drift, in ty
 
 @dataclass(frozen=True, kw_only=True)
 class Structural(ScoreModel):
-    """A model whose intervals include the doubt about its present level, slope and drift.
+    """A model whose intervals include the uncertainty in its present level, slope and drift.
 
-    The sizes are standard deviations, in the series' units. Those of `level` and `slope` are taken
-    as given, since a few decades hold too few lasting changes to say how large the next will be.
-    That of `swing` is the least that is believed, since a calm past promises no calm future.
-    Multiples of it, up to 55, are weighted by how near it they are and how well they fit. The
-    forecast is normal, with the mean and covariance of that mixture.
+    It is a structural time-series model (Harvey 1989). The sizes are standard deviations, in the
+    series' units. Those of `level` and `slope` are taken as given, since a few decades hold too few
+    lasting changes to say how large the next will be. That of `swing` is the least that is
+    believed, since a calm past promises no calm future. Multiples of it, up to 55, are weighted by
+    how near it they are and how well they fit. The forecast is normal, with the mean and covariance
+    of that mixture.
 
     Attributes:
         level: The size of each year's lasting shock.
@@ -36,6 +37,10 @@ class Structural(ScoreModel):
         slope_memory, swing_memory: The share of each that is left a year later.
         drift: Whether there is also a constant trend.
         towards, pull: The level closes this share of its gap to `towards` each year.
+
+    >>> fit = Structural(level=1, towards=0, pull=0.5).fit([8, 8, 8, 8, 8])
+    >>> fit.forecast(3)["median"].values.round(2)
+    array([4., 2., 1.])
     """
 
     level: float = 0.0
