@@ -5,7 +5,8 @@ A chart runs along `age` or `horizon` if the array has it, and otherwise along `
 dimensions, such as `sex`, become panels. They share a vertical scale, unless `lines`, `fan` or
 `rainbow` is given `own_scales`.
 
-To draw with seaborn in the same look, first call `sns.set_theme(rc=plots.THEME)`.
+`THEME` holds the charts' matplotlib settings. To draw with seaborn in the same look, first call
+`sns.set_theme(rc=plots.THEME)`.
 """
 
 from lib.plots.by_age import heat_map, lexis, pyramid, rainbow

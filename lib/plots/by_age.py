@@ -42,10 +42,15 @@ def pyramid(
     compare: Named = None,
     levels: Sequence[float] = LEVELS,
 ) -> Figure:
-    """People by single age, men to the left and women to the right; a panel for each year.
+    """A `population` by single age, men to the left and women to the right; a panel for each year.
 
     Paths are drawn as a median with intervals at `levels`. `history` is a dark outline and
     `compare` a red one.
+
+    >>> cells = {"year": [2020, 2040], "sex": ["female", "male"], "age": [0, 1]}
+    >>> people = xr.DataArray(1000, cells, list(cells))
+    >>> [axes.get_title() for axes in pyramid(people).axes]
+    ['2020', '2040']
     """
     simulated = "path" in population.dims
     summary = (
@@ -92,10 +97,14 @@ def rainbow(
     own_scales: bool = False,
     history: xr.DataArray | None = None,
 ) -> Figure:
-    """One curve over age for each year, from dark for the first to light for the last.
+    """The `curves` over age, one for each year, from dark for the first to light for the last.
 
-    The years in `thick` stand out, and a curve to `compare` them with is drawn in black. The
-    curves of `history` are grey.
+    The years in `thick` stand out, and a curve to `compare` them with is drawn in black. The curves
+    of `history` are grey. `ylabel`, `log` and `own_scales` are as for `lines`.
+
+    >>> rates = xr.DataArray([[0.2, 0.4], [0.1, 0.3]], {"year": [2000, 2020], "age": [90, 95]})
+    >>> rainbow(rates, "Death rate", log=True).axes[0].lines[-1].get_ydata()  # 2020
+    array([0.1, 0.3])
     """
     chart, panels = grid(curves, ["year", "age"], own_scales=own_scales)
     years = curves.year.values
@@ -118,9 +127,14 @@ def rainbow(
 def heat_map(
     values: xr.DataArray, label: str, *, log: bool = False, centred: bool = False
 ) -> Figure:
-    """Values as colours, with years across and ages up, so that a cohort runs along a diagonal.
+    """`values` as colours, with years across and ages up, so that a cohort runs along a diagonal.
 
-    With `centred`, zero is white, and the most extreme 2% of cells share the strongest colours.
+    The colour bar has a `label`, and may be on a `log` scale. With `centred`, zero is white, and
+    the most extreme 2% of cells share the strongest colours.
+
+    >>> rates = xr.DataArray([[0.2, 0.4], [0.1, 0.3]], {"year": [2000, 2020], "age": [90, 95]})
+    >>> heat_map(rates, "Death rate").axes[0].collections[0].get_clim()
+    (0.1, 0.4)
     """
     chart, panels = grid(values, ["year", "age"])
     values = values.where(np.isfinite(values) & ((values > 0) | (not log)))
@@ -141,7 +155,11 @@ def heat_map(
 
 @themed
 def lexis(year: int, age: int) -> Figure:
-    """The Lexis diagram around one year and age: a count, a square of events, and a cohort."""
+    """The Lexis diagram around one `year` and `age`: a count, a square of events, and a cohort.
+
+    >>> lexis(2020, 30).axes[0].patches[0].get_xy()[:4].tolist()  # the square
+    [[2020.0, 30.0], [2021.0, 30.0], [2021.0, 31.0], [2020.0, 31.0]]
+    """
     chart = Chart(4.0)
     axes = chart.subplots()
     t, x = year, age

@@ -55,9 +55,17 @@ def lines(
 ) -> Figure:
     """A coloured line for each of `series`, a mapping from labels to arrays.
 
-    `history` is drawn dark: as a line along years, and as points along ages. Charts that are given
-    the same `order` of labels draw each of those labels in the same colour and dashes. `guides`
-    are grey level lines, by label.
+    Args:
+        ylabel, log, own_scales: The vertical axis's title, whether it is logarithmic, and whether
+            each panel has its own.
+        history: Drawn dark: as a line along years, and as points along ages.
+        order: Charts with the same order of labels draw each in the same colour and dashes.
+        guides: Grey level lines, by label.
+
+    >>> rates = xr.DataArray([1.9, 1.7], {"year": [2010, 2020]})
+    >>> chart = lines({"Fertility": rates}, "Children per woman", guides={"Replacement": 2.1})
+    >>> [line.get_label() for line in chart.axes[0].lines]
+    ['Fertility', 'Replacement']
     """
     series = named(series, "")
     if not series:
@@ -92,7 +100,12 @@ def fan(
     `forecast` is either paths, whose intervals at `levels` are drawn, or a Dataset of the centre
     and of bounds such as `lower80`; or it maps labels to several of those. Where `history` runs on
     into the forecast's years, it is drawn over the fan as what happened. Along ages, a history of
-    several years is a sheaf of grey curves. `guides` and `order` are as for `lines`.
+    several years is a sheaf of grey curves. `ylabel`, `log`, `own_scales`, `guides` and `order` are
+    as for `lines`.
+
+    >>> paths = xr.DataArray([[1, 1], [2, 4], [3, 9]], dims=["path", "year"])
+    >>> fan(paths, "People").axes[0].lines[0].get_ydata()  # the median
+    array([2., 4.])
     """
     if isinstance(forecast, xr.Dataset) or not isinstance(forecast, Mapping):
         forecast = {str(centre).capitalize(): forecast}
@@ -199,10 +212,17 @@ def traffic_lights(
     outcome: bool = False,
     intervals: xr.DataArray | None = None,
 ) -> Figure:
-    """A forecast by year: dashed green, dotted orange or solid red, as its `grades` say.
+    """A `forecast` by year: dashed green, dotted orange or solid red, as its `grades` say.
 
     It continues from `history`. With `outcome`, any later years of that are drawn as circles. Each
-    panel has its own scale. `intervals` are paths, whose 80% and 95% bands go behind the line.
+    panel has its own scale, and `ylabel` is the vertical axis's title. `intervals` are paths, whose
+    80% and 95% bands go behind the line.
+
+    >>> people = xr.DataArray([10, 11, 12], {"year": [2020, 2021, 2022]})
+    >>> grades = people[1:].copy(data=["green", "red"])
+    >>> chart = traffic_lights(people[1:], grades, "People", history=people[:1])
+    >>> [line.get_label() for line in chart.axes[0].lines]
+    ['Observed', 'Within shelf life', 'Be careful']
     """
     chart, panels = grid(forecast, ["year"], own_scales=True)
     jump_off = forecast.year.values[0] - 1
@@ -237,7 +257,14 @@ def stretches(
 
 @themed
 def bars(values: pd.Series, xlabel: str, *, texts: Mapping[str, str] | None = None) -> Figure:
-    """A level bar for each value, labelled by its index, with its text or its value at its end."""
+    """A level bar for each of `values`, labelled by its index, on an axis titled `xlabel`.
+
+    At its end is its value, or its entry in `texts`.
+
+    >>> chart = bars(pd.Series({"Births": 3, "Deaths": 12}), "Shelf life (years)")
+    >>> [text.get_text() for text in chart.axes[0].texts]
+    ['3', '12']
+    """
     check_number("The number of bars", len(values), 1)
     chart = Chart(0.8 + 0.26 * len(values))
     axes = chart.subplots()
@@ -256,7 +283,13 @@ def components(
 ) -> Figure:
     """A row for each of the first `count` components of each part: basis function, then scores.
 
-    The scores are forecast for `horizon` years. With `mean`, each part's mean curve comes first.
+    `parts` are those of a `FunctionalFit`. The scores are forecast for `horizon` years. With
+    `mean`, each part's mean curve comes first.
+
+    >>> from lib.models import LeeCarter
+    >>> rates = xr.DataArray([[0.01 / t, 0.1 / t] for t in range(1, 6)], dims=["year", "age"])
+    >>> [axes.get_title() for axes in components(LeeCarter().fit(rates).parts).axes]
+    ['All: basis 1', 'Scores (100% of variation)']
     """
     check_number("count", count, 1, whole=True)
     rows = [

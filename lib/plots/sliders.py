@@ -65,11 +65,16 @@ def slider(
 
     Args:
         forecasts: Each has the `centre` and the same bounds, such as `lower80`, along one axis.
+        ylabel: The vertical axis's title.
         title, start: What the slider sets, and its position when the page opens.
         label: The centre line's name in the legend.
         compare, order: As for `fan`.
         notes: By position, a sentence to show beside the slider.
         words: Gives a value as the text that the pointer brings up.
+
+    >>> high = xr.Dataset({"median": ("year", [26, 28])}, {"year": [2030, 2040]})
+    >>> slider({"Low": high - 1, "High": high}, "Millions", title="TFR", start="Low", label="All")
+    <A chart with 2 slider positions>
     """
     check_choice("start", start, forecasts)
     for name, forecast in forecasts.items():
@@ -107,7 +112,16 @@ def traffic_slider(
     notes: Mapping[str, str] | None = None,
     words: Callable[[float], str] = "{:,.4g}".format,
 ) -> Slider:
-    """One panel of `traffic_lights`, with `grades` for each position. The rest is as `slider`."""
+    """One panel of `traffic_lights`, with `grades` for each position of the slider.
+
+    `forecast`, `ylabel` and `history` are as there. `title`, `start`, `notes` and `words` are as
+    for `slider`.
+
+    >>> people = xr.DataArray([10, 11], {"year": [2020, 2021]})
+    >>> grades = {"1%": people[1:].copy(data=["red"]), "5%": people[1:].copy(data=["green"])}
+    >>> traffic_slider(people[1:], grades, "People", history=people, title="Tolerance", start="5%")
+    <A chart with 2 slider positions>
+    """
     check_choice("start", start, grades)
     refuse_other_dims(forecast, "forecast", "year")
     moving = {
@@ -187,7 +201,14 @@ def layout(dim: str, ylabel: str, low: float, high: float, control: dict[str, An
 def pyramid_slider(history: xr.DataArray, future: xr.DataArray) -> Slider:
     """A pyramid for each year of `history`, and then of the `future` paths with their intervals.
 
-    The first year of `future` is the jump-off, whose outline stays in view.
+    Both are people by year, sex and age. The first year of `future` is the jump-off, whose outline
+    stays in view.
+
+    >>> from lib.projection import simulate_population
+    >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
+    >>> people = xr.DataArray(100, cells, list(cells))
+    >>> pyramid_slider(people, simulate_population(people, horizon=2, paths=5).population)
+    <A chart with 3 slider positions>
     """
     history = as_checked_array(history, "history", "year", "sex", "age")
     summary = intervals(as_checked_array(future, "future", "path", "year", "sex", "age"))

@@ -29,7 +29,10 @@ RESULTS = "POPBOOK_RESULTS"
 
 
 def glue(**texts: object) -> None:
-    """Keep values as plain text, for the prose to quote with {glue:text}`name`."""
+    """Keep `texts` by name as plain text, for the prose to quote with the role `glue:text`.
+
+    >>> glue(total=people(25_671_819))  # in a notebook  # doctest: +SKIP
+    """
     from myst_nb import glue as keep
 
     for name, text in texts.items():
@@ -37,7 +40,7 @@ def glue(**texts: object) -> None:
 
 
 def people(count: Any) -> str:
-    """A number of people to three figures, as prose would give it.
+    """A `count` of people to three figures, as prose would give it.
 
     >>> people(25_671_819), people(-54_321), people(999_800)
     ('25.7 million', '−54,300', '1.00 million')
@@ -50,22 +53,36 @@ def people(count: Any) -> str:
 
 
 def conditions(**facts: object) -> None:
-    """Say what holds of the results.
+    """Say which `facts` hold of the results. A notebook hides the record that is printed here.
 
     A cell tagged `if-NAME` is on the page only where NAME holds, and `unless-NAME` only where not.
+
+    >>> conditions(grows=27.1 > 25.7)
+    {'application/vnd.popbook+json': {'conditions': {'grows': True}}}
     """
     _record(conditions={name: bool(fact) for name, fact in facts.items()})
 
 
 def save(name: str, frame: pd.DataFrame, description: str) -> None:
-    """Offer a tidy table for download as `name`.csv. Outside `popbook`, nothing is written."""
+    """Offer a tidy `frame` for download as `name`.csv, listed with its `description`.
+
+    Outside `popbook`, nothing is written.
+
+    >>> save("totals", pd.DataFrame({"year": [2020], "people": [100]}), "people by year")
+    {'application/vnd.popbook+json': {'downloads': {'totals.csv': 'people by year'}}}
+    """
     if path := _offer(f"{name}.csv", description):
         safe = frame.map(_not_a_formula).rename(columns=_not_a_formula)
         safe.to_csv(path, index=False, float_format="%.10g")
 
 
 def save_workbook(name: str, cells: ShadedTable, title: str, description: str) -> None:
-    """Offer a shaded table for download as `name`.xlsx, as `save` does a plain one."""
+    """Offer shaded `cells` under a `title` as `name`.xlsx, with a `description` as for `save`.
+
+    >>> cells = ShadedTable(pd.DataFrame([[1200]]), pd.DataFrame([["red"]]), {"red": "Be careful"})
+    >>> save_workbook("births", cells, "Births", "graded births")
+    {'application/vnd.popbook+json': {'downloads': {'births.xlsx': 'graded births'}}}
+    """
     if path := _offer(f"{name}.xlsx", description):
         cells.to_excel(path, title)
 
@@ -93,7 +110,9 @@ class Table:
 
 
 def table(frame: pd.DataFrame, decimals: int = 0, **by_column: int) -> Table:
-    """A frame for reading: rounded, with thousands separators, and with any named index shown.
+    """A `frame` for reading: rounded, with thousands separators, and with any named index shown.
+
+    A column has `decimals` places, unless `by_column` gives it others.
 
     >>> table(pd.DataFrame({"year": [2020], "people": [25412.6], "rate": [0.125]}), rate=3)
     year people  rate
@@ -108,14 +127,23 @@ def table(frame: pd.DataFrame, decimals: int = 0, **by_column: int) -> Table:
 
 
 def published(name: str) -> float:
-    """A paper's figure, by its id in `data/published.toml`."""
+    """A paper's figure, whose id in `data/published.toml` is `name`.
+
+    >>> published("hb_e0_female_2023")
+    86.2
+    """
     return float(_entry(name)["value"])
 
 
 def reproduction(**figures: Any) -> Table:
-    """Our figures beside a paper's, by their ids in `data/published.toml`.
+    """Our `figures` beside a paper's, by their ids in `data/published.toml`.
 
     They are saved as `reproduction.csv`.
+
+    >>> reproduction(hb_e0_female_2023=86.5)
+    {'application/vnd.popbook+json': {'downloads': {'reproduction.csv': ...}}}
+                          Quantity Paper Ours Tolerance Within?
+    Life expectancy of women, 2023  86.2 86.5       1.0     yes
     """
     rows, shown = [], []
     for name, figure in figures.items():

@@ -26,6 +26,11 @@ class ShadedTable:
     """`values`, shaded by the `grades` that have the same labels. A cell with none is observed.
 
     `key` says what each grade means, and `decimals` gives the places of any row that needs some.
+
+    >>> values = pd.DataFrame({2020: [1000], 2030: [1200]}, index=["Births"])
+    >>> ShadedTable(values, pd.DataFrame({2030: {"Births": "red"}}), {"red": "Be careful"})
+             2020     2030
+    Births  1,000  1,200**
     """
 
     def __init__(
@@ -61,7 +66,7 @@ class ShadedTable:
         return f'{styler.to_html(table_uuid=same_each_run)}<ul class="key">{key}</ul>'
 
     def to_excel(self, path: str | Path, title: str = "") -> None:
-        """Write a workbook with the `title`, the table, and the key beneath it."""
+        """Write a workbook at `path`, with the `title`, the table, and the key beneath it."""
         values, meanings = self._values, {"": "Observed", **self._key}
         styles = [
             [_excel_style(grade, self._decimals.get(name, 0)) for grade in row]

@@ -24,12 +24,21 @@ def backtest(
 ) -> pd.DataFrame:
     """A row for each forecast by the `methods` and by no change, beside the `observed` rate.
 
-    Each record's origins lie `horizon` years apart, back from its end: `rounds` of them, or as many
-    as have enough years before them. At each, all is fitted afresh to what was then known. So the
-    model's steady states and reforms are set aside, since they may have been chosen with hindsight.
+    The origins in each of the `records` lie `horizon` years apart, back from its end: `rounds` of
+    them, or as many as have enough years before them. At each, all is fitted afresh to what was
+    then known. So the `model`'s steady states and reforms are set aside, since they may have been
+    chosen with hindsight.
 
     Ages are those that were published. A group's forecast and bounds are the means of its ages',
-    and its `width` is their number.
+    and its `width` is their number. The columns are `series`, `origin`, `horizon`, `method`, `sex`,
+    `age`, `year` and `width`, and the shares `rate`, `lower90`, `upper90` and `observed`. `workers`
+    is the number of processes.
+
+    >>> from lib.studies.participation import Participation, ParticipationModel, load_participation
+    >>> men = Participation("Men", load_participation("sample").observed[:, 1:, 40:45])
+    >>> rows = backtest(ParticipationModel(components=1), [men], 1, rounds=1, methods=["DCM"])
+    >>> rows[["method", "origin", "year"]].drop_duplicates().values.tolist()
+    [['DCM', 2020, 2021], ['No change', 2020, 2021]]
     """
     check_number("horizon", horizon, 1, whole=True)
     check_number("rounds", rounds, 1, whole=True)
@@ -50,11 +59,15 @@ def backtest(
 
 
 def score(trials: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
-    """Each method's record in the rows of a `backtest`, overall or `by` some of its columns.
+    """Each method's record in the `trials` of a `backtest`, overall or `by` some of its columns.
 
     `error` is the mean absolute error in percentage points, `relative` is that over the error of
     no change, and `coverage` is the share of observations within the 90% interval. A group
     counts once for each of its ages, so that a series by single age does not outweigh the others.
+
+    >>> trials = pd.DataFrame({"method": ["FDMc", "No change"], "rate": [0.51, 0.54], "width": 1})
+    >>> score(trials.assign(observed=0.5, lower90=0.45, upper90=0.6)).loc["FDMc"].round(2).to_dict()
+    {'error': 1.0, 'relative': 0.25, 'coverage': 1.0}
     """
     keys = np.atleast_1d(by).tolist()
     trials = trials.iloc[np.repeat(np.arange(len(trials)), trials["width"])]

@@ -37,6 +37,11 @@ class Covariates:
         steady_unemployment: In per cent. With None, the record's own, or else its past mean.
         reform_from, reform_until: The ramp's first and last year, in place of the record's.
         further_reform: The years for which the ramp climbs again after that, and after the data.
+
+    >>> from lib.studies.participation import load_participation
+    >>> level = Covariates(steady_unemployment=4).project(load_participation("sample"))["level"]
+    >>> level.sel(year=2100, covariate="unemployment").values.round(2)
+    array([4., 4.])
     """
 
     use: Sequence[str] | str = "auto"
@@ -70,7 +75,7 @@ class Covariates:
     def project(self, record: Participation) -> xr.Dataset:
         """The `level` by year, sex and covariate, and each covariate's `steady` state.
 
-        The years run for a century past the record's. Covariates that it lacks are left out.
+        The years run for a century past the `record`'s. Covariates that it lacks are left out.
         """
         paths, _ = self._paths(record)
         first, last = record.observed.year.values[[0, -1]]
@@ -86,7 +91,7 @@ class Covariates:
         return xr.Dataset({"level": level, "steady": ("covariate", steady)})
 
     def left_out(self, record: Participation) -> dict[str, str]:
-        """Each covariate that the record cannot supply, and why."""
+        """Each covariate that the `record` cannot supply, and why."""
         return self._paths(record)[1]
 
     def assumed(self) -> list[str]:

@@ -129,6 +129,13 @@ class ParticipationModel:
         components: The number of principal components, at most.
         covariates: Which to use, and what is assumed of their future.
         smile: The decomposition that finds the cohort effects.
+
+    >>> from lib.studies.participation import Participation
+    >>> cells = {"year": range(2000, 2015), "sex": ["male"], "age": range(30, 35)}
+    >>> rates = xr.DataArray(0.8, cells, list(cells))
+    >>> fit = ParticipationModel().fit(Participation("Flatland", rates))
+    >>> fit.forecast(1)["median"].sel(age=32).values.round(2)
+    array([[0.8]])
     """
 
     components: int = 3
@@ -141,7 +148,7 @@ class ParticipationModel:
         check_type("smile", self.smile, Smile, "such as Smile(cohort_size=1)")
 
     def fit(self, record: Participation) -> ParticipationFit:
-        """Fit to all the years of a record. For an earlier origin, pass `record.until(year)`."""
+        """Fit to all the years of a `record`. For an earlier origin, pass `record.until(year)`."""
         check_type("record", record, Participation, 'such as load_participation("austria")')
         projected = self.covariates.project(record)
         gaps = projected["level"] - projected["steady"]

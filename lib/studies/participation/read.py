@@ -134,7 +134,7 @@ _oecd = lru_cache(maxsize=1)(read_oecd)
 
 
 def load_participation(country: str) -> Participation:
-    """The record of a country in the OECD's file, of "us-single-age", or of the "sample".
+    """The record of a `country` in the OECD's file, of "us-single-age", or of the "sample".
 
     The OECD's rates are by five-year group, and "us-single-age" (or "us", or "usa") is the one real
     series by single age. Letter case, accents and hyphens do not matter. The result's `notes` say
@@ -168,7 +168,11 @@ def load_participation(country: str) -> Participation:
 
 
 def load_several(countries: str) -> list[Participation]:
-    """The records of countries that are named with commas between them, or of "none"."""
+    """The records of `countries` that are named with commas between them, or of "none".
+
+    >>> [record.name for record in load_several("sample")], load_several("none")
+    (['Sampleland'], [])
+    """
     names = [name for name in countries.split(",") if _plain(name) not in ("", "none")]
     return [load_participation(name.strip()) for name in names]
 

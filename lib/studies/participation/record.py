@@ -41,6 +41,11 @@ class Participation(Described):
         break_year: The first year after a change in how the rates were measured.
         notes: What was trimmed, filled or split on the way from the files.
         synthetic: Whether the country is made up.
+
+    >>> cells = {"year": range(2000, 2015), "sex": ["male"], "age": [30, 35]}
+    >>> groups = xr.DataArray(0.8, cells, list(cells))
+    >>> Participation("Flatland", groups).rates.sel(year=2014, age=37).values.round(2)
+    array([0.8])
     """
 
     name: str
@@ -91,7 +96,7 @@ class Participation(Described):
         return split_shares(self.filled) if self.split else self.filled
 
     def select_sex(self, sex: str) -> "Participation":
-        """The record of one sex, or of "both"."""
+        """The record of one `sex`, or of "both"."""
         check_choice("sex", sex, ["both", *self.observed.sex.values.tolist()])
         return self if sex == "both" else replace(self, observed=self.observed.sel(sex=[sex]))
 

@@ -64,9 +64,14 @@ _LAST_FIXED_AGE = 19  # a fall in the young's rates, as they study longer, must 
 def dynamic_cohort_forecast(rates: xr.DataArray, horizon: int, *, window: int = 10) -> xr.DataArray:
     """Future rates, if each cohort joins and leaves work as those before it lately did.
 
-    `rates` are shares by year, single age and any other dimensions. The chances of leaving and of
-    joining at each age are means over the last `window` yearly changes, and where both are positive
-    leaving counts. The youngest age, and all up to 19, keep their last rate.
+    `rates` are shares by year, single age and any other dimensions, as is the result, for `horizon`
+    years. The chances of leaving and of joining at each age are means over the last `window` yearly
+    changes, and where both are positive leaving counts. The youngest age, and all up to 19, keep
+    their last rate. Carone (2005) sets out the cohort method.
+
+    >>> rates = xr.DataArray([[0.8, 0.5], [0.6, 0.4]], {"year": [2020, 2021], "age": [60, 61]})
+    >>> dynamic_cohort_forecast(rates, 1, window=1).values  # half leave between 60 and 61
+    array([[0.6, 0.3]])
     """
     rates = as_checked_array(rates, "rates", "year", "age").transpose("year", ..., "age")
     check_number(

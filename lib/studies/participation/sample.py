@@ -36,7 +36,14 @@ class SampleParticipation:
 
 
 def make_participation(seed: int = 0) -> SampleParticipation:
-    """Generate fifty years in which schooling spreads and a pension reform is phased in."""
+    """Generate fifty years in which schooling spreads and a pension reform is phased in.
+
+    The result has the `record`, and the true `steady` rates and `cohort` effects, as shares.
+    Another `seed` gives other noise.
+
+    >>> make_participation().cohort.sel(year=2000, age=54).item()  # those born in 1946
+    0.025
+    """
     rng = np.random.default_rng(seed)
 
     def wander(size: float) -> xr.DataArray:

@@ -1,6 +1,7 @@
 """A pension age that holds the old-age dependency ratio steady (Hyndman, Zeng and Shang 2021).
 
 A scheme is a pension age for each year, in years, and always a whole number of months.
+`AUSTRALIAN_LAW` is the default law, as steps for `scheme`: 65, rising to 67 in 2023.
 """
 
 from lib.demography.country import Country

@@ -18,7 +18,13 @@ from lib.studies.pension.schemes import (
 def years_left(mortality: xr.DataArray, ages: xr.DataArray) -> xr.DataArray:
     """Life expectancy at `ages`, which are by year, at each year's own death rates.
 
-    The sexes count by their survivors, and a fractional age lies on the line between whole ones.
+    `mortality` is by year, single age and any other dimensions, and the result by all but sex and
+    age. The sexes count by their survivors, and a fractional age lies on the line between whole
+    ones.
+
+    >>> mortality = xr.DataArray(0.05, [("year", [2030]), ("age", range(60, 101))])
+    >>> years_left(mortality, xr.DataArray([67.5], {"year": [2030]})).values.round(2)  # 1 / 0.05
+    array([20.])
     """
     expectancy = _expectancy(mortality)
     ages = in_years(as_checked_array(ages, "ages", "year"), expectancy.year, "ages")
@@ -33,7 +39,12 @@ def longevity_scheme(
     """The lowest scheme that keeps the years left at the pension age from growing.
 
     They are held as they are in the last year that the `law` fixes. `mortality` is one future by
-    year, sex and age, from the base year on.
+    year, sex and age, from the base year on. `largest_rise` is in months a year.
+
+    >>> cells = {"year": [2030, 2031], "age": range(65, 70)}
+    >>> mortality = xr.DataArray([[0.1, 0.2, 0.3, 0.4, 0.5], [0.05, 0.1, 0.2, 0.3, 0.5]], cells)
+    >>> longevity_scheme(mortality, law={2030: 65}, largest_rise=6).values
+    array([65. , 65.5])
     """
     expectancy = _expectancy(mortality)
     ages = scheme(law, expectancy.year)

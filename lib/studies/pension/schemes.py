@@ -79,7 +79,11 @@ def _pairs(text: str, name: str) -> list[tuple[int, float]]:
 
 
 def last_fixed_year(law: Steps, base_year: int) -> int:
-    """The age is settled up to the law's last step, and in any case for the base year."""
+    """The last year whose age is settled: the `law`'s last step, or `base_year` if that is later.
+
+    >>> last_fixed_year(AUSTRALIAN_LAW, 2019), last_fixed_year(AUSTRALIAN_LAW, 2025)
+    (2023, 2025)
+    """
     years = read_steps(law, "law")
     if min(years) > base_year:
         raise InputError(
@@ -120,7 +124,7 @@ def within_limits(
 
 
 def years_and_months(age: float | xr.DataArray) -> str:
-    """An age to the nearest month.
+    """An `age` in years, as text to the nearest month.
 
     >>> years_and_months(68), years_and_months(68.083), years_and_months(69.5)
     ('68 years', '68 years 1 month', '69 years 6 months')
@@ -132,7 +136,7 @@ def years_and_months(age: float | xr.DataArray) -> str:
 
 
 def milestones(ages: xr.DataArray, count: int = 3) -> str:
-    """The first `count` whole ages above its first that a scheme reaches, and when.
+    """The first `count` whole ages above its first that the scheme `ages` reaches, and when.
 
     >>> milestones(xr.DataArray([67, 67.5, 68.25, 69], {"year": range(2030, 2034)}))
     '68 by 2032 and 69 by 2033'

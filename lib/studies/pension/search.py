@@ -31,7 +31,12 @@ def needed_ages(
     `population` is by path, year, single age and, if it has one, sex. Working age starts at
     `youngest`. The result's `mean` is the age, in steps of a month, at which the mean of the paths'
     ratios meets the target. At `lower80` the lower bound of their 80% interval meets it, and at
-    `upper80` the upper bound does. No age is above the start of the open group, even if that fails.
+    `upper80` the upper bound does; another `level` gives other names. No age is above the start of
+    the open group, even if that fails.
+
+    >>> people = xr.DataArray(1000, [("year", [2030]), ("age", range(90))])
+    >>> needed_ages(people, 0.25)["mean"].item()  # 15 ages above it, and 60 from 15 up to it
+    75.0
     """
     people = _checked(population, target, youngest)
     statistics = _statistics([level])
@@ -57,8 +62,14 @@ def target_scheme(
 ) -> xr.Dataset:
     """The lowest schemes that meet `target`: `needed_ages`, each brought `within_limits`.
 
-    The population's first year is the base year. The `law` is by default Australia's. Where the
-    limits do not let a scheme meet the target, it comes as near as it can; see `shortfalls`.
+    The method is that of Hyndman, Zeng and Shang (2021). `population`, `level`, `youngest` and the
+    result are as for `needed_ages`, and the first year is the base year. The `law` is by default
+    Australia's, and `largest_rise` is in months a year. Where the limits do not let a scheme meet
+    the target, it comes as near as it can; see `shortfalls`.
+
+    >>> people = xr.DataArray(1000, [("year", range(2030, 2034)), ("age", range(90))])
+    >>> target_scheme(people, 0.25, law={2030: 73})["mean"].values
+    array([73., 74., 75., 75.])
     """
     needed = needed_ages(population, target, level=level, youngest=youngest)
     if needed.year.size < 2:
@@ -76,11 +87,18 @@ def shortfalls(
     youngest: float = 15,
     law: Steps = AUSTRALIAN_LAW,
 ) -> pd.DataFrame:
-    """The years after the first in which each scheme from `target_scheme` misses the target.
+    """The years after the first in which each of the `schemes` misses the `target`.
 
-    Each is judged by its own statistic of the ratio: the mean, or a bound. The columns are
-    `scheme`, `year`, `age`, `ratio`, its `excess` over the target, and the `cause`: "law" while
-    the age is fixed, and "limit" once only the largest rise holds it back.
+    They come from `target_scheme`, with the same `population`, `youngest` and `law`. Each is judged
+    by its own statistic of the ratio: the mean, or a bound. The columns are `scheme`, `year`,
+    `age`, `ratio`, its `excess` over the target, and the `cause`: "law" while the age is fixed, and
+    "limit" once only the largest rise holds it back.
+
+    >>> people = xr.DataArray(1000, [("year", range(2030, 2034)), ("age", range(90))])
+    >>> schemes = target_scheme(people, 0.25, law={2030: 73})[["mean"]]
+    >>> shortfalls(people, schemes, 0.25, law={2030: 73}).round(3)  # the ratio is 16 / 59
+      scheme  year   age  ratio  excess  cause
+    0   mean  2031  74.0  0.271   0.021  limit
     """
     check_type("schemes", schemes, xr.Dataset, "the result of target_scheme")
     people = _checked(population, target, youngest)

@@ -1,4 +1,8 @@
-"""How long a forecast stays good enough to use (Wilson 2023)."""
+"""How long a forecast stays good enough to use (Wilson 2023).
+
+`VARIABLES` are the indicators measured by default: the total, births, deaths, six age groups and
+the per cent aged 65+. `AGE_GROUPS` are indicators of the five-year groups up to 85+.
+"""
 
 from lib.demography.indicators import aged
 from lib.errors import InputError, check_number

@@ -36,6 +36,11 @@ class Accounts(Described):
         flows: The total `births`, `deaths` and `net_migration` from one of those dates to the
             next, by the year in which they start. It may have `arrivals` and `departures` too.
         moves: `arrivals` and `departures` by year, sex and age, in any years that have them.
+
+    >>> import lib
+    >>> known = Accounts.from_country(lib.load_country("sample")).until(2000)
+    >>> int(known.population.year[-1]), int(known.flows.year[-1])
+    (2000, 1999)
     """
 
     country: Country
@@ -65,7 +70,7 @@ class Accounts(Described):
 
     @classmethod
     def from_country(cls, country: Country) -> "Accounts":
-        """The accounts of calendar years, with migration inferred from the other changes."""
+        """A `country`'s accounts by calendar year, with migration inferred from other changes."""
         by_age = (country.births, country.deaths, net_migration(country))
         totals = (each.sum([dim for dim in each.dims if dim != "year"]) for each in by_age)
         flows = xr.Dataset(dict(zip(FLOWS, totals, strict=True)))
@@ -130,7 +135,7 @@ _LAST_CENSUS = 2021  # later estimates have been revised since the workbook
 
 
 def load_accounts(country: str | Path) -> Accounts:
-    """The accounts of any country that `load_country` knows.
+    """The accounts of any `country` that `load_country` knows.
 
     Australia's are those of its Bureau of Statistics, from 30 June to 30 June, up to 2025. Any
     other's are by calendar year.

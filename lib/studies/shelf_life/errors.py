@@ -39,10 +39,16 @@ def measure(
 ) -> xr.DataArray:
     """Each indicator by year, and by path for a simulation, from the end of the first year on.
 
-    `indicators` are names, as `lib.backtest` takes for its groups, or functions by name. Each
-    function gets a Dataset that has the `population` by sex and age, and the total `births`,
-    `deaths` and `net_migration` of the twelve months before it. It must add up or select away
-    `sex` and `age`, and keep any other dimension.
+    The `source` is accounts or a forecast. `indicators` are names, as `lib.backtest` takes for its
+    groups, or functions by name. Each function gets a Dataset that has the `population` by sex and
+    age, and the total `births`, `deaths` and `net_migration` of the twelve months before it. It
+    must add up or select away `sex` and `age`, and keep any other dimension.
+
+    >>> from lib.projection import project_population
+    >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
+    >>> people = xr.DataArray(100, cells, list(cells))
+    >>> measure(project_population(people, horizon=2), ["2+"]).values
+    array([[400., 600.]])
     """
     return _apply(indicators, _year_ends(source))
 
@@ -87,10 +93,16 @@ def past_errors(
     indicators: Indicators = VARIABLES,
     horizon: int = 20,
 ) -> pd.DataFrame:
-    """The forecasts that the `rules` would have made at each jump-off, against what happened.
+    """The forecasts that the `rules` would have made at the `jump_offs`, against what happened.
 
-    The columns are `indicator`, `jump_off`, `horizon`, `forecast`, `observed`, and `error` in per
-    cent of what was observed. Years after the end of the `accounts` have no row.
+    Each runs for `horizon` years. The `indicators` are as for `measure`, and the default rules are
+    `Rules()`. The columns are `indicator`, `jump_off`, `horizon`, `forecast`, `observed`, and
+    `error` in per cent of what was observed. Years after the end of the `accounts` have no row.
+
+    >>> from lib.studies.shelf_life import Rules, load_accounts
+    >>> rows = past_errors(load_accounts("sample"), [2019], Rules(mortality=None), ["total"])
+    >>> rows["horizon"].tolist(), bool(rows["error"].abs().max() < 1)  # the accounts end in 2021
+    ([1, 2], True)
     """
     check_type("accounts", accounts, Accounts, "Accounts, as load_accounts returns")
     check_type("jump_offs", jump_offs, Iterable, "years, such as range(1991, 2021)")
@@ -119,11 +131,15 @@ def percentage_errors(rows: pd.DataFrame) -> pd.Series:
 
 
 def error_profile(errors: pd.DataFrame, percentile: float = 80) -> pd.DataFrame:
-    """By `indicator` and `horizon`: the `count` of errors, and their `size` at that percentile.
+    """By `indicator` and `horizon`: the `count` of errors, and their `size` at a `percentile`.
 
     `errors` has a `horizon` in years, and either an `error` in per cent or a `forecast` and what
     was `observed`. Without a column `indicator`, all its rows are of one. Signs are ignored, and a
     percentile that falls between two errors is interpolated.
+
+    >>> error_profile(pd.DataFrame({"horizon": 1, "error": [0, 1, -2, 3, -4, 5]}))
+      indicator  horizon  count  size
+    0  Forecast        1      6   4.0
     """
     check_type("errors", errors, pd.DataFrame, "a pandas DataFrame")
     check_percent("percentile", percentile, 1, 100)
@@ -149,9 +165,17 @@ def error_profile(errors: pd.DataFrame, percentile: float = 80) -> pd.DataFrame:
 def interval_profile(
     future: Simulation, indicators: Indicators = VARIABLES, level: float = 80
 ) -> pd.DataFrame:
-    """An `error_profile` from a probabilistic forecast, whose `count` is of paths.
+    """An `error_profile` of the `indicators` in a simulated `future`, whose `count` is of paths.
 
-    The `size` is the distance from the median to the further bound, in per cent of the median.
+    The `size` is the distance from the median to the further bound of the prediction interval at
+    `level`, in per cent of the median.
+
+    >>> from lib.projection import simulate_population
+    >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
+    >>> people = xr.DataArray(200, cells, list(cells))
+    >>> future = simulate_population(people, 1, fertility=xr.DataArray([1 / 3], {"age": [2]}))
+    >>> round(interval_profile(future, ["births"])["size"].item(), -1)  # 100 births ± 13
+    10.0
     """
     check_type("future", future, Simulation, "a simulation, as fit.simulate returns")
     _, median, lower, upper = intervals(measure(future, indicators), [level]).values()

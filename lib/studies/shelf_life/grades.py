@@ -16,14 +16,19 @@ def shelf_lives(
 ) -> pd.DataFrame:
     """For each indicator, how long the `size` of its errors stays within `tolerance` per cent.
 
-    A shelf life ends at the first horizon that fails, even if a later one passes. Nothing is judged
-    from the first horizon on that has fewer than `fewest` errors. The columns are:
+    The `profile` comes from `error_profile` or `interval_profile`. A shelf life (Wilson 2023) ends
+    at the first horizon that fails, even if a later one passes. Nothing is judged from the first
+    horizon on that has fewer than `fewest` errors. The columns are:
 
     - `years`: the last horizon before that failure;
     - `doubled`: the same, at twice the tolerance;
     - `tested`: the last horizon that could be judged;
     - `shelf_life`: `years` in words, which are "more than 20" if no horizon up to 20 failed, and
       "less than 5" if the first with any errors was 5, and it failed.
+
+    >>> profile = pd.DataFrame({"horizon": [1, 2, 3], "size": [4, 8, 12], "count": 30})
+    >>> shelf_lives(profile.assign(indicator="Births")).loc["Births"].to_dict()
+    {'years': 1, 'doubled': 2, 'tested': 3, 'shelf_life': '1'}
     """
     check_type("profile", profile, pd.DataFrame, "a table, as error_profile returns")
     for column in ("indicator", "horizon", "count", "size"):
@@ -48,10 +53,15 @@ def shelf_lives(
 
 
 def grade(forecast: xr.DataArray, lives: pd.DataFrame) -> xr.DataArray:
-    """A grade for each value that `measure` gives of a forecast.
+    """A grade by indicator and year for a `forecast` from `measure`, given its shelf `lives`.
 
     It is "green" within the shelf life, "orange" while errors are within twice the tolerance, and
     then "red". It is "untested" where the errors ran out before they turned red.
+
+    >>> forecast = xr.DataArray(100, [("indicator", ["Births"]), ("year", [2021, 2022, 2023])])
+    >>> lives = pd.DataFrame({"years": 1, "doubled": 2, "tested": 3}, index=["Births"])
+    >>> grade(forecast, lives).values.tolist()
+    [['green', 'orange', 'red']]
     """
     forecast = as_checked_array(forecast, "forecast", "indicator", "year")
     green, orange, red, untested = GRADES
@@ -67,7 +77,11 @@ def grade(forecast: xr.DataArray, lives: pd.DataFrame) -> xr.DataArray:
 
 
 def grade_legend(tolerance: float = 5, percentile: float = 80) -> dict[str, str]:
-    """What each grade means, in words for a chart or a table."""
+    """What each grade means, in words, at a `tolerance` in per cent and a `percentile` of errors.
+
+    >>> grade_legend(tolerance=3)["red"]
+    'Be careful: errors could well pass 6%'
+    """
     likely = f"about {percentile:g}% or more of past errors were within"
     texts = (
         f"Within the shelf life: {likely} {tolerance:g}%",

@@ -28,11 +28,17 @@ _LAYOUT = (
 
 
 def read_errors(path: str | Path) -> pd.DataFrame:
-    """The past errors in a CSV file or an Excel workbook, for `error_profile`.
+    r"""The past errors in the CSV file or Excel workbook at `path`, for `error_profile`.
 
     The table has a row for each past forecast and year. It needs a column `horizon`, or `jump_off`
     and `year`; and `forecast` and `observed`, or else `error` in per cent. `indicator` is optional,
     and other columns are ignored. So are titles, notes, and rows with no outcome yet.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (file := pathlib.Path(folder, "a.csv")).write_text("origin,year,error\n2001,2006,3")
+    ...     read_errors(file)["horizon"].item()
+    5
     """
     path = user_path(path)
     tables = [

@@ -34,6 +34,11 @@ class Rules:
         migration_window: Net migration stays at the mean of this many years.
         mortality: A model of death rates, such as `LeeCarter()`. With None, they stay as they were
             in the last year.
+
+    >>> from lib.studies.shelf_life import load_accounts
+    >>> future = Rules(mortality=None).project(load_accounts("sample"), 2, net_migration=50_000)
+    >>> future.net_migration.sum("sex").values.round()
+    array([50000., 50000.])
     """
 
     fertility_window: int = 3
@@ -46,13 +51,13 @@ class Rules:
         check_type("mortality", self.mortality, Ediev | CurveModel | None, "such as Ediev()")
 
     def earliest(self, accounts: Accounts) -> int:
-        """The first jump-off that has enough years before it."""
+        """The first jump-off that has enough years of the `accounts` before it."""
         trend = self.mortality.shortest if isinstance(self.mortality, Ediev) else 1
         rates = accounts.country.deaths.year.values[0] + max(self.fertility_window, trend)
         return int(max(rates, accounts.flows.year.values[0] + self.migration_window))
 
     def levels(self, known: Accounts) -> tuple[float, float]:
-        """The total fertility and the net migration that the rules give."""
+        """The total fertility and the yearly net migrants that the rules give from `known`."""
         jump_off = known.population.year.values[-1]
         if jump_off < self.earliest(known):
             raise InputError(
@@ -73,12 +78,14 @@ class Rules:
         mortality_factor: Assumption = None,
         migrants_as_in: int | None = None,
     ) -> Projection:
-        """A forecast from the last population in `known`, such as `accounts.until(2021)`.
+        """A forecast of `horizon` years from the last population in `known`.
 
-        The keywords put judgement in place of the rules. The first three are each one number, or an
-        array by year such as `interpolate_years` makes. `mortality_factor` multiplies the model's
-        death rates. `migrants_as_in` takes the migrants' ages from an earlier jump-off, after
-        unusual years.
+        Pass `accounts.until(2021)` to start from 2021. The result is as from `project_population`.
+        The keywords put judgement in place of the rules. `total_fertility` (children per woman),
+        `net_migration` (people a year) and `mortality_factor` are each one number, or an array by
+        year such as `interpolate_years` makes. `mortality_factor` multiplies the model's death
+        rates. `migrants_as_in` takes the migrants' ages from an earlier jump-off, after unusual
+        years.
         """
         check_type("known", known, Accounts, "Accounts, as load_accounts returns")
         years = future_years(known.population.year.values[-1] - 1, horizon)
@@ -115,7 +122,7 @@ class Rules:
 
 
 def interpolate_years(points: dict[int, float], until: int) -> xr.DataArray:
-    """Values by year, on straight lines between the `points`, and level after the last.
+    """Values for each year to `until`: on straight lines between the `points`, and then level.
 
     >>> interpolate_years({2021: 100, 2023: 200}, until=2024).values
     array([100., 150., 200., 200.])

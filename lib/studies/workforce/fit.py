@@ -26,7 +26,7 @@ FLOWS = ("deaths", "retirements", "graduates", "remainder", "floor")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WorkforceSimulation(Described):
-    """Futures of a workforce, in whole people, so that its accounts are exact.
+    """Sample paths of a workforce, in whole people, so that its accounts are exact.
 
     Attributes:
         working: By path, year, discipline and age, from the last census on.
@@ -51,7 +51,7 @@ class WorkforceSimulation(Described):
 
 
 class Drivers(NamedTuple):
-    """One block of futures, apart from the number of graduates."""
+    """One block of paths, apart from the number of graduates."""
 
     dying: Floats  # year by path by 1 by age
     retiring: Floats  # year by age
@@ -143,7 +143,7 @@ class WorkforceFit(Described):
         retirement_shift: float = 0.0,
         remainder: bool = True,
     ) -> WorkforceSimulation:
-        """Random futures from the last census. Observed deaths and graduates are used first.
+        """Sample paths from the last census. Observed deaths and graduates are used first.
 
         Args:
             graduate_growth: Extra growth each year on top of the forecast, from the first year
@@ -172,7 +172,7 @@ class WorkforceFit(Described):
         )
 
     def simulate_remainder(self, horizon: int, paths: int = 1000, seed: int = 1) -> xr.DataArray:
-        """Random futures of the remainder alone, by path, year, discipline and age."""
+        """Sample paths of the remainder alone, by path, year, discipline and age."""
         years = self._years(horizon, paths, seed)
         values = self._future_remainder(horizon, paths, np.random.default_rng(seed))
         cells = {"path": np.arange(paths), "year": years}

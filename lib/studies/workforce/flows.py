@@ -26,8 +26,13 @@ _BANDWIDTH = 1.0  # years of age; a wider kernel would blur the steep fall betwe
 def participation_rates(record: Workforce) -> xr.DataArray:
     """The smoothed share of the qualified who are in the labour force, by discipline and age.
 
-    The censuses that say who works are pooled, and so is each age with its neighbours, by
-    normal weights. Counts are pooled and not shares, so an age with few people counts for little.
+    The censuses in the `record` that say who works are pooled, and so is each age with its
+    neighbours, by normal weights. Counts are pooled and not shares, so an age with few people
+    counts for little.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> participation_rates(load_workforce("sample"))[0].sel(age=[40, 90]).values.round(1)
+    array([1., 0.])
     """
     distance = (AGES[:, None] - AGES) / _BANDWIDTH
     weights = np.exp(-(distance**2).clip(max=900) / 2)  # never quite zero, so no age is left empty
@@ -38,15 +43,24 @@ def participation_rates(record: Workforce) -> xr.DataArray:
 
 
 def working_at_censuses(record: Workforce, rates: xr.DataArray) -> xr.DataArray:
-    """People in the labour force: as counted, or else the qualified times participation `rates`."""
+    """People in the labour force: as counted, or else the qualified times participation `rates`.
+
+    They are by the `record`'s census years, disciplines and ages.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> record = load_workforce("sample")  # its census of 2006 does not say who works
+    >>> (working_at_censuses(record, 0.8) / record.qualified).sel(year=2006, age=40)[0].item()
+    0.8
+    """
     counted = record.working.reindex_like(record.qualified)
     return counted.fillna(record.qualified * rates).rename("working")
 
 
 def interpolate_cohorts(censuses: xr.DataArray) -> xr.DataArray:
-    """Fill the years between censuses with a straight line along each cohort (Stupp 1988).
+    """Fill the years between `censuses` with a straight line along each cohort (Stupp 1988).
 
-    A cohort that is too young for one census, or too old for the next, has nobody in it.
+    They are people by year, single age and any other dimensions. A cohort that is too young for one
+    census, or too old for the next, has nobody in it.
 
     >>> cells = {"year": [2000, 2002], "age": [30, 31, 32]}
     >>> interpolate_cohorts(xr.DataArray([[10, 0, 0], [0, 0, 20]], cells)).sel(year=2001).values
@@ -73,7 +87,12 @@ SCIENCE_INDUSTRIES = "education 15.8, professional 15.5, health 14.6"
 
 
 def death_probabilities(record: Workforce) -> xr.DataArray:
-    """The whole country's probability of dying, by year and age."""
+    """The whole country's probability of dying within a year, by year and age, from a `record`.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> round(death_probabilities(load_workforce("sample")).sel(year=2020, age=80).item(), 2)
+    0.04
+    """
     rates = record.deaths / record.exposure.where(record.exposure > 0)
     return life_table(rates.sel(age=AGES)).qx.sel(age=FLOW_AGES)
 
@@ -83,8 +102,14 @@ def retirement_shares(
 ) -> xr.Dataset:
     """The share of people who intend to retire at each age, in a weighted mean of `industries`.
 
-    `grouped` spreads each age group's share evenly. `single` follows a monotone cubic, except in
-    the wide first group, where it is a straight line up from zero. `weights` is by industry.
+    The intentions are those of the `record`. `grouped` spreads each age group's share evenly.
+    `single` follows a monotone cubic, except in the wide first group, where it is a straight line
+    up from zero. `weights` is by industry.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> shares = retirement_shares(load_workforce("sample"), "education 3, mining 1")
+    >>> shares["weights"].values, round(shares["single"].sum().item(), 6)
+    (array([0.75, 0.25]), 1.0)
     """
     weights = industry_weights(record, industries)
     groups = (weights * record.intentions / record.intentions.sum("age")).sum("industry")
@@ -97,6 +122,8 @@ def retirement_shares(
 
 def retirement_hazard(shares: xr.DataArray) -> xr.DataArray:
     """The probability of retiring at each age, for those who have not retired before it.
+
+    `shares` are the parts of a cohort that retire at each age.
 
     >>> retirement_hazard([0.2, 0.4, 0.4]).values
     array([0.2, 0.5, 1. ])
@@ -122,10 +149,14 @@ def shifted_retirement(retiring: Floats, shift: float, horizon: int) -> Floats:
 
 
 def graduate_shares(record: Workforce) -> xr.Dataset:
-    """The share of graduates at each age.
+    """The share of a `record`'s graduates at each age.
 
     `grouped` spreads each year's age groups evenly. `single` is their mean over the years, split
     by a monotone cubic.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> int(graduate_shares(load_workforce("sample"))["single"].idxmax())  # the commonest age
+    21
     """
     yearly = record.graduate_ages
     refuse_cells(yearly.isnull().all("year"), "No year gives the share of graduates")
@@ -144,7 +175,13 @@ def estimate_remainder(
         dying, retiring: Probabilities by age, and by anything else that they vary with.
         entrants: New graduates, likewise.
 
-    The result is labelled by the year in which the change happens, and the age at its start.
+    The result is in people (Hyndman and Nguyen 2025). It is labelled by the year in which the
+    change happens, and the age at its start.
+
+    >>> working = xr.DataArray([[100, 0], [0, 60]], {"year": [2020, 2021], "age": [60, 61]})
+    >>> one = xr.DataArray([1], {"age": [60]})
+    >>> estimate_remainder(working, 0.1 * one, 0.5 * one, 5 * one).item()  # 60 - (45 + 5)
+    10.0
     """
     working = as_checked_array(working, "working", "year", "age")
     for dim in ("year", "age"):

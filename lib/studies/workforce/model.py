@@ -40,6 +40,11 @@ class WorkforceModel:
         small: A discipline below this fraction of the average size always has its own, because
             the coherent model's noise would swamp it.
         mortality: The model of the probabilities of dying.
+
+    >>> from lib.models import LeeCarter
+    >>> from lib.studies.workforce import load_workforce
+    >>> WorkforceModel(mortality=LeeCarter()).fit(load_workforce("sample")).small
+    ('Echo Sounding',)
     """
 
     industries: str | Mapping[str, float] = flows.SCIENCE_INDUSTRIES
@@ -55,7 +60,7 @@ class WorkforceModel:
         check_type("mortality", self.mortality, CurveModel, "a model such as FunctionalModel()")
 
     def fit(self, record: Workforce, hindsight: Workforce | None = None) -> WorkforceFit:
-        """Fit to a record.
+        """Fit to a `record`. The result can `simulate` people by path, year, discipline and age.
 
         The paper's own test takes participation, the graduates' ages and their ARMA coefficients
         from later data. To do the same, give the later record as `hindsight`.

@@ -45,7 +45,7 @@ _UNDEFINED = re.compile(r",? \(?(n\.?f\.?d\.?|not further defined)\)?$", re.I)
 
 
 def load_workforce(workforce: str | Path) -> Workforce:
-    """The record of Australia's "science" or "engineering" graduates, or of the "sample".
+    """The record of a `workforce`: Australia's "science" or "engineering", or the "sample".
 
     For another field, give the path of a census workbook in the layout that `docs/workforce.md`
     describes. The result's `notes` say what was merged or missing.

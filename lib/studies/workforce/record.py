@@ -45,6 +45,10 @@ class Workforce(Described):
         deaths, exposure: Those of the whole country, by year and single age.
         notes: What was merged, missing or left out on the way from the files.
         synthetic: Whether the workforce is made up.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> load_workforce("sample").until(2016).qualified.year.values
+    array([2006, 2011, 2016])
     """
 
     name: str
@@ -76,7 +80,7 @@ class Workforce(Described):
         return self.qualified.discipline.values.tolist()
 
     def until(self, year: int) -> "Workforce":
-        """The record up to the end of a census year. Retirement intentions have no year."""
+        """The record up to the end of a census `year`. Retirement intentions have no year."""
         check_choice("census with a labour force:", str(year), map(str, self.working.year.values))
         dated = (name for name, dims in _DIMS.items() if "year" in dims)
         return replace(self, **{name: getattr(self, name).sel(year=slice(year)) for name in dated})
@@ -127,10 +131,14 @@ _WEIGHTED = re.compile(r"\s*(?P<name>\D+?)[\s:=]*(?P<weight>-?\d+(?:\.\d+)?)\s*%
 
 
 def choose_disciplines(record: Workforce, wanted: str = "main") -> list[str]:
-    """The disciplines that `wanted` names, or the largest twelve of them.
+    """The disciplines in a `record` that `wanted` names, or the largest twelve of them.
 
     It is "all"; "main", which leaves out the mixed "Other"; or names, or parts of them,
     separated by commas or semicolons.
+
+    >>> from lib.studies.workforce import load_workforce
+    >>> choose_disciplines(load_workforce("sample"), "bee, clock")
+    ['Beekeeping', 'Clockwork']
     """
     check_type("disciplines", wanted, str, 'text, such as "main" or "earth, physics"')
     names = record.disciplines
