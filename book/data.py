@@ -12,12 +12,13 @@
 # %% [markdown]
 # # What the data say
 #
-# How did {glue:text}`name` get from {glue:text}`first_total` people in {glue:text}`first_year` to
-# {glue:text}`last_total` in {glue:text}`last_year`?
+# How did {{ record.name }} get from {{ page.people(total[0]) }} people in {{ first_year }} to
+# {{ page.people(total[-1]) }} in {{ last_year }}?
 #
-# Births minus deaths came to {glue:text}`natural_increase`, and net migration to
-# {glue:text}`all_migrants`. The second figure is the less certain, because we do not count it but
-# infer it, and single years range from {glue:text}`fewest_migrants` to {glue:text}`most_migrants`.
+# Births minus deaths came to {{ page.people(natural_increase) }}, and net migration to
+# {{ page.people(net_migration.sum()) }}. The second figure is the less certain, because we do not count it but
+# infer it, and single years range from {{ page.people(net_migration.min()) }} to
+# {{ page.people(net_migration.max()) }}.
 #
 # **You will learn**
 #
@@ -34,8 +35,10 @@ base_year = 2004  # The examples use the year that ends on this 1 January
 migration_from = 1972  # The first year in the figure of migration by age (1700 or later)
 
 # %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 import xarray as xr
 
 import lib
@@ -65,7 +68,7 @@ snapshots = sorted({first_year, (first_year + last_year) // 2, last_year})
 plots.pyramid(record.population.sel(year=snapshots))
 
 # %% [markdown] figure="data-pyramids"
-# The population of {glue:text}`name` on three 1 Januaries, by sex and age.
+# The population of {{ record.name }} on three 1 Januaries, by sex and age.
 # <!-- Alt: Three population pyramids side by side, for the first, middle and last year of the
 # data, with men on the left, women on the right and age running upwards. -->
 
@@ -98,19 +101,19 @@ page.table(shape.sel(year=snapshots).to_dataframe(), 2, median_age=1)
 # Births are fertility times the exposure of women. Where the fertility rates came with a count of
 # women of their own, the record keeps that too, as `women`.
 
-# %% [markdown] tags=["if-australia"]
+# %% [markdown] if="country == 'australia'"
 # Australia's populations, deaths and exposures come from the Human Mortality Database
 # {cite:p}`hmd`, which puts the figures of national statistical offices on a common footing.
 # Fertility comes from the Australian Bureau of Statistics (ABS) and, for the early years, the
 # Australian Demographic Data Bank. Registration of births and deaths is close to complete. The
 # populations are estimates: the ABS carries each census forward, and revises when the next arrives.
 
-# %% [markdown] tags=["unless-australia", "unless-synthetic"]
+# %% [markdown] if="not record.synthetic" unless="country == 'australia'"
 # These tables were read from files in the formats of the Human Mortality Database {cite:p}`hmd`
 # and the Human Fertility Database. Births and deaths are registered; populations are estimates, and
 # are revised from time to time.
 
-# %% [markdown] tags=["if-synthetic"]
+# %% [markdown] if="record.synthetic"
 # For a real country, births and deaths come from registration and populations from censuses, often
 # by way of the Human Mortality Database {cite:p}`hmd`. The tables on this page were generated.
 
@@ -177,11 +180,20 @@ plots.heat_map(relative.clip(0.1, 10), "Rate relative to its age's average", log
 
 # %% [markdown]
 # An upright stripe in {numref}`data-mortality-map` is something that happened to many ages at one
-# time. A diagonal one follows a cohort. From the first ten years to the last ten, the death rate of
-# infants changed by {glue:text}`infant_change` and that of people aged 80 by
-# {glue:text}`old_change`. No single rate of progress fits all ages.
+# time. A diagonal one follows a cohort. To put a number on the change, we compare two decades.
 
-# %% [markdown] tags=["if-australia"]
+# %%
+deaths, exposure = record.deaths.sum("sex"), record.exposure.sum("sex")
+first_decade = deaths[:10].sum("year") / exposure[:10].sum("year")
+last_decade = deaths[-10:].sum("year") / exposure[-10:].sum("year")
+rate_change = last_decade / first_decade - 1
+
+# %% [markdown]
+# From the first ten years to the last ten, the death rate of infants changed by
+# {{ rate_change.sel(age=0):+.0% }} and that of people aged 80 by {{ rate_change.sel(age=80):+.0% }}. No single
+# rate of progress fits all ages.
+
+# %% [markdown] if="country == 'australia'"
 # Young men seem to have been *safer* in the early 1940s. They were not: Australia's statistics
 # leave out deaths abroad, and so the war dead. That is one reason to start a model of mortality in
 # 1950.
@@ -210,16 +222,21 @@ plots.heat_map(record.fertility, "Births per woman per year")
 # that a woman would have if she met those rates all her life.
 #
 # $$ \text{TFR}_t = \sum_x f_t(x). $$ (data-tfr)
-#
-# It was highest in {glue:text}`tfr_peak_year`, at {glue:text}`tfr_peak`, and was
-# {glue:text}`tfr_last` in the last year. The busiest age for motherhood has been as low as
-# {glue:text}`youngest_peak` and as high as {glue:text}`oldest_peak`. So both the size of the curve
-# and its shape move, and a model will need at least one moving part for each.
+
+# %%
+tfr = lib.total_fertility_rate(record.fertility)
+peak_age = record.fertility.idxmax("age")
+
+# %% [markdown]
+# Total fertility was highest in {{ tfr.idxmax():.0f }}, at {{ tfr.max():.2f }}, and was {{ tfr[-1]:.2f }} in
+# the last year. The busiest age for motherhood has been as low as {{ peak_age.min():.0f }} and as high as
+# {{ peak_age.max():.0f }}. So both the size of the curve and its shape move, and a model will need at least one
+# moving part for each.
 #
 # ## From rates to a life expectancy
 #
-# A *life table* follows an imaginary cohort that meets one year's death rates at every age. We
-# build the one for women in {glue:text}`year` in three steps.
+# A *life table* follows an imaginary cohort that meets one year's death rates at every age. We build the one
+# for women in {{ year }} in three steps.
 #
 # **1. From a rate to a probability.** The rate $m(x)$ is per year lived, and those who die do not
 # live the whole year. If they live a share $a(x)$ of it, the probability that someone who reaches
@@ -264,13 +281,32 @@ print(f"Life expectancy at birth: {Lx.sum() / lx[0]:.2f} years")
 # Its `ex` at age 0 is the number that we just found.
 
 # %%
-tables = lib.life_table(record.mortality)
+tables = lib.life_table(record.mortality).sel(year=[year])
+page.save("life_table", tables.to_dataframe().reset_index(), f"for {year}, by sex")
 women = tables.sel(year=year, sex="female", drop=True).to_dataframe()
 page.table(women.iloc[[0, 1, 20, 40, 60, -21, -1]], 5, ex=2)
 
+# %% [markdown]
+# `lib.life_expectancy` gives that one number for every year and sex. We turn its result into a *tidy* table,
+# which has a row for each value and a column for each label.
+
 # %%
 e0 = lib.life_expectancy(record.mortality)
-plots.lines({sex.capitalize(): e0.sel(sex=sex) for sex in ("female", "male")}, "Years of life")
+female_e0 = e0.sel(sex="female")
+e0_table = e0.to_dataframe().reset_index()
+page.save("life_expectancy", e0_table, "at birth, by year and sex")
+page.table(e0_table.head(4), 1)
+
+# %% [markdown]
+# The book's `plots` are only a convenience: you can draw any tidy table with
+# [seaborn](https://seaborn.pydata.org), by naming the columns that set the axes, the colour and the dashes.
+
+# %%
+sns.set_theme(rc=plots.THEME)
+axes = sns.lineplot(e0_table, x="year", y="life_expectancy", hue="sex", style="sex")
+axes.set(xlabel="Year", ylabel="Life expectancy (years)")
+plt.tight_layout()
+plt.show()
 
 # %% [markdown] figure="data-life-expectancy"
 # Life expectancy at birth, from each year's death rates.
@@ -278,9 +314,9 @@ plots.lines({sex.capitalize(): e0.sel(sex=sex) for sex in ("female", "male")}, "
 # dashed. -->
 
 # %% [markdown]
-# Women's life expectancy in {numref}`data-life-expectancy` went from {glue:text}`e0_first` to
-# {glue:text}`e0_last` years. This is a *period* measure: it describes one year's death rates, and
-# not the life of any real baby, who will meet the rates of the coming hundred years.
+# Women's life expectancy in {numref}`data-life-expectancy` went from {{ female_e0[0]:.1f }} to
+# {{ female_e0[-1]:.1f }} years. This is a *period* measure: it describes one year's death rates, and not the
+# life of any real baby, who will meet the rates of the coming hundred years.
 #
 # ## Migration is what is left over
 #
@@ -308,50 +344,76 @@ print(f"{end:,.0f} - {surviving:.5f} × {start:,.0f} = {end - surviving * start:
 
 # %%
 migrants = lib.net_migration(record)
+page.save("net_migration", migrants.to_dataframe().reset_index(), "by year, sex and age")
 window = migrants.sel(year=slice(min(migration_from, year), year))
 plots.fan(window.rename(year="path"), "Net migrants per year", centre="mean")
 
 # %% [markdown] figure="data-migration"
-# Net migration by age at the end of the year, {glue:text}`window`. The bands hold the middle 80%
+# Net migration by age at the end of the year, {{ window.year[0] }}–{{ year }}. The bands hold the middle 80%
 # and 95% of those years. After figure 1 of {cite:t}`hyndman2008`.
 # <!-- Alt: For each sex, a jagged line of mean net migration by age inside two wide bands, which
 # narrow towards the oldest ages. -->
 
-# %% [markdown]
-# Over these years, net migration averaged {glue:text}`female_migrants` women and
-# {glue:text}`male_migrants` men a year, and the largest net flow was at age
-# {glue:text}`migration_peak`. The bands in {numref}`data-migration` show how much one year differs
-# from the next. Not all of that is migration. Every error in either count lands in
-# {eq}`data-growth-balance` too, which can make it jagged from age to age.
+# %%
+mean_by_sex = window.sum("age").mean("year")
+busiest_age = abs(window.sum(["year", "sex"])).idxmax()
 
-# %% [markdown] tags=["if-australia"]
+# %% [markdown]
+# Over these years, net migration averaged {{ page.people(mean_by_sex.sel(sex="female")) }} women and
+# {{ page.people(mean_by_sex.sel(sex="male")) }} men a year, and the largest net flow was at age
+# {{ busiest_age:.0f }}. The bands in {numref}`data-migration` show how much one year differs from the next. Not
+# all of that is migration. Every error in either count lands in {eq}`data-growth-balance` too, which can make
+# it jagged from age to age.
+#
+# We now have both parts of the population's growth, and so the answer to the opening question.
+
+# %%
+total = record.population.sum(["sex", "age"])
+natural_increase = record.births.sum() - record.deaths.sum()
+net_migration = migrants.sum(["sex", "age"])
+print(f"Births minus deaths: {page.people(natural_increase)}")
+print(f"Net migration: {page.people(net_migration.sum())}")
+
+# %%
+indicators = shape.assign(population=total, total_fertility_rate=tfr, net_migration=net_migration)
+page.save("indicators", indicators.to_dataframe().reset_index(), "the main figures for each year")
+
+# %% [markdown] if="country == 'australia'"
 # {cite:t}`hyndman2008` put Australia's peak at 19 down to overseas students, and the one in the
 # late twenties to workers and their partners. They take the spikes at ages 0 and 80 for artefacts
 # of the way that the populations were estimated.
 #
 # Australia also counts people at its border. The ABS's series of that starts in 1981.
 
-# %% tags=["if-australia"]
-yearly = {"Left over": migrants.sum(["sex", "age"])}
+# %% if="country == 'australia'"
 if country == "australia":
-    counted = read_abs(fetch("australia/310101.xlsx"))
-    counted = counted[counted.series.str.startswith("Net Overseas Migration")]
-    by_year = counted.groupby(counted.date.dt.year.rename("year")).value
-    yearly["Counted by the ABS"] = by_year.sum(min_count=4).dropna().to_xarray()
-plots.lines(yearly, "Net migrants per year")
+    quarters = read_abs(fetch("australia/310101.xlsx"))
+    quarters = quarters[quarters.series.str.startswith("Net Overseas Migration")]
+    counted = quarters.groupby(quarters.date.dt.year).value.sum(min_count=4)  # whole years only
+    sources = pd.DataFrame({"Left over": net_migration.to_series(), "Counted by the ABS": counted})
+    overlap = sources.dropna()
+    left_over, at_border = overlap["Left over"], overlap["Counted by the ABS"]
 
-# %% [markdown] tags=["if-australia"] figure="data-migration-check"
+# %% if="country == 'australia'"
+if country == "australia":
+    tidy = (sources / 1000).reset_index(names="year").melt("year", var_name="source")
+    axes = sns.lineplot(tidy, x="year", y="value", hue="source", style="source")
+    axes.set(xlabel="Year", ylabel="Net migrants a year (thousands)")
+    plt.tight_layout()
+    plt.show()
+
+# %% [markdown] if="country == 'australia'" figure="data-migration-check"
 # Net migration from the growth-balance equation, and as counted at the border.
 # <!-- Alt: Two lines of yearly net migration that lie close together from 1982 on. Both jump to a
 # higher level in the late 2000s, and plunge in 2020. -->
 
-# %% [markdown] tags=["if-australia"]
+# %% [markdown] if="country == 'australia'"
 # Where they overlap, the two lines of {numref}`data-migration-check` have a correlation of
-# {glue:text}`correlation`, and their averages differ by {glue:text}`average_gap` people a year.
-# That is reassuring but not independent: the ABS uses the border count to carry its populations
-# forward, so the gap is mostly the corrections that each census brings. Note the step up after
-# 2005, and the plunge when the border closed in 2020. The step will matter in [the
-# forecast](simulation.ipynb).
+# {{ left_over.corr(at_border):.2f }}, and their averages differ by
+# {{ page.people(abs(left_over.mean() - at_border.mean())) }} people a year. That is reassuring but not
+# independent: the ABS uses the border count to carry its populations forward, so the gap is mostly the
+# corrections that each census brings. Note the step up after 2005, and the plunge when the border closed in
+# 2020. The step will matter in [the forecast](simulation.ipynb).
 #
 # The spike around 1970 is a warning. Australia's population has been estimated by usual residence
 # only since 1971, and a change in the counts looks just like migration. {cite:t}`hyndman2008` judge
@@ -362,7 +424,7 @@ plots.lines(yearly, "Net migrants per year")
 #
 # - **Who arrived and who left.** Net migration of zero may be no movement, or a million each way.
 # - **What was known at the time.** Real series are revised for years afterwards. A forecaster in
-#   {glue:text}`base_year` would have had rougher figures for the last few years than we do.
+#   {{ base_year }} would have had rougher figures for the last few years than we do.
 # - **Much about the very old.** There are few of them, and a small error in a reported age is a
 #   large error in a rate.
 #
@@ -386,8 +448,8 @@ flat = lib.life_table([0.02] * 101)
 page.table(flat.ex.sel(age=[0, 40, 80]).to_dataframe(), 1)
 
 # %% [markdown]
-# **2.** Which would add more to women's life expectancy in {glue:text}`year`: ending all deaths
-# before age 20, or cutting death rates from 65 on by a fifth? And in the first year of the data?
+# **2.** Which would add more to women's life expectancy in {{ year }}: ending all deaths before age 20, or
+# cutting death rates from 65 on by a fifth? And in the first year of the data?
 
 # %% tags=["solution"]
 # Saving a child adds many years, but only where many children die is there much to gain.
@@ -407,7 +469,7 @@ page.table(pd.DataFrame({name: gain.to_series() for name, gain in gains.items()}
 # %% tags=["solution"]
 # A cohort lives through good years and bad, and makes up later for births that it put off.
 met = np.diagonal(record.fertility.values)
-periods = lib.total_fertility_rate(record.fertility)[: met.size]
+periods = tfr[: met.size]
 print(f"The cohort had {met.sum():.2f} children each.")
 print(f"Period rates ran from {periods.min():.2f} to {periods.max():.2f}.")
 
@@ -417,8 +479,8 @@ print(f"Period rates ran from {periods.min():.2f} to {periods.max():.2f}.")
 
 # %% tags=["solution"]
 # All of the correction is taken for migration, in that one year.
-found = 0.01 * record.population.sel(year=base_year).sum()
-before = migrants.sel(year=year).sum()
+found = 0.01 * total.sel(year=base_year)
+before = net_migration.sel(year=year)
 print(f"Net migration seems to be {page.people(before + found)}, and not {page.people(before)}.")
 
 # %% [markdown]
@@ -428,8 +490,8 @@ print(f"Net migration seems to be {page.people(before + found)}, and not {page.p
 # %% tags=["solution"]
 # A first step. Real migrants are mostly young adults; a correction touches the old too.
 # So find the old's share of the year's net migration, counting losses as well as gains.
-flow = migrants.sum(["sex", "age"])
-odd = abs(flow - (flow.shift(year=1) + flow.shift(year=-1)) / 2).idxmax().astype(int)
+neighbours = (net_migration.shift(year=1) + net_migration.shift(year=-1)) / 2
+odd = abs(net_migration - neighbours).idxmax().astype(int)
 sizes = abs(migrants.sum("sex"))
 old = sizes.sel(age=slice(60, None)).sum("age") / sizes.sum("age")
 print(f"The oddest year is {odd.item()}.")
@@ -440,58 +502,3 @@ print(f"Share at 60 and over: {old.sel(year=odd):.0%}, against {old.median():.0%
 #
 # {cite:t}`preston2001` is the standard text on rates, the Lexis diagram and life tables. Section 2
 # of {cite:t}`hyndman2008` sets out the growth-balance equation as we use it.
-
-# %% tags=["remove-cell"]
-totals = record.population.sum(["sex", "age"])
-migration_totals = migrants.sum(["sex", "age"])
-tfr = lib.total_fertility_rate(record.fertility)
-peak_ages = record.fertility.idxmax("age")
-
-
-def change_at(age):
-    deaths, exposure = (table.sel(age=age).sum("sex") for table in (record.deaths, record.exposure))
-    early, late = (deaths[part].sum() / exposure[part].sum() for part in np.s_[:10, -10:])
-    return f"{late / early - 1:+.0%}".replace("-", "−")
-
-
-page.conditions(australia=country == "australia", synthetic=record.synthetic)
-page.glue(
-    name=record.name,
-    year=year,
-    base_year=base_year,
-    first_year=first_year,
-    last_year=last_year,
-    first_total=page.people(totals[0]),
-    last_total=page.people(totals[-1]),
-    natural_increase=page.people(record.births.sum() - record.deaths.sum()),
-    all_migrants=page.people(migration_totals.sum()),
-    fewest_migrants=page.people(migration_totals.min()),
-    most_migrants=page.people(migration_totals.max()),
-    infant_change=change_at(0),
-    old_change=change_at(80),
-    tfr_peak=f"{tfr.max():.2f}",
-    tfr_peak_year=f"{tfr.idxmax():.0f}",
-    tfr_last=f"{tfr[-1]:.2f}",
-    youngest_peak=f"{peak_ages.min():.0f}",
-    oldest_peak=f"{peak_ages.max():.0f}",
-    e0_first=f"{e0.sel(sex='female')[0]:.1f}",
-    e0_last=f"{e0.sel(sex='female')[-1]:.1f}",
-    window=f"{window.year.values[0]}–{year}",
-    female_migrants=page.people(window.sel(sex="female").sum("age").mean()),
-    male_migrants=page.people(window.sel(sex="male").sum("age").mean()),
-    migration_peak=f"{abs(window.sum(['year', 'sex'])).idxmax():.0f}",
-)
-if country == "australia":
-    both = pd.DataFrame({name: series.to_series() for name, series in yearly.items()}).dropna()
-    page.glue(
-        correlation=f"{both.corr().iloc[0, 1]:.2f}",
-        average_gap=page.people(abs(both.mean().diff().iloc[-1])),
-    )
-
-indicators = shape.assign(
-    population=totals, total_fertility_rate=tfr, net_migration=migration_totals
-)
-page.save("indicators", indicators.to_dataframe().reset_index(), "the main figures for each year")
-page.save("life_expectancy", e0.to_dataframe().reset_index(), "at birth, by year and sex")
-page.save("life_table", tables.sel(year=[year]).to_dataframe().reset_index(), f"for {year}, by sex")
-page.save("net_migration", migrants.to_dataframe().reset_index(), "by year, sex and age")
