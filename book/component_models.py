@@ -9,13 +9,14 @@
 # %% [markdown]
 # # Forecasting births, deaths and migration
 #
-# It is 1 January {glue:text}`base_year`. How long will people in {glue:text}`name` live in
-# {glue:text}`final_year`, and how many children will they have?
+# It is 1 January {{ base_year }}. How long will people in {{ record.name }} live in {{ final_year }}, and how
+# many children will they have?
 #
-# From the data up to that day, the median forecast is a life expectancy of {glue:text}`e0_female`
-# years for women (80% interval {glue:text}`e0_female_interval`) and {glue:text}`e0_male` for men
-# ({glue:text}`e0_male_interval`). Total fertility comes out at {glue:text}`tfr` children per woman,
-# with an interval of {glue:text}`tfr_interval`.
+# From the data up to that day, the median forecast is a life expectancy of {{ female_e0["median"]:.1f }} years
+# for women (80% prediction interval {{ female_e0.lower80:.1f }} to {{ female_e0.upper80:.1f }}) and
+# {{ male_e0["median"]:.1f }} for men ({{ male_e0.lower80:.1f }} to {{ male_e0.upper80:.1f }}). Total fertility
+# comes out at {{ final_tfr["median"]:.2f }} children per woman, with an interval of {{ final_tfr.lower80:.2f }}
+# to {{ final_tfr.upper80:.2f }}.
 #
 # **You will learn**
 #
@@ -42,6 +43,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import lib
@@ -68,12 +70,12 @@ last_year, final_year = base_year - 1, base_year + horizon - 1
 # deaths are many, and loosely where they are few.
 
 # %%
-rates, exposure = known.mortality.sel(year=last_year), known.exposure.sel(year=last_year)
-smooth = MonotoneSpline().smooth(rates, exposure)
-plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history=rates, log=True)
+death_rates = known.mortality.sel(year=last_year)
+smoothed = MonotoneSpline().smooth(death_rates, known.exposure.sel(year=last_year)).smoothed
+plots.lines({"Smoothed": smoothed}, "Deaths per person per year", history=death_rates, log=True)
 
 # %% [markdown] figure="models-smoothing"
-# Death rates in {glue:text}`last_year`, observed and smoothed.
+# Death rates in {{ last_year }}, observed and smoothed.
 # <!-- Alt: For each sex, points of death rates by age with a smooth line through them. The points
 # scatter most in childhood, where deaths are rare. -->
 
@@ -93,8 +95,8 @@ plots.lines({"Smoothed": smooth.smoothed}, "Deaths per person per year", history
 # $$ z = \frac{\tilde y^{\lambda} - 1}{\lambda}, \qquad \text{or } z = \log \tilde y \text{ when } \lambda = 0. $$ (models-box-cox)
 #
 # On the logarithmic scale a forecast can never be negative, but its upper bound can run away. With
-# $\lambda = 1$ the opposite holds. For fertility we take $\lambda$ = {glue:text}`box_cox`, and
-# exercise 2 lets the data choose.
+# $\lambda = 1$ the opposite holds. For fertility we take $\lambda$ = {{ fertility_box_cox:g }}, and exercise 2
+# lets the data choose.
 #
 # ## Step 2: find the few ways in which the curves move
 #
@@ -126,10 +128,10 @@ plots.components({"female mortality": women}, count=3, horizon=horizon, mean=Tru
 # function by age on the left, and its scores by year on the right, continued by a forecast fan. -->
 
 # %% [markdown]
-# Read each row of {numref}`models-female-mortality` as a product. Where the basis function is
-# positive, a falling score means falling death rates, and the higher the basis function, the faster
-# they fall. The first component accounts for {glue:text}`share_female` of the variation in women's
-# mortality. The later ones let some ages pull ahead or lag behind for a time.
+# Read each row of {numref}`models-female-mortality` as a product. Where the basis function is positive, a
+# falling score means falling death rates, and the higher the basis function, the faster they fall. The first
+# component accounts for {{ women.variance_shares[0]:.0% }} of the variation in women's mortality. The later
+# ones let some ages pull ahead or lag behind for a time.
 #
 # Each score ends in a *fan*: the intervals of its forecast, drawn for every *horizon*, or number of
 # years ahead.
@@ -148,9 +150,9 @@ plots.components(parts, horizon=horizon)
 # has a basis function by age, and scores by year that continue as a forecast fan. -->
 
 # %% [markdown]
-# The first component carries {glue:text}`share_fertility` of the variation in fertility, and
-# {glue:text}`share_migration` in women's migration. The smaller that share, the more the later
-# components matter. We use {glue:text}`components`; exercise 1 tries other numbers.
+# The first component carries {{ parts["fertility"].variance_shares[0]:.0% }} of the variation in fertility, and
+# {{ parts["female migration"].variance_shares[0]:.0% }} in women's migration. The smaller that share, the more
+# the later components matter. We use {{ components }}; exercise 1 tries other numbers.
 #
 # ## Step 3: forecast the scores
 #
@@ -192,9 +194,10 @@ fit
 # *observed*, and not the smooth curve, add the noise of {eq}`models-smooth`, converted to the scale
 # of $z$, as a fourth.
 #
-# The sources are not quite independent, so the formula is calibrated: at each age it is multiplied
-# by the factor that makes $V_1(x)$ equal to the mean squared error of the fitted model's one-year
-# forecasts of the past. For women's mortality that factor runs from {glue:text}`adjustment`.
+# The sources are not quite independent, so the formula is calibrated: at each age it is multiplied by the
+# factor that makes $V_1(x)$ equal to the mean squared error of the fitted model's one-year forecasts of the
+# past. For women's mortality that factor runs from {{ women.adjustment.min():.1f }} to
+# {{ women.adjustment.max():.1f }}.
 #
 # Last, take the forecast and $1.28 \sqrt{V_h(x)}$ on either side, and undo {eq}`models-box-cox`.
 # That gives the median rate, and an 80% interval that tends to reach further up than down.
@@ -202,7 +205,8 @@ fit
 # %%
 ends = sorted({base_year, final_year})
 mortality = fit.mortality.forecast(horizon, levels=[80])
-latest = {f"Observed in {last_year}": rates}
+page.save("mortality", mortality.to_dataframe().reset_index(), "the median and 80% bounds by age")
+latest = {f"Observed in {last_year}": death_rates}
 plots.fan(mortality.sel(year=ends), "Deaths per person per year", history=latest, log=True)
 
 # %% [markdown] figure="models-mortality"
@@ -213,6 +217,7 @@ plots.fan(mortality.sel(year=ends), "Deaths per person per year", history=latest
 
 # %%
 fertility = fit.fertility.forecast(horizon, levels=[80])
+page.save("fertility", fertility.to_dataframe().reset_index(), "the median and 80% bounds by age")
 latest = {f"Observed in {last_year}": known.fertility.sel(year=last_year)}
 plots.fan(fertility.sel(year=ends), "Births per woman per year", history=latest)
 
@@ -223,22 +228,40 @@ plots.fan(fertility.sel(year=ends), "Births per woman per year", history=latest)
 
 # %%
 migration = fit.migration.forecast(horizon, levels=[80], noise=True)
+page.save("migration", migration.to_dataframe().reset_index(), "the median and 80% bounds by age")
 latest = {f"Observed in {last_year}": fit.migration.observed.sel(year=last_year)}
 plots.fan(migration.sel(year=final_year), "Net migrants per year", history=latest)
 
 # %% [markdown] figure="models-migration"
-# Forecast net migration in {glue:text}`final_year`, noise included. After figure 6 of
-# {cite:t}`hyndman2008`.
+# Forecast net migration in {{ final_year }}, noise included. After figure 6 of {cite:t}`hyndman2008`.
 # <!-- Alt: For each sex, a forecast curve of net migration by age in a wide band, and the last
 # observed values as points. -->
 
 # %% [markdown]
-# Compare the widths of the bands. In {glue:text}`final_year`, the upper bound is
-# {glue:text}`mortality_width` times the lower for the death rate of women aged 70
-# ({numref}`models-mortality`), and for fertility it is {glue:text}`fertility_width_20` times at age
-# 20 and {glue:text}`fertility_width_30` at age 30 ({numref}`models-fertility`). The net migration
-# of women aged 25 may be anything from {glue:text}`migration_band` ({numref}`models-migration`).
-#
+# Compare the widths of the bands at a few ages, in the last year of the forecast.
+
+# %%
+mortality_70 = mortality.sel(year=final_year, sex="female", age=70)
+fertility_20 = fertility.sel(year=final_year, age=20)
+fertility_30 = fertility.sel(year=final_year, age=30)
+migration_25 = migration.sel(year=final_year, sex="female", age=25).round(-1)
+
+# %% [markdown]
+# In {{ final_year }}, the upper bound is {{ mortality_70.upper80 / mortality_70.lower80:.1f }} times the lower
+# for the death rate of women aged 70 ({numref}`models-mortality`). The net migration of women aged 25 may be
+# anything from {{ page.people(migration_25.lower80) }} to {{ page.people(migration_25.upper80) }}
+# ({numref}`models-migration`).
+
+# %% [markdown] if="fertility_20.lower80 > 0 and fertility_30.lower80 > 0"
+# For fertility, the upper bound is {{ fertility_20.upper80 / fertility_20.lower80:.1f }} times the lower at age
+# 20, and {{ fertility_30.upper80 / fertility_30.lower80:.1f }} times at age 30 ({numref}`models-fertility`).
+
+# %% [markdown] unless="fertility_20.lower80 > 0 and fertility_30.lower80 > 0"
+# For fertility, a lower bound reaches zero. The prediction interval is {{ fertility_20.lower80:.3f }} to
+# {{ fertility_20.upper80:.3f }} births per woman at age 20, and {{ fertility_30.lower80:.3f }} to
+# {{ fertility_30.upper80:.3f }} at age 30 ({numref}`models-fertility`).
+
+# %% [markdown]
 # ## Life expectancy and total fertility
 #
 # Life expectancy depends on all ages at once, so its interval cannot be read from the bands above.
@@ -248,8 +271,14 @@ plots.fan(migration.sel(year=final_year), "Net migrants per year", history=lates
 
 # %%
 e0 = lib.life_expectancy(fit.mortality.simulate(horizon, paths, seed))
-e0_observed = lib.life_expectancy(record.mortality).sel(year=slice(last_year - 50, None))
-plots.fan(e0, "Years of life", history=e0_observed)
+e0_summary = lib.summarise(e0)
+page.save("life_expectancy", e0_summary, "the forecast by year and sex")
+female_e0 = e0_summary.query("sex == 'female'").iloc[-1]  # the last year's row
+male_e0 = e0_summary.query("sex == 'male'").iloc[-1]
+
+# %%
+observed_e0 = lib.life_expectancy(record.mortality).sel(year=slice(last_year - 50, None))
+plots.fan(e0, "Years of life", history=observed_e0)
 
 # %% [markdown] figure="models-life-expectancy"
 # Life expectancy at birth, observed and forecast. After figure 7 of {cite:t}`hyndman2008`.
@@ -258,19 +287,38 @@ plots.fan(e0, "Years of life", history=e0_observed)
 
 # %%
 tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, paths, seed))
-tfr_observed = lib.total_fertility_rate(record.fertility)
-plots.fan(tfr, "Children per woman", history=tfr_observed)
+tfr_summary = lib.summarise(tfr)
+page.save("total_fertility", tfr_summary, "the forecast by year")
+final_tfr = tfr_summary.iloc[-1]
+
+# %%
+observed_tfr = lib.total_fertility_rate(record.fertility)
+plots.fan(tfr, "Children per woman", history=observed_tfr)
 
 # %% [markdown] figure="models-tfr"
 # The total fertility rate, observed and forecast. After figure 8 of {cite:t}`hyndman2008`.
 # <!-- Alt: A dark line of past total fertility that continues as a widening fan. A dashed line
 # shows any years observed since the forecast. -->
 
-# %% [markdown] tags=["if-outcome"]
-# We have {glue:text}`years_since` of the forecast's years to check it against. The 80% interval
-# held women's life expectancy in {glue:text}`held_female` of them, men's in {glue:text}`held_male`,
-# and total fertility in {glue:text}`held_tfr`. Do not make too much of these counts. One year's
-# error is much like the next's, so each fan is little more than one trial.
+# %% [markdown] if="years_since > 0"
+# We have {{ years_since }} of the forecast's years to check it against, so we count those in which the outcome
+# lay between the 10th and 90th percentiles of the paths.
+
+
+# %% if="years_since > 0"
+def years_held(simulated, observed):
+    lower, upper = simulated.quantile([0.1, 0.9], "path")
+    return ((lower <= observed) & (observed <= upper)).sum("year")
+
+
+actual_rates = record.mortality.sel(year=slice(base_year, final_year))
+years_since = actual_rates.year.size
+e0_held, tfr_held = years_held(e0, observed_e0), years_held(tfr, observed_tfr)
+
+# %% [markdown] if="years_since > 0"
+# The 80% prediction interval held women's life expectancy in {{ e0_held.sel(sex="female") }} of those years,
+# men's in {{ e0_held.sel(sex="male") }}, and total fertility in {{ tfr_held }}. Do not make too much of these
+# counts. One year's error is much like the next's, so each fan is little more than one trial.
 
 # %% [markdown]
 # ## Check the residuals
@@ -279,6 +327,7 @@ plots.fan(tfr, "Children per woman", history=tfr_observed)
 # heat map shows any pattern in them.
 
 # %%
+memory = xr.corr(women.residuals, women.residuals.shift(year=1))
 plots.heat_map(women.residuals, "Residual of the log rate", centred=True)
 
 # %% [markdown] figure="models-residuals"
@@ -287,12 +336,11 @@ plots.heat_map(women.residuals, "Residual of the log rate", centred=True)
 # says and blue where they were lower. -->
 
 # %% [markdown]
-# In {numref}`models-residuals`, short upright streaks are harmless, since smoothing ties
-# neighbouring ages together. A level streak is a run of years that the components missed. A
-# diagonal one is a cohort that is unusual all its life, which this model cannot carry forward. Here
-# one year's residuals have a correlation of {glue:text}`residual_memory` with the next's, where
-# pure noise would give zero. They hold {glue:text}`residual_share` of the variation, which
-# limits the harm that any pattern can do.
+# In {numref}`models-residuals`, short upright streaks are harmless, since smoothing ties neighbouring ages
+# together. A level streak is a run of years that the components missed. A diagonal one is a cohort that is
+# unusual all its life, which this model cannot carry forward. Here one year's residuals have a correlation of
+# {{ memory:.2f }} with the next's, where pure noise would give zero. They hold
+# {{ 1 - women.variance_shares.sum():.1% }} of the variation, which limits the harm that any pattern can do.
 #
 # The score models make a like assumption about their errors $u_t$. We look at the correlation
 # between one year's error and the next. The Ljung-Box test looks up to five years apart, and a
@@ -305,14 +353,21 @@ for name, part in parts.items():
     errors = part.score_fits[0].residuals.to_series()
     checks.loc[name, "correlation"] = errors.autocorr()
     checks.loc[name, "p-value"] = acorr_ljungbox(errors, lags=[5]).lb_pvalue.item()
+with_runs = list(checks.index[(checks["correlation"] > 0) & (checks["p-value"] < 0.05)])
 page.table(checks, 3, correlation=2)
 
 # %% [markdown]
 # Parameters that are tuned for one to eight years ahead need not leave clean errors. A positive
 # correlation with a p-value below 0.05 means that high and low years come in runs, which the model
-# does not know of. It will then be too sure of any sum over years. Here that goes for
-# {glue:text}`runs`.
-#
+# does not know of. It will then be too sure of any sum over years.
+
+# %% [markdown] if="with_runs"
+# Here the errors come in runs for {{ with_runs }}.
+
+# %% [markdown] unless="with_runs"
+# Here none of the five shows such runs.
+
+# %% [markdown]
 # ## Lee-Carter is the special case
 #
 # Take logarithms, skip the smoothing, keep one component, and let its score follow a *random walk
@@ -328,37 +383,36 @@ page.table(checks, 3, correlation=2)
 # %%
 lee_carter = LeeCarter(first_year=model.mortality.first_year)
 cut_down = replace(model.mortality, smoother=None, components=1, scores=RandomWalk())
-first, second = (
-    each.fit(known.mortality).forecast(horizon)["median"]
-    for each in (cut_down, replace(lee_carter, match_deaths=False))
-)
+unmatched = replace(lee_carter, match_deaths=False)
+first = cut_down.fit(known.mortality).forecast(horizon)["median"]
+second = unmatched.fit(known.mortality).forecast(horizon)["median"]
 print("The forecasts agree:", np.allclose(first, second))
 
-# %% [markdown] tags=["if-outcome"]
-# Does the fuller model forecast better? We score both, and the simplest forecast of all, on the
-# years since {glue:text}`base_year`.
-
-# %% tags=["if-outcome"]
-actual = record.mortality.sel(year=slice(base_year, final_year))
+# %% [markdown] if="years_since > 0"
+# Does the fuller model forecast better? We score both, and the simplest forecast of all, on the years since
+# {{ base_year }}.
 
 
-def error(forecast):
+# %% if="years_since > 0"
+def mean_error(forecast):
     """The mean distance from the rates that followed, in log points: roughly, per cent."""
-    distance = abs(np.log(forecast / actual.where(actual > 0)))
-    return 100 * distance.to_series().mean()
+    distance = abs(np.log(forecast / actual_rates.where(actual_rates > 0)))
+    return 100 * distance.mean().item()
 
 
-forecasts = {
-    "no change": smooth.smoothed.drop_vars("year"),
-    "Lee-Carter": lee_carter.fit(known.mortality, known.exposure).forecast(horizon)["median"],
-    "functional model": mortality["median"],
-}
-errors = pd.Series({name: error(forecast) for name, forecast in forecasts.items()})
-page.table(errors.rename_axis("forecast").to_frame("mean error (%)"), 1)
+# %% if="years_since > 0"
+if years_since > 0:
+    forecasts = {
+        "no change": smoothed.drop_vars("year"),
+        "Lee-Carter": lee_carter.fit(known.mortality, known.exposure).forecast(horizon)["median"],
+        "functional model": mortality["median"],
+    }
+    mean_errors = pd.Series({name: mean_error(forecast) for name, forecast in forecasts.items()})
+    display(page.table(mean_errors.rename_axis("forecast").to_frame("mean error (%)"), 1))
 
-# %% [markdown] tags=["if-outcome"]
-# The smallest error belongs to "{glue:text}`best_forecast`". Part of every error is the noise in
-# the observed rates, which nothing can forecast. And this is one country and one starting year.
+# %% [markdown] if="years_since > 0"
+# The smallest error belongs to "{{ mean_errors.idxmin() }}". Part of every error is the noise in the observed
+# rates, which nothing can forecast. And this is one country and one starting year.
 
 # %% [markdown]
 # ## Why the sexes drift apart
@@ -375,8 +429,9 @@ page.table(errors.rename_axis("forecast").to_frame("mean error (%)"), 1)
 # Each gets a functional model. The common part $c$ may trend as it likes. Its scores follow ARIMA
 # models, which forecast a series, or its yearly changes, from its own last few values and errors.
 # The scores of the difference $d$ must be *stationary*: they return to their mean. An ARIMA model that
-# does so is called ARMA. These scores return more slowly, in a long-memory model called ARFIMA. This is the mortality model of {cite:t}`hyndman2021`, and
-# the same idea serves for their migration. To see what it does, we look a long way ahead.
+# does so is called ARMA. These scores return more slowly, in a long-memory model called ARFIMA. This is the
+# mortality model of {cite:t}`hyndman2021`, and the same idea serves for their migration. To see what it does, we
+# look a long way ahead.
 
 # %%
 coherent = lib.population_model("coherent", components=components).mortality
@@ -388,9 +443,12 @@ def sex_ratio(rates):
     return at_65.sel(sex="male", drop=True) / at_65.sel(sex="female", drop=True)
 
 
+# %%
 ratios = {name: sex_ratio(each.simulate(80, min(paths, 1000), seed)) for name, each in fits.items()}
 ratios = xr.Dataset(ratios).to_dataarray("model")
-plots.fan(ratios, "Men's rate over women's", history=sex_ratio(fit.mortality.smoothed), log=True)
+final_ratio = lib.summarise(ratios.isel(year=-1)).set_index("model")
+past_ratio = sex_ratio(fit.mortality.smoothed)
+plots.fan(ratios, "Men's rate over women's", history=past_ratio, log=True)
 
 # %% [markdown] figure="models-coherence"
 # The ratio of men's to women's death rates at age 65 over eighty years, from separate models and
@@ -399,12 +457,14 @@ plots.fan(ratios, "Men's rate over women's", history=sex_ratio(fit.mortality.smo
 # settles to a band of steady width. -->
 
 # %% [markdown]
-# In the data the ratio stayed between {glue:text}`ratio_history`. After eighty years the separate
-# models' 80% interval in {numref}`models-coherence` runs from {glue:text}`ratio_separate`, and the
-# coherent model's from {glue:text}`ratio_coherent`. Coherence is an assumption and not a finding:
-# it pulls the ratio back towards its past average, even if the gap has closed for good.
+# In the data the ratio stayed between {{ past_ratio.min():.1f }} and {{ past_ratio.max():.1f }}. After eighty
+# years the separate models' 80% prediction interval in {numref}`models-coherence` runs from
+# {{ final_ratio.lower80["separate"]:.1f }} to {{ final_ratio.upper80["separate"]:.1f }}, and the coherent
+# model's from {{ final_ratio.lower80["coherent"]:.1f }} to {{ final_ratio.upper80["coherent"]:.1f }}. Coherence
+# is an assumption and not a finding: it pulls the ratio back towards its past average, even if the gap has
+# closed for good.
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # ## Ours beside the paper's
 #
 # {cite:t}`hyndman2008` made this forecast from the data as they stood in 2006. Ours have been
@@ -413,10 +473,9 @@ plots.fan(ratios, "Men's rate over women's", history=sex_ratio(fit.mortality.smo
 # gives its mortality share as a lower limit for both sexes, and its fertility share as both 66 and
 # 69.
 
-# %% tags=["if-paper", "remove-input"]
-as_in_paper = (country, base_year, components, fertility_box_cox) == ("australia", 2004, 6, 0.2)
-as_in_paper = as_in_paper and horizon >= 20
-comparison = None
+# %% if="as_in_paper" tags=["remove-input"]
+settings = (country, base_year, components, fertility_box_cox)
+as_in_paper = settings == ("australia", 2004, 6, 0.2) and horizon >= 20
 if as_in_paper:
     figures = {
         "hb_share_mortality_female": 100 * women.variance_shares[0],
@@ -427,10 +486,14 @@ if as_in_paper:
         row = lib.summarise(measure.sel(year=2023)).iloc[0]
         for suffix, column in (("", "mean"), ("_lower", "lower80"), ("_upper", "upper80")):
             figures[f"hb_{name}_2023{suffix}"] = row[column]
-    comparison = page.reproduction(**figures)
-comparison
+    display(page.reproduction(**figures))
 
-# %% [markdown] tags=["if-paper", "if-known_differences"]
+    lower, upper = "hb_e0_female_2023_lower", "hb_e0_female_2023_upper"
+    our_width = figures[upper] - figures[lower]
+    narrower = our_width < 0.7 * (page.published(upper) - page.published(lower))
+    tfr_falls = figures["hb_tfr_2023"] < observed_tfr.sel(year=2003)
+
+# %% [markdown] if="as_in_paper and narrower and tfr_falls"
 # The clearest difference is that our interval for women's life expectancy is narrower than the
 # paper's. Its width comes mostly from the first score, and there today's R software, given today's
 # data, agrees closely with us. So the difference probably lies in the data or the software of 2006.
@@ -458,8 +521,8 @@ comparison
 #
 # ## Exercises
 #
-# **1.** How much does the number of components matter? Forecast total fertility in
-# {glue:text}`final_year` with one, two, three and six.
+# **1.** How much does the number of components matter? Forecast total fertility in {{ final_year }} with one,
+# two, three and six.
 
 # %% tags=["solution"]
 # With one component the curve can only swell or shrink in one fixed pattern. Each further
@@ -492,13 +555,12 @@ page.table(chosen.box_cox_errors, 4, parameter=1)
 # Adding bounds supposes that every age is at its extreme together. On most paths some ages are
 # high while others are low, and part of the error cancels.
 added = fertility.sel(year=final_year).sum("age")
-right = lib.summarise(tfr.sel(year=final_year)).iloc[0]
 print(f"Bounds added up: {added.lower80:.2f} to {added.upper80:.2f}")
-print(f"Summarised last: {right.lower80:.2f} to {right.upper80:.2f}")
+print(f"Summarised last: {final_tfr.lower80:.2f} to {final_tfr.upper80:.2f}")
 
 # %% [markdown]
-# **4.** A town has a thousandth of the country's women. Draw its births for
-# {glue:text}`last_year` at random, and see how much closer to the true rates smoothing brings you.
+# **4.** A town has a thousandth of the country's women. Draw its births for {{ last_year }} at random, and see
+# how much closer to the true rates smoothing brings you.
 
 # %% tags=["solution"]
 # Each age borrows strength from its neighbours.
@@ -526,72 +588,3 @@ for years in (15, 30, 50):
 # all three processes. {cite:t}`hyndman2002` describe the exponential smoothing models, and
 # {cite:t}`khandakar2008` the automatic choice of an ARIMA model. [The next
 # chapter](simulation.ipynb) turns these rates into people.
-
-# %% tags=["remove-cell"]
-summaries = {
-    "female": lib.summarise(e0.sel(sex="female")).set_index("year"),
-    "male": lib.summarise(e0.sel(sex="male")).set_index("year"),
-    "tfr": lib.summarise(tfr).set_index("year"),
-}
-observed = {sex: e0_observed.sel(sex=sex) for sex in ("female", "male")} | {"tfr": tfr_observed}
-for name, summary in summaries.items():
-    key, places = ("tfr", 2) if name == "tfr" else (f"e0_{name}", 1)
-    end, outcome = summary.iloc[-1], observed[name].to_series().reindex(summary.index)
-    texts = {
-        key: f"{end['median']:.{places}f}",
-        f"{key}_interval": f"{end.lower80:.{places}f} to {end.upper80:.{places}f}",
-        f"held_{name}": outcome.between(summary.lower80, summary.upper80).sum(),
-    }
-    page.glue(**texts)
-
-with_runs = checks.index[(checks["p-value"] < 0.05) & (checks["correlation"] > 0)]
-far = lib.summarise(ratios.isel(year=-1)).set_index("model")
-ratio_history = sex_ratio(fit.mortality.smoothed)
-old_women = mortality.sel(year=final_year, sex="female", age=70)
-mothers = fertility.sel(year=final_year)
-spans = mothers.upper80 / mothers.lower80.where(mothers.lower80 > 0)
-movers = migration.sel(year=final_year, sex="female", age=25).round(-1)
-page.glue(
-    name=record.name,
-    base_year=base_year,
-    last_year=last_year,
-    final_year=final_year,
-    components=components,
-    box_cox=f"{fertility_box_cox:g}",
-    share_female=f"{women.variance_shares[0]:.0%}",
-    share_fertility=f"{parts['fertility'].variance_shares[0]:.0%}",
-    share_migration=f"{parts['female migration'].variance_shares[0]:.0%}",
-    adjustment=f"{women.adjustment.min():.1f} to {women.adjustment.max():.1f}",
-    mortality_width=f"{old_women.upper80 / old_women.lower80:.1f}",
-    **{
-        f"fertility_width_{x}": f"{spans.sel(age=x):.1f}".replace("nan", "infinitely many")
-        for x in (20, 30)
-    },
-    migration_band=f"{page.people(movers.lower80)} to {page.people(movers.upper80)}",
-    residual_memory=f"{xr.corr(women.residuals, women.residuals.shift(year=1)):.2f}".replace(
-        "-", "−"
-    ),
-    residual_share=f"{1 - women.variance_shares.sum():.1%}",
-    years_since=actual.year.size,
-    runs=" and ".join(", ".join(with_runs).rsplit(", ", 1)) or "none of the five",
-    best_forecast=errors.idxmin() if actual.size else "",
-    ratio_history=f"{ratio_history.min():.1f} and {ratio_history.max():.1f}",
-    **{f"ratio_{k}": f"{row.lower80:.1f} to {row.upper80:.1f}" for k, row in far.iterrows()},
-)
-page.conditions(outcome=actual.size, paper=as_in_paper)
-if as_in_paper:
-    ours = figures["hb_e0_female_2023_upper"] - figures["hb_e0_female_2023_lower"]
-    theirs = page.published("hb_e0_female_2023_upper") - page.published("hb_e0_female_2023_lower")
-    page.conditions(
-        known_differences=ours < 0.7 * theirs
-        and figures["hb_tfr_2023"] < tfr_observed.sel(year=2003)
-    )
-
-page.save("life_expectancy", lib.summarise(e0), "the forecast by year and sex")
-page.save("total_fertility", lib.summarise(tfr), "the forecast by year")
-for name, forecast in {
-    "mortality": mortality,
-    "fertility": fertility,
-    "migration": migration,
-}.items():
-    page.save(name, forecast.to_dataframe().reset_index(), "the median and 80% bounds by age")
