@@ -12,11 +12,11 @@
 # %% [markdown]
 # # From rates to people
 #
-# It is 1 January {glue:text}`base_year`, and {glue:text}`name` has {glue:text}`base_total` people.
-# How many will it have in {glue:text}`end_year`?
+# It is 1 January {{ base_year }}, and {{ record.name }} has {{ page.people(jump_off.sum()) }} people. How many
+# will it have in {{ end_year }}?
 #
-# The model says {glue:text}`median_total`, with an 80% chance of {glue:text}`interval`.
-# {glue:text}`verdict`
+# The model says {{ page.people(end["median"]) }}, with an 80% prediction interval of
+# {{ page.people(end.lower80) }} to {{ page.people(end.upper80) }}. {{ verdict }}
 #
 # **You will learn**
 #
@@ -43,6 +43,7 @@ seed = 1  # The same seed gives the same futures (0 or more)
 # %%
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 
 import lib
 from lib import plots
@@ -53,7 +54,7 @@ from lib.publish import page
 
 record = lib.load_country(country)
 known = record.until(base_year)
-end_year = base_year + horizon
+last_year, end_year = base_year - 1, base_year + horizon
 
 # %% [markdown]
 # ## Where we start
@@ -67,7 +68,7 @@ jump_off = known.population.sel(year=base_year)
 plots.pyramid(jump_off)
 
 # %% [markdown] figure="simulation-jump-off"
-# The jump-off: the population of {glue:text}`name` on 1 January {glue:text}`base_year`.
+# The jump-off: the population of {{ record.name }} on 1 January {{ base_year }}.
 # <!-- Alt: A population pyramid by single year of age, men on the left and women on the right. -->
 
 # %% [markdown]
@@ -79,8 +80,8 @@ plots.pyramid(jump_off)
 #
 # $$ P_{t+1} = P_t + B_t - D_t + G_t. $$ (simulation-balance)
 #
-# We keep these accounts for each cohort. To see how, suppose that the rates of
-# {glue:text}`last_year` hold for one more year, and follow the women who start it aged 30.
+# We keep these accounts for each cohort. To see how, suppose that the rates of {{ last_year }} hold for one
+# more year, and follow the women who start it aged 30.
 
 # %%
 last_rates = {
@@ -88,9 +89,12 @@ last_rates = {
     "fertility": known.fertility.isel(year=-1, drop=True),
     "migration": lib.net_migration(known).isel(year=-1, drop=True),
 }
+
+# %%
+female_survivorship = survivorship(last_rates["mortality"]).sel(sex="female")
 start = jump_off.sel(sex="female", age=30).item()
 migrants = last_rates["migration"].sel(sex="female", age=31).item()
-surviving = survivorship(last_rates["mortality"]).sel(sex="female", age=31).item()
+surviving = female_survivorship.sel(age=31).item()
 
 # %% [markdown]
 # Migrants come and go all year, so on average they are here for half of it. We get that effect by
@@ -119,7 +123,7 @@ page.table(pd.DataFrame(account.items(), columns=["women", "number"]))
 
 # %%
 women = jump_off.sel(sex="female")
-survivors = survivorship(last_rates["mortality"]).sel(sex="female") * women.shift(age=1)
+survivors = female_survivorship * women.shift(age=1)
 women_later = survivors + last_rates["migration"].sel(sex="female")
 births = (last_rates["fertility"] * (women + women_later) / 2).sum()
 print(f"Expected births: {page.people(births)}")
@@ -156,17 +160,17 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 #
 # ## Many futures
 #
-# So each path gets rates of its own. We fit a model to each component, as in [the last
-# chapter](component_models.ipynb), draw a future of mortality, fertility and migration from them,
-# and run the accounts year after year. Then we do it {glue:text}`paths` times.
+# So each path gets rates of its own. We fit a model to each component, as in
+# [the last chapter](component_models.ipynb), draw a future of mortality, fertility and migration from them, and
+# run the accounts year after year. Then we do it {{ paths:, }} times.
 
-# %% [markdown] tags=["unless-papers_model", "unless-recommended"]
+# %% [markdown] unless="model != 'coherent'"
 # This run uses the `coherent` models of {cite:t}`hyndman2021`. They tie the sexes together in both
 # mortality and migration, learn migration from 1950 on, and have ARIMA and ARFIMA scores.
 
-# %% [markdown] tags=["unless-papers_model", "if-recommended"]
+# %% [markdown] unless="model != 'recommended'"
 # This run uses the `recommended` models, which [a later chapter](track_record.ipynb) explains. They
-# allow for doubt about levels and trends, and their migration grows with the population. Where
+# allow for uncertainty about levels and trends, and their migration grows with the population. Where
 # migration is held at its median below, it is for a population that stays the same size.
 
 # %%
@@ -174,34 +178,53 @@ fit = lib.population_model(model).fit(known)
 future = fit.simulate(horizon, paths, seed)
 future
 
-# %% [markdown] tags=["unless-fertility_in_range"]
+# %% [markdown]
+# A model of fertility can drift far from anything that has been seen, so we check its last year against the
+# highest total fertility in the data.
+
+# %%
+fertility_rates = fit.fertility.simulate(horizon, 1000, seed).isel(year=-1)
+final_tfr = lib.summarise(lib.total_fertility_rate(fertility_rates)).iloc[0]
+highest_tfr = lib.total_fertility_rate(known.fertility).max()
+
+# %% [markdown] if="final_tfr.upper80 <= highest_tfr"
+# The 80% prediction interval ends at {{ final_tfr.upper80:.1f }} children per woman, and so does not pass that
+# record of {{ highest_tfr:.1f }}.
+
+# %% [markdown] unless="final_tfr.upper80 <= highest_tfr"
 # ```{warning}
-# Nothing in this model bounds fertility, and here it runs away. By the last year, the 80% interval
-# of total fertility is {glue:text}`tfr_interval` children per woman, though the data never pass
-# {glue:text}`tfr_record`. Distrust the upper bounds below, most of all at young ages.
+# Nothing in this model bounds fertility, and here it runs away. By the last year, the 80% prediction interval
+# of total fertility is {{ final_tfr.lower80:.1f }} to {{ final_tfr.upper80:.1f }} children per woman, though
+# the data never pass {{ highest_tfr:.1f }}. Distrust the upper bounds below, most of all at young ages.
 # ```
 
 # %%
+page.save("population", lib.summarise(future.population), "by year, sex and age")
 before = {f"1 January {base_year}": jump_off}
 plots.pyramid(future.population.sel(year=end_year), history=before)
 
 # %% [markdown] figure="simulation-pyramid"
-# The forecast population on 1 January {glue:text}`end_year`, with the jump-off dotted. After
-# figure 9 of {cite:t}`hyndman2008`.
+# The forecast population on 1 January {{ end_year }}, with the jump-off dotted. After figure 9 of
+# {cite:t}`hyndman2008`.
 # <!-- Alt: A population pyramid drawn as a median line with 80% and 95% bands, whose width varies
 # with age. A dotted outline shows the starting population. -->
 
+# %%
+by_age = lib.summarise(future.population.sel(year=end_year).sum("sex")).set_index("age")
+lower, upper = by_age.lower80 / by_age["median"], by_age.upper80 / by_age["median"]
+
 # %% [markdown]
-# Everyone under {glue:text}`horizon` in {numref}`simulation-pyramid` has yet to be born, so their
-# numbers depend on fertility too. For infants of both sexes, the 80% interval runs from
-# {glue:text}`width_0` of the median. At age 60 it runs from {glue:text}`width_60`.
+# Everyone under {{ horizon }} in {numref}`simulation-pyramid` has yet to be born, so their numbers depend on
+# fertility too. For infants of both sexes, the 80% prediction interval runs from {{ lower[0]:.1% }} to
+# {{ upper[0]:.1% }} of the median. At age 60 it runs from {{ lower[60]:.1% }} to {{ upper[60]:.1% }}.
 #
 # For a total, we add up within each path and only then take quantiles.
 
 # %%
-by_sex = future.population.sum("age") / 1e6
-counted = record.population.sum("age").sel(year=slice(base_year - 30, end_year)) / 1e6
-plots.fan(by_sex, "Millions of people", history=counted)
+by_sex = future.population.sum("age")
+page.save("total_by_sex", lib.summarise(by_sex), "by year and sex")
+counted = record.population.sum("age").sel(year=slice(base_year - 30, end_year))
+plots.fan(by_sex / 1e6, "Millions of people", history=counted / 1e6)
 
 # %% [markdown] figure="simulation-by-sex"
 # The population of each sex. After figure 10 of {cite:t}`hyndman2008`, which also shows the
@@ -212,34 +235,41 @@ plots.fan(by_sex, "Millions of people", history=counted)
 # %% [markdown]
 # ## Where the uncertainty comes from
 #
-# To find how much doubt each component causes, let it alone be random, and hold the other two at
+# To find how much uncertainty each component causes, let it alone be random, and hold the other two at
 # their median forecasts. With all three held, only chance is left.
 
 # %%
-names = ("mortality", "fertility", "migration")
-medians = {name: getattr(fit, name).forecast(horizon)["median"] for name in names}
+components = ["mortality", "fertility", "migration"]
+medians = {name: getattr(fit, name).forecast(horizon)["median"] for name in components}
 
 
-def at_end(random):
+def final_population(random):
     held = {name: schedule for name, schedule in medians.items() if name != random}
     return fit.simulate(horizon, min(paths, 2000), seed, **held).population.isel(year=-1).sum("sex")
 
 
-alone = {name: at_end(random=name) for name in (*names, "chance")}
-spread = {name.capitalize(): people.std("path") for name, people in alone.items()}
-plots.lines(spread, "Standard deviation (people)", log=True)
+# %%
+alone = {name: final_population(random=name) for name in [*components, "chance"]}
+spread = xr.Dataset({name: people.std("path") for name, people in alone.items()})
+lines = {name.capitalize(): spread[name] for name in alone}
+plots.lines(lines, "Standard deviation (people)", log=True)
 
 # %% [markdown] figure="simulation-sources"
-# The uncertainty in the number of people at each age in {glue:text}`end_year`, with one source of
-# it at a time. Every line includes chance. The scale is logarithmic.
+# The uncertainty in the number of people at each age in {{ end_year }}, with one source of it at a time. Every
+# line includes chance. The scale is logarithmic.
 # <!-- Alt: Four lines by age, for mortality, fertility, migration and chance alone. Above the ages
 # of those born during the forecast, the line for fertility lies on that for chance. -->
 
-# %% [markdown]
-# The largest source in {numref}`simulation-sources` is {glue:text}`source_0` for infants,
-# {glue:text}`source_40` at age 40, and {glue:text}`source_85` at 85.
+# %%
+largest = spread[components].to_dataarray("source").idxmax("source")
+# Where 85 lies in the open age group, "ffill" takes that group.
+for_infants, at_40, at_85 = largest.sel(age=[0, 40, 85], method="ffill")
 
-# %% [markdown] tags=["if-sources_differ"]
+# %% [markdown]
+# The largest source in {numref}`simulation-sources` is {{ for_infants }} for infants, {{ at_40 }} at age 40,
+# and {{ at_85 }} at 85.
+
+# %% [markdown] if="for_infants != at_85"
 # So a planner of schools and a planner of care homes have different things to worry about.
 
 # %% [markdown]
@@ -247,48 +277,65 @@ plots.lines(spread, "Standard deviation (people)", log=True)
 
 # %%
 variance = pd.Series({name: people.sum("age").var().item() for name, people in alone.items()})
-variance[list(names)] = (variance[list(names)] - variance["chance"]).clip(lower=0)
+variance[components] = (variance[components] - variance["chance"]).clip(lower=0)
 shares = (100 * variance / variance.sum()).rename_axis("source")
+page.save("uncertainty", shares.reset_index(name="percent"), "each source's share of the variance")
 page.table(shares.to_frame("share of the total's variance (%)"))
 
-# %% [markdown] tags=["if-outcome"]
+# %% [markdown] if="has_outcome"
 # ## What happened
 #
-# A forecast made from {glue:text}`base_year` can be marked. Beside it we put a benchmark that needs
-# no model at all: the rates and migrants of {glue:text}`last_year`, held for ever.
+# A forecast made from {{ base_year }} can be checked against the counts. Beside it we put a benchmark that
+# needs no model at all: the rates and migrants of {{ last_year }}, held for ever.
 
-# %% [markdown] tags=["unless-outcome"]
+# %% [markdown] unless="has_outcome"
 # ## The total
 #
-# The data end where this forecast starts, so it cannot be marked yet. Beside it we put a benchmark
-# that needs no model at all: the rates and migrants of {glue:text}`last_year`, held for ever.
+# The data end where this forecast starts, so it cannot be checked yet. Beside it we put a benchmark that needs
+# no model at all: the rates and migrants of {{ last_year }}, held for ever.
 
 # %%
 total = by_sex.sum("sex")
-unchanged = fit.simulate(horizon, 100, seed, **last_rates).population.sum(["sex", "age"]) / 1e6
-benchmark = {"Rates held fixed": unchanged.mean("path")}
-plots.fan(total, "Millions of people", history=counted.sum("sex"), compare=benchmark)
+totals = lib.summarise(total)
+page.save("total", totals, "the whole population by year")
+end = totals.iloc[-1]
+
+# %%
+unchanged = fit.simulate(horizon, 100, seed, **last_rates)
+benchmark = unchanged.population.sum(["sex", "age"]).mean("path")
+counted_total = counted.sum("sex")
+compare = {"Rates held fixed": benchmark / 1e6}
+plots.fan(total / 1e6, "Millions of people", history=counted_total / 1e6, compare=compare)
 
 # %% [markdown] figure="simulation-total"
-# The population of {glue:text}`name`, forecast from 1 January {glue:text}`base_year`.
+# The population of {{ record.name }}, forecast from 1 January {{ base_year }}.
 # <!-- Alt: A dark line of past population that continues as a fan with 80% and 95% bands. A dashed
 # line shows any years observed since, and another broken line the benchmark with fixed rates. -->
 
-# %% [markdown] tags=["if-outcome"]
-# For 1 January {glue:text}`check_year` the forecast in {numref}`simulation-total` was
-# {glue:text}`check_median`, and the benchmark {glue:text}`check_benchmark`. The count was
-# {glue:text}`check_count`. Of the {glue:text}`paths` paths, {glue:text}`paths_above` came out
-# higher.
+# %%
+observed_migration = lib.net_migration(record, fit.model.boys_per_girl)
+check_year = counted_total.year[-1].item()  # of the last count within the forecast
+has_outcome = check_year > base_year
+
+# %% if="has_outcome"
+count = counted_total.sel(year=check_year).item()
+predicted = totals.set_index("year").loc[check_year]
+paths_above = (total.sel(year=check_year) > count).sum()
+
+# %% [markdown] if="has_outcome"
+# For 1 January {{ check_year }} the forecast in {numref}`simulation-total` was
+# {{ page.people(predicted["median"]) }}, and the benchmark {{ page.people(benchmark.sel(year=check_year)) }}.
+# The count was {{ page.people(count) }}. Of the {{ paths:, }} paths, the number that came out higher was
+# {{ paths_above:, }}.
 #
 # Where did the difference come from? We can run the forecast again with hindsight, giving it the
 # true course of one component at a time.
 
-# %% tags=["if-outcome"]
-check_year = counted.year.values[-1]
+# %% if="has_outcome"
 actual = {
     "mortality": record.mortality.fillna(0),
     "fertility": record.fertility,
-    "migration": lib.net_migration(record, fit.model.boys_per_girl),
+    "migration": observed_migration,
 }
 
 
@@ -297,59 +344,80 @@ def mean_total(**given):
     return rerun.population.isel(year=-1).sum(["sex", "age"]).mean().item()
 
 
-hindsight = pd.DataFrame()
-if check_year > base_year:
-    cases = {"nothing": {}} | {name: {name: actual[name]} for name in names} | {"all three": actual}
-    means = pd.Series({case: mean_total(**given) / 1e6 for case, given in cases.items()})
-    hindsight = pd.DataFrame({"millions": means, "change": means - means["nothing"]})
-page.table(hindsight.rename_axis("known in advance"), 2)
+# %% if="has_outcome"
+if has_outcome:
+    one_known = {name: {name: actual[name]} for name in components}
+    cases = {"nothing": {}, **one_known, "all three": actual}
+    means = pd.Series({case: mean_total(**given) for case, given in cases.items()})
+    hindsight = pd.DataFrame({"millions": means, "change": means - means["nothing"]}) / 1e6
+    main_cause = hindsight.loc[components, "change"].abs().idxmax()
+    display(page.table(hindsight.rename_axis("known in advance"), 2))
 
-# %% [markdown] tags=["if-outcome"]
-# The component that matters most is {glue:text}`culprit`. Knowing all three gives
-# {glue:text}`all_three`, as it should: migration was defined as what is left over, so any error in
-# the counts is charged to it. The three changes need not add up exactly, because extra migrants
-# also meet the changed birth and death rates.
+# %% [markdown] if="has_outcome"
+# The component that matters most is {{ main_cause }}. Knowing all three gives
+# {{ page.people(means["all three"]) }}, as it should: migration was defined as what is left over, so any error
+# in the counts is charged to it. The three changes need not add up exactly, because extra migrants also meet
+# the changed birth and death rates.
 
 # %% [markdown]
 # Migration is the most changeable of the three, so its total is worth a look of its own.
 
 # %%
-arrivals = future.net_migration.sum("sex")
-migrated = lib.net_migration(record, fit.model.boys_per_girl)
-moved = migrated.sum(["sex", "age"]).sel(year=slice(base_year - 32, end_year - 1))
-plots.fan(arrivals, "Net migrants per year", history=moved)
+flows = {"births": future.births, "deaths": future.deaths, "net_migration": future.net_migration}
+flows = xr.Dataset(flows).sum("sex")
+page.save("flows", lib.summarise(flows.to_dataarray("flow")), "births, deaths and migrants")
+
+# %%
+years_shown = slice(base_year - 32, end_year - 1)
+past_migration = observed_migration.sum(["sex", "age"]).sel(year=years_shown)
+plots.fan(flows.net_migration, "Net migrants per year", history=past_migration)
 
 # %% [markdown] figure="simulation-migration"
 # Net migration, both sexes together, observed and forecast.
 # <!-- Alt: A dark, jagged line of past net migration that continues as a wide fan. A dashed line
 # shows any years observed since the forecast. -->
 
-# %% [markdown] tags=["if-outcome"]
-# The model in {numref}`simulation-migration` expected {glue:text}`expected_migrants` net migrants a
-# year up to {glue:text}`check_year`. There were {glue:text}`actual_migrants`.
+# %% if="has_outcome"
+if has_outcome:
+    migration_since = past_migration.sel(year=slice(base_year, None))
+    expected_migrants = flows.net_migration.sel(year=migration_since.year).mean()
 
-# %% [markdown] tags=["if-paper", "if-migration_boom"]
-# This is why the paper's method falls so far short. It learnt from 1972 to 2003, when net migration
-# went up and down about a steady level, and it forecast more of the same. From 2006 Australia took
-# in far more people, many of them students and workers on temporary visas. The ABS also changed, in
-# that year, its rule for who counts as a resident. In {glue:text}`record_years` of the years that
-# followed, net migration was higher than in any year that the model had seen.
+# %% [markdown] if="has_outcome"
+# The model in {numref}`simulation-migration` expected {{ page.people(expected_migrants) }} net migrants a year
+# up to {{ check_year }}. There were {{ page.people(migration_since.mean()) }}.
+
+# %% if="as_in_paper" tags=["remove-input"]
+as_in_paper = (country, base_year, model) == ("australia", 2004, "hyndman-booth") and horizon >= 20
+if as_in_paper:
+    seen_by_sex = fit.migration.observed.sum("age").to_pandas()  # the years that the model saw
+    seen = seen_by_sex.sum(axis=1)
+    record_years = (migration_since > seen.max()).sum()
+    latest = read_abs_population(fetch("australia/3101059.xlsx")).isel(year=-1)
+
+# %% [markdown] if="as_in_paper and main_cause == 'migration' and count > predicted.upper95"
+# This is why the paper's method falls so far short. It learnt from 1972 to 2003, when net migration went up and
+# down about a steady level, and it forecast more of the same. From 2006 Australia took in far more people, many
+# of them students and workers on temporary visas. The ABS also changed, in that year, its rule for who counts
+# as a resident. In {{ record_years }} of the years that followed, net migration was higher than in any year
+# that the model had seen.
 #
-# No extrapolation could have foreseen a change of policy. But the intervals were too narrow even
-# for the past. The model takes the level of migration as known, and lets each year and each sex
-# stray from it almost independently, so that the errors cancel. In its own data, one year's total
-# had a correlation of {glue:text}`year_to_year` with the next, and women's a correlation of
-# {glue:text}`sex_to_sex` with men's. That is why it gave migration only
-# {glue:text}`migration_share` of the variance, when migration was most of the error. Nor did the
-# gap close later: by mid-{glue:text}`abs_year` the ABS put the population at
-# {glue:text}`abs_total`.
+# No extrapolation could have foreseen a change of policy. But the prediction intervals were too narrow even for
+# the past. The model takes the level of migration as known, and lets each year and each sex stray from it
+# almost independently, so that the errors cancel. In its own data, one year's total had a correlation of
+# {{ seen.autocorr():.2f }} with the next, and women's a correlation of
+# {{ seen_by_sex["female"].corr(seen_by_sex["male"]):.2f }} with men's. That is why it gave migration only
+# {{ shares["migration"]:.0f }}% of the variance, when migration was most of the error. Nor did the gap close
+# later: by mid-{{ latest.year }} the ABS put the population at {{ page.people(latest.sum()) }}.
 
 # %% [markdown]
 # ## What if?
 #
 # A *scenario* moves the middle of a component to a level that you choose, in equal steps, and keeps it
 # there. The paths still scatter around it. It uses the same random numbers as the baseline, so the gap
-# between the two is not luck. {glue:text}`which_scenario`
+# between the two is not luck.
+
+# %% [markdown] if="not chosen"
+# No scenario is set, so as an example we lower fertility.
 
 # %%
 chosen = lib.Scenario(
@@ -359,39 +427,46 @@ chosen = lib.Scenario(
     years=scenario_years,
 )
 scenario = chosen or lib.Scenario(total_fertility=1.3, years=scenario_years)
-what_if = fit.simulate(horizon, min(paths, 2000), seed, scenario=scenario).population
 
-# %% tags=["remove-input"]
-runs = {"Baseline": total[: what_if.path.size], "Scenario": what_if.sum(["sex", "age"]) / 1e6}
-plots.fan(runs, "Millions of people", history=counted.sum("sex"), levels=[80])
+# %%
+what_if = fit.simulate(horizon, min(paths, 2000), seed, scenario=scenario)
+scenario_total = what_if.population.sum(["sex", "age"])
+page.save("scenario", lib.summarise(scenario_total), "the scenario's total by year")
+
+# %%
+baseline = total[: scenario_total.path.size]  # the paths with the same random numbers
+gap = (scenario_total - baseline).isel(year=-1).median()
+runs = {"Baseline": baseline / 1e6, "Scenario": scenario_total / 1e6}
+plots.fan(runs, "Millions of people", history=counted_total / 1e6, levels=[80])
 
 # %% [markdown] figure="simulation-scenario"
-# The baseline, and a scenario with {glue:text}`scenario`. The bands are 80% intervals.
+# The baseline, and a scenario with {{ scenario }}. The bands are 80% prediction intervals.
 # <!-- Alt: A dark line of past population that splits into two lines with bands, for the baseline and
 # for the scenario. A broken line shows any years observed since. -->
 
 # %% [markdown]
-# In {glue:text}`end_year`, the scenario of {numref}`simulation-scenario` has {glue:text}`scenario_gap`
-# people. It says what would follow, and nothing about how likely that is.
+# In {{ end_year }}, the scenario of {numref}`simulation-scenario` has {{ page.people(abs(gap)) }}
+# {{ "more" if gap > 0 else "fewer" }} people. It says what would follow, and nothing about how likely that is.
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # ## Ours beside the paper's
 #
 # The paper draws its forecast of the population without giving the numbers. It does state the net
 # migration behind it.
 
-# %% tags=["if-paper", "remove-input"]
-as_in_paper = (country, base_year, model) == ("australia", 2004, "hyndman-booth") and horizon >= 20
-comparison = None
+# %% if="as_in_paper" tags=["remove-input"]
 if as_in_paper:
     yearly = future.net_migration.sel(year=slice(2023)).mean(["path", "year"]).to_series()
-    comparison = page.reproduction(**{f"hb_migration_{sex}": n for sex, n in yearly.items()})
-comparison
+    display(page.reproduction(**{f"hb_migration_{sex}": n for sex, n in yearly.items()}))
 
-# %% [markdown] tags=["if-paper", "if-fewer_men"]
-# We expect fewer men than the paper does. Our forecast is close to the plain average of 1972 to
-# 2003, which is {glue:text}`average_men` men a year. The paper says that its split between the
-# sexes reflects its latest years, when more men came. Both are far below what came.
+    men = seen_by_sex["male"]
+    near_average = abs(yearly["male"] / men.mean() - 1) < 0.05
+    fewer_men = yearly["male"] < page.published("hb_migration_male") < men.iloc[-4:].mean()
+
+# %% [markdown] if="as_in_paper and fewer_men and near_average"
+# We expect fewer men than the paper does. Our forecast is close to the plain average of 1972 to 2003, which is
+# {{ page.people(men.mean()) }} men a year. The paper says that its split between the sexes reflects its latest
+# years, when more men came. Both are far below what came.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -414,8 +489,8 @@ comparison
 #
 # ## Exercises
 #
-# **1.** Forecast the old-age dependency ratio and the median age in {glue:text}`end_year`. What is
-# the chance that the ratio is higher than at the jump-off?
+# **1.** Forecast the old-age dependency ratio and the median age in {{ end_year }}. What is the chance that the
+# ratio is higher than at the jump-off?
 
 # %% tags=["solution"]
 # Indicators work on paths as they do on data. A probability is a share of the paths.
@@ -432,12 +507,11 @@ print(f"Chance of a higher ratio: {(ratio > lib.dependency_ratio(jump_off)).mean
 # %% tags=["solution"]
 # A change is labelled with the year in which it happens, which is the earlier 1 January.
 change = future.population.sum("age").diff("year", label="lower")
-flows = future.births - future.deaths + future.net_migration
-print(f"The accounts fail in {(change != flows).sum().item()} of {change.size:,} cases.")
+balance = future.births - future.deaths + future.net_migration
+print(f"The accounts fail in {(change != balance).sum().item()} of {change.size:,} cases.")
 
 # %% [markdown]
-# **3.** Close the border. With no migration at all, how large and how old is the population in
-# {glue:text}`end_year`?
+# **3.** Close the border. With no migration at all, how large and how old is the population in {{ end_year }}?
 
 # %% tags=["solution"]
 # Migrants are mostly young adults, so they change the number of births too.
@@ -450,9 +524,8 @@ for name, run in {"Open": future, "Closed": closed}.items():
     print(f"{name}: {page.people(size)} people, with a median age of {age:.0f}")
 
 # %% [markdown]
-# **4.** Chance hardly matters for a country. Does it for a village? Shrink the jump-off to a
-# thousand people with no migration, hold the rates of {glue:text}`last_year`, and find the 80%
-# interval.
+# **4.** Chance hardly matters for a country. Does it for a village? Shrink the jump-off to a thousand people
+# with no migration, hold the rates of {{ last_year }}, and find the 80% interval.
 
 # %% tags=["solution"]
 # Relative to the population, chance grows as one over the square root of its size.
@@ -484,94 +557,21 @@ for share in (0.2, 0.5, 0.8):
 # [a later chapter](pension_age.ipynb) does.
 
 # %% tags=["remove-cell"]
-totals = lib.summarise(future.population.sum(["sex", "age"]))
-end = totals.iloc[-1]
-gap = 1e6 * (runs["Scenario"] - runs["Baseline"]).isel(year=-1).median()
-earlier, later = moved.sel(year=slice(base_year - 1)), moved.sel(year=slice(base_year, None))
-by_age = lib.summarise(future.population.sel(year=end_year).sum("sex")).set_index("age")
-low, high = (by_age[bound] / by_age["median"] for bound in ("lower80", "upper80"))
-largest = pd.DataFrame({name: alone[name].std("path").to_series() for name in names}).idxmax(axis=1)
-tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, 1000, seed).isel(year=-1))
-tfr, tfr_record = lib.summarise(tfr).iloc[0], lib.total_fertility_rate(known.fertility).max()
+# For the front page and the README. The chapter's opening quotes the verdict too.
 verdict = "The data end there, so it is too early to say how good that forecast is."
-if check_year > base_year:
-    count = record.population.sel(year=check_year).sum().item()
-    then = totals.set_index("year").loc[check_year]
-    if then.lower80 <= count <= then.upper80:
+if has_outcome:
+    if predicted.lower80 <= count <= predicted.upper80:
         where = "inside the 80% interval"
-    elif then.lower95 <= count <= then.upper95:
+    elif predicted.lower95 <= count <= predicted.upper95:
         where = "outside the 80% interval but inside the 95% one"
     else:
-        where = f"{'above' if count > then.upper95 else 'below'} even the 95% interval"
-    verdict = (
-        f"For {check_year} it said {page.people(then['median'])}; "
-        f"the count was {page.people(count)}, {where}."
-    )
-    above = (1e6 * total.sel(year=check_year) > count).sum().item()
-    culprit = hindsight["change"][list(names)].abs().idxmax()
+        where = f"{'above' if count > predicted.upper95 else 'below'} even the 95% interval"
+    check_median, check_count = page.people(predicted["median"]), page.people(count)
+    verdict = f"For {check_year} it said {check_median}; the count was {check_count}, {where}."
     page.glue(
-        check_year=check_year,
-        check_median=page.people(then["median"]),
-        check_benchmark=page.people(1e6 * unchanged.sel(year=check_year).mean()),
-        check_count=page.people(count),
-        paths_above=f"{above:,}" if above else "none",
-        all_three=page.people(1e6 * means["all three"]),
-        culprit=culprit,
-        expected_migrants=page.people(arrivals.sel(year=later.year).mean()),
-        actual_migrants=page.people(later.mean()),
+        check_median=check_median,
+        check_count=check_count,
+        expected_migrants=page.people(expected_migrants),
+        actual_migrants=page.people(migration_since.mean()),
     )
-page.conditions(
-    outcome=check_year > base_year,
-    paper=as_in_paper,
-    fertility_in_range=tfr.upper80 <= tfr_record,
-    papers_model=model == "hyndman-booth",
-    sources_differ=largest[0] != largest.loc[:85].iloc[-1],
-)
-page.glue(
-    name=record.name,
-    base_year=base_year,
-    last_year=base_year - 1,
-    end_year=end_year,
-    horizon=horizon,
-    paths=f"{paths:,}",
-    base_total=page.people(jump_off.sum()),
-    median_total=page.people(end["median"]),
-    interval=f"{page.people(end.lower80)} to {page.people(end.upper80)}",
-    verdict=verdict,
-    scenario=scenario,
-    which_scenario="" if chosen else "No scenario is set, so as an example we lower fertility.",
-    scenario_gap=f"{page.people(abs(gap))} {'more' if gap > 0 else 'fewer'}",
-    tfr_interval=f"{tfr.lower80:.1f} to {tfr.upper80:.1f}",
-    tfr_record=f"{tfr_record:.1f}",
-    **{f"width_{age}": f"{low[age]:.1%} to {high[age]:.1%}" for age in (0, 60)},
-    **{f"source_{age}": largest.loc[:age].iloc[-1] for age in (0, 40, 85)},
-)
-if model != "hyndman-booth":
-    page.conditions(recommended=model == "recommended")
-if as_in_paper:
-    latest = read_abs_population(fetch("australia/3101059.xlsx")).isel(year=-1)
-    fitted = fit.migration.observed.sum("age").to_pandas()
-    page.conditions(
-        migration_boom=culprit == "migration" and count > then.upper95,
-        fewer_men=abs(yearly["male"] / fitted["male"].mean() - 1) < 0.05
-        and yearly["male"] < page.published("hb_migration_male") < fitted["male"].iloc[-4:].mean(),
-    )
-    page.glue(
-        migration_share=f"{shares['migration']:.0f}%",
-        abs_year=latest.year.item(),
-        abs_total=page.people(latest.sum()),
-        record_years=(later > earlier.max()).sum().item(),
-        year_to_year=f"{fitted.sum(axis=1).autocorr():.2f}",
-        sex_to_sex=f"{fitted['female'].corr(fitted['male']):.2f}",
-        average_men=page.people(fitted["male"].mean()),
-    )
-
-flows = xr.Dataset({name: getattr(future, name) for name in ("births", "deaths", "net_migration")})
-page.save("total", totals, "the whole population by year")
-page.save("total_by_sex", lib.summarise(future.population.sum("age")), "by year and sex")
-page.save("population", lib.summarise(future.population), "by year, sex and age")
-page.save(
-    "flows", lib.summarise(flows.sum("sex").to_dataarray("flow")), "births, deaths and migrants"
-)
-page.save("scenario", lib.summarise(what_if.sum(["sex", "age"])), "the scenario's total by year")
-page.save("uncertainty", shares.reset_index(name="percent"), "each source's share of the variance")
+page.glue(base_year=base_year, verdict=verdict)
