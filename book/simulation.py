@@ -16,8 +16,16 @@
 # will it have in {{ end_year }}?
 #
 # The model says {{ page.people(end["median"]) }}, with an 80% prediction interval of
-# {{ page.people(end.lower80) }} to {{ page.people(end.upper80) }}. {{ verdict }}
-#
+# {{ page.people(end.lower80) }} to {{ page.people(end.upper80) }}.
+
+# %% [markdown] if="has_outcome"
+# For {{ check_year }} it said {{ page.people(predicted["median"]) }}; the count was {{ page.people(count) }},
+# {{ position }}.
+
+# %% [markdown] unless="has_outcome"
+# The data end there, so it is too early to say how good that forecast is.
+
+# %% [markdown]
 # **You will learn**
 #
 # - to carry a population forward one year by hand;
@@ -164,11 +172,11 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 # [the last chapter](component_models.ipynb), draw a future of mortality, fertility and migration from them, and
 # run the accounts year after year. Then we do it {{ paths:, }} times.
 
-# %% [markdown] unless="model != 'coherent'"
+# %% [markdown] if="model == 'coherent'"
 # This run uses the `coherent` models of {cite:t}`hyndman2021`. They tie the sexes together in both
 # mortality and migration, learn migration from 1950 on, and have ARIMA and ARFIMA scores.
 
-# %% [markdown] unless="model != 'recommended'"
+# %% [markdown] if="model == 'recommended'"
 # This run uses the `recommended` models, which [a later chapter](track_record.ipynb) explains. They
 # allow for uncertainty about levels and trends, and their migration grows with the population. Where
 # migration is held at its median below, it is for a population that stays the same size.
@@ -321,6 +329,12 @@ has_outcome = check_year > base_year
 count = counted_total.sel(year=check_year).item()
 predicted = totals.set_index("year").loc[check_year]
 paths_above = (total.sel(year=check_year) > count).sum()
+if predicted.lower80 <= count <= predicted.upper80:
+    position = "inside the 80% interval"
+elif predicted.lower95 <= count <= predicted.upper95:
+    position = "outside the 80% interval but inside the 95% one"
+else:
+    position = f"{'above' if count > predicted.upper95 else 'below'} even the 95% interval"
 
 # %% [markdown] if="has_outcome"
 # For 1 January {{ check_year }} the forecast in {numref}`simulation-total` was
@@ -557,21 +571,13 @@ for share in (0.2, 0.5, 0.8):
 # [a later chapter](pension_age.ipynb) does.
 
 # %% tags=["remove-cell"]
-# For the front page and the README. The chapter's opening quotes the verdict too.
-verdict = "The data end there, so it is too early to say how good that forecast is."
+# For the front page and the README.
+page.glue(
+    base_year=base_year,
+    check_year=check_year,
+    position=position if has_outcome else "as it must be at the jump-off",
+)
+page.glue(check_median=page.people(predicted["median"]), check_count=page.people(count))
 if has_outcome:
-    if predicted.lower80 <= count <= predicted.upper80:
-        where = "inside the 80% interval"
-    elif predicted.lower95 <= count <= predicted.upper95:
-        where = "outside the 80% interval but inside the 95% one"
-    else:
-        where = f"{'above' if count > predicted.upper95 else 'below'} even the 95% interval"
-    check_median, check_count = page.people(predicted["median"]), page.people(count)
-    verdict = f"For {check_year} it said {check_median}; the count was {check_count}, {where}."
-    page.glue(
-        check_median=check_median,
-        check_count=check_count,
-        expected_migrants=page.people(expected_migrants),
-        actual_migrants=page.people(migration_since.mean()),
-    )
-page.glue(base_year=base_year, verdict=verdict)
+    page.glue(expected_migrants=page.people(expected_migrants))
+    page.glue(actual_migrants=page.people(migration_since.mean()))

@@ -232,8 +232,8 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # Here $u_t$ is a lasting shock, and $b_t$ a trend, or *slope*, that fades unless new shocks renew it. Mortality also
 # has a steady *drift*, and fertility a *pull* $\kappa$ towards a level $l^*$. This is a
-# *structural model* {cite:p}`harvey1989`. We see only the sum, so even today's level and slope are in doubt,
-# and that doubt goes into the intervals.
+# *structural model* {cite:p}`harvey1989`. We see only the sum, so even today's level and slope are uncertain,
+# and that uncertainty goes into the prediction intervals.
 #
 # How large are the lasting shocks? Thirty calm years cannot tell a country that, any more than thirty dry
 # days tell you about floods. So their sizes are the same for every country, and for fertility and migration
@@ -416,7 +416,7 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 #
 # - A backtest refits everything at each past origin, on what was known then.
 # - Coverage says whether intervals are honest. A proper score, such as the CRPS, also rewards their being narrow.
-# - Doubt about levels and trends matters more than yearly noise, and a country's own calm past understates it.
+# - Uncertainty about levels and trends matters more than yearly noise, and a country's own calm past understates it.
 # - A model that was chosen on a backtest will do worse in future than it did there.
 #
 # ## Exercises

@@ -312,9 +312,12 @@ def test_papermill_runs_a_notebook_with_a_new_parameter_in_an_empty_folder(built
 @pytest.mark.real_data
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_on_the_real_data_every_claim_that_the_prose_makes_holds(built, name):
+    """A condition on the parameters alone, or on being synthetic, claims nothing of the results."""
     facts = notebook(built, name).metadata.conditions
     assert facts
-    assert [fact for fact, holds in facts.items() if not holds and "synthetic" not in fact] == []
+    failed = [fact for fact, holds in facts.items() if not holds and "synthetic" not in fact]
+    settings = set(parameters(built, name))
+    assert [fact for fact in failed if set(compile(fact, name, "eval").co_names) - settings] == []
 
 
 @pytest.mark.real_data
