@@ -11,12 +11,15 @@
 # %% [markdown]
 # # Forecasting a workforce
 #
-# In 2021, {glue:text}`place` had {glue:text}`everyone` people in its labour force with a degree in
-# {glue:text}`field`. Which of their disciplines will be larger in {glue:text}`end_year`, and how
-# many graduates would it take just to stand still?
+# In 2021, {{ "Sampleland" if record.synthetic else "Australia" }} had {{ page.people(headcount.sum()) }}
+# people in its labour force with a degree in {{ record.name }}. Which of their disciplines will be larger in
+# {{ end_year }}?
 #
-# {glue:text}`answer` {glue:text}`verdict` {glue:text}`standing_still`
-# {glue:text}`caution`
+# Of those shown here, {{ fastest }} fares best. It goes from {{ page.people(best["in 2021"]) }} to
+# {{ page.people(best["mean"]) }}, with a 90% prediction interval of {{ page.people(best["lower90"]) }} to
+# {{ page.people(best["upper90"]) }}. The whole interval lies above the size of 2021 for
+# {{ len(growing) or "none" }} of the {{ len(names) }} shown, and below it for {{ len(shrinking) or "none" }}.
+# Tested from 2016, such intervals held {{ held:.0f }}% of the counts by age in 2021.
 #
 # **You will learn**
 #
@@ -24,7 +27,25 @@
 # - to get single years and ages from censuses five years apart and tables in broad age groups;
 # - to test a forecast without letting it see the future;
 # - to turn a forecast into an answer to a planner's question.
-#
+
+# %% [markdown] if="with_series"
+# That question is how many graduates it would take just to stand still. {{ plan.name }} would need
+# {{ page.people(plan["needed"]) }} a year (between {{ page.people(plan["lower90"]) }} and
+# {{ page.people(plan["upper90"]) }}); in {{ latest_year }} it had {{ page.people(latest[plan.name]) }}.
+
+# %% [markdown] unless="with_series"
+# That question is how many graduates it would take just to stand still. Here there is no series of graduates
+# to say how many.
+
+# %% [markdown] unless="graduate_growth == 0"
+# This run is a scenario: after {{ latest_year }}, graduates grow {{ 100 * abs(graduate_growth):g }}% a year
+# {{ "faster" if graduate_growth > 0 else "slower" }} than forecast.
+
+# %% [markdown] unless="retirement_shift == 0"
+# In this run's scenario, people retire {{ abs(retirement_shift):g }}
+# {{ "year" if abs(retirement_shift) == 1 else "years" }} {{ "later" if retirement_shift > 0 else "earlier" }}.
+
+# %% [markdown]
 # The method is that of {cite:t}`hyndman2025`, who used it for scientists. These are the chapter's
 # parameters; `popbook run science_workforce -p NAME VALUE` runs it with others.
 
@@ -44,6 +65,7 @@ from dataclasses import replace
 
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 
 import lib
 from lib import plots
@@ -60,11 +82,21 @@ record
 #
 # A person belongs to a *discipline* if their highest qualification is a bachelor degree or higher
 # in it. They are *working* if they have a job or are looking for one, whatever the job: a chemist
-# who runs a bank still counts as a chemist. {glue:text}`notes`
+# who runs a bank still counts as a chemist.
 
-# %% [markdown] tags=["if-hides_some"]
-# Every discipline is modelled, and is in the forecasts to download. The figures and results on this
-# page leave out {glue:text}`not_shown`, with {glue:text}`hidden_share` of the people.
+# %%
+headcount = record.working.sel(year=2021).sum("age").to_series()
+not_shown = headcount.drop(names)
+
+# %% [markdown] if="record.notes"
+# {{ " ".join(record.notes) }}
+
+# %% [markdown] unless="record.notes"
+# All the fields of the census are kept as they are.
+
+# %% [markdown] if="not_shown.size"
+# Every discipline is modelled, and is in the forecasts to download. The figures and results on this page leave
+# out {{ "; ".join(not_shown.index) }}, with {{ not_shown.sum() / headcount.sum():.0% }} of the people.
 
 # %% [markdown]
 # The censuses of 2016 and 2021 say who was working. Those of 2006 and 2011 give only who was
@@ -138,9 +170,13 @@ plots.rainbow(dying, "Probability of dying", log=True)
 # ### Retirements
 #
 # Nor does anybody record retirements. But a survey asks people over 45 when they *intend* to retire,
-# and publishes the answers by industry, in four age groups. We average {glue:text}`industries_used`.
+# and publishes the answers by industry, in four age groups. We average these industries.
 
-# %% [markdown] tags=["unless-industries_suit"]
+# %%
+intending = study.retirement_shares(record, industries)
+page.table(100 * intending["weights"].to_series().to_frame("weight (%)"))
+
+# %% [markdown] unless="workforce == 'science' or industries != study.WorkforceModel().industries"
 # Those weights are the paper's, and were chosen for scientists. They may not suit this workforce;
 # the parameter `industries` sets others.
 
@@ -150,7 +186,6 @@ plots.rainbow(dying, "Probability of dying", log=True)
 # group from 45 to 59, a straight line up from zero takes the curve's place.
 
 # %%
-intending = study.retirement_shares(record, industries)
 from_40 = intending.sel(age=slice(40, None))
 curves = {"Single ages": from_40["single"], "Age groups": from_40["grouped"]}
 plots.lines(curves, "Share who intend to retire")
@@ -166,7 +201,7 @@ plots.lines(curves, "Share who intend to retire")
 # The paper uses this share as $\rho(x)$, the probability that a worker aged $x$ retires within the
 # year. That is not quite right, and we [come back to it](#retirement-as-a-hazard).
 
-# %% [markdown] tags=["unless-by_share"]
+# %% [markdown] unless="retirement == 'share'"
 # This run uses the correction described there.
 
 # %% [markdown]
@@ -195,7 +230,7 @@ plots.rainbow(up_to_65["grouped"], "Share of graduates", compare=up_to_65["singl
 # $$ G_t(x) = P_{t+1}(x+1) - P_t(x) + D_t(x) + R_t(x) - n(x)\, N_t. $$ (workforce-remainder)
 #
 # (The paper's equation 4 subtracts $D$ and $R$, which is a slip.) Here it is by hand, for those aged
-# 64 in 2016 in {glue:text}`largest`.
+# 64 in 2016 in {{ largest }}.
 
 # %%
 readings = {"share": intending["single"]}
@@ -226,6 +261,7 @@ page.table(pd.DataFrame(account.items(), columns=["people", "number"]), 1)
 
 # %%
 remainder = study.estimate_remainder(working, dying, retiring, entrants)
+typical = remainder.sel(discipline=names).mean(["year", "discipline"])  # by age
 plots.rainbow(remainder.sel(shown), "Remainder (people a year)", own_scales=True)
 
 # %% [markdown] figure="workforce-remainder"
@@ -233,7 +269,7 @@ plots.rainbow(remainder.sel(shown), "Remainder (people a year)", own_scales=True
 # <!-- Alt: For each discipline, fifteen curves that swing widely between ages 15 and 30, and stay
 # nearer to zero at older ages. -->
 
-# %% [markdown] tags=["if-students_leave"]
+# %% [markdown] if="typical.loc[20:24].sum() < 0 < typical.loc[:18].sum()" unless="record.synthetic"
 # The trough in the early twenties in {numref}`workforce-remainder` is partly real. We add every
 # graduate to the workforce, but many go on studying, and many came from abroad and go home. The paper
 # credits those students with the peak in the teens as well. But why should teenagers with degrees be
@@ -249,37 +285,41 @@ model = study.WorkforceModel(industries=industries, retirement=retirement)
 fit = model.fit(record)
 style = {"centre": "mean", "levels": [90], "own_scales": True}
 
-# %% [markdown] tags=["if-any_graduates"]
+# %%
+no_series = [name for name in record.disciplines if name not in record.graduates.discipline]
+with_series = [name for name in names if name not in no_series]
+latest_year = record.graduates.year.values[-1]
+
+# %% [markdown] if="with_series"
 # **Graduates.** The series are too short to choose a model for each discipline, so they share one, a
 # *global* model {cite:p}`montero2021`. Divide each series by its mean, take its yearly changes, and
 # subtract their average, the *drift*. One small [ARMA model](component_models.ipynb) is fitted to
 # what is left of them all. Each discipline then gets those coefficients, with its own drift and its
 # own *sigma*, the standard deviation of a year's surprise.
 
-# %% tags=["if-any_graduates"]
-fit.graduates
+# %% if="with_series"
+if with_series:
+    shared = fit.graduates.fits[with_series[0]].arma
+    display(fit.graduates)
 
-# %% [markdown] tags=["if-any_graduates", "if-random_walks"]
+# %% [markdown] if="with_series and abs(shared.ar[0]) < 0.15 and shared.ma.size == 0"
 # The shared coefficient is near zero, so one year's change says almost nothing about the next. Each
 # series is, in effect, a random walk with drift.
 
-# %% tags=["if-any_graduates"]
-with_series = [name for name in names if name in record.graduates.discipline]
-chart = None
+# %% if="with_series"
 if with_series:
-    ahead = max(profile_year - record.graduates.year.values[-1], 1)
+    ahead = max(profile_year - latest_year, 1)
     coming = fit.graduates.simulate(ahead, paths, seed).sel(discipline=with_series)
-    chart = plots.fan(coming, "Graduates a year", history=record.graduates, **style)
-chart
+    display(plots.fan(coming, "Graduates a year", history=record.graduates, **style))
 
-# %% [markdown] figure="workforce-graduates" tags=["if-any_graduates"]
+# %% [markdown] figure="workforce-graduates" if="with_series"
 # Graduates with a bachelor degree or higher, observed and forecast, before any scenario. After
 # figures 5 and 7 of {cite:t}`hyndman2025`.
 # <!-- Alt: For each discipline, a dark line of past graduates that continues as a straight mean
 # forecast inside a widening 90% band. -->
 
-# %% [markdown] tags=["unless-every_series"]
-# There is no series of graduates for {glue:text}`no_series`. There $N$ is zero, and the remainder
+# %% [markdown] unless="len(no_series) == 0"
+# There is no series of graduates for {{ "; ".join(no_series) }}. There $N$ is zero, and the remainder
 # brings in everyone who joins. The forecast still works, but `graduate_growth` cannot move it.
 
 # %% [markdown]
@@ -292,7 +332,7 @@ outlook = fit.mortality.forecast(ahead, [90]).sel(year=profile_year)
 plots.fan(outlook, "Probability of dying", history=dying, log=True)
 
 # %% [markdown] figure="workforce-dying-forecast"
-# The probability of dying in {glue:text}`profile_year`, with the years since 1971 in grey. After
+# The probability of dying in {{ profile_year }}, with the years since 1971 in grey. After
 # figure 8 of {cite:t}`hyndman2025`.
 # <!-- Alt: A forecast curve with a narrow 90% band, along the lower edge of a sheaf of grey past
 # curves. -->
@@ -309,19 +349,19 @@ moves = moves.sel(year=profile_year).sel(shown)
 plots.fan(moves, "Remainder (people a year)", history=remainder.sel(shown), **style)
 
 # %% [markdown] figure="workforce-remainder-forecast"
-# The remainder in {glue:text}`profile_year`, with the past years in grey. After figure 9 of
+# The remainder in {{ profile_year }}, with the past years in grey. After figure 9 of
 # {cite:t}`hyndman2025`.
 # <!-- Alt: For each discipline, a mean curve with a 90% band that is widest in the twenties, over
 # grey past curves. -->
 
-# %% [markdown] tags=["if-borrowed"]
-# In {numref}`workforce-remainder-forecast`, the band for {glue:text}`borrower` is far wider than its
+# %% [markdown] if="widening.max() > 1.5"
+# In {numref}`workforce-remainder-forecast`, the band for {{ widening.idxmax() }} is far wider than its
 # own past. We will see [where that comes from](#whose-uncertainty).
 
-# %% [markdown] tags=["unless-all_large"]
+# %% [markdown] unless="len(fit.small) == 0"
 # The mean over disciplines is in people, so its noise would swamp a small discipline. We therefore
 # take out of the coherent model any that is under a fifth of the average size, and model it alone.
-# Here that applies to {glue:text}`small`. The census also blurs small counts on purpose, to protect
+# Here that applies to {{ "; ".join(fit.small) }}. The census also blurs small counts on purpose, to protect
 # privacy, so read the smallest disciplines by their totals and not age by age.
 
 # %% [markdown]
@@ -339,32 +379,56 @@ plots.fan(moves, "Remainder (people a year)", history=remainder.sel(shown), **st
 # %%
 scenario = {"graduate_growth": graduate_growth, "retirement_shift": retirement_shift}
 future = fit.simulate(horizon, paths, seed, **scenario)
+
+
+# %%
+def mean_and_interval(people):
+    summary = lib.summarise(people.transpose("path", "discipline", ...), [90])
+    return summary.drop(columns="median")
+
+
+by_age = mean_and_interval(future.working)
+page.save("by_age", by_age, "people working by discipline, year and age, from 2021")
+
+# %%
 profile = future.working.sel(year=profile_year).sel(shown)
+width = profile.quantile(0.95, "path") - profile.quantile(0.05, "path")  # of the 90% interval
 plots.fan(profile, "People working", history=working.sel(shown), **style)
 
 # %% [markdown] figure="workforce-profile"
-# People working in {glue:text}`profile_year`, by age, with 2006 to 2021 in grey. After figure 10 of
+# People working in {{ profile_year }}, by age, with 2006 to 2021 in grey. After figure 10 of
 # {cite:t}`hyndman2025`.
 # <!-- Alt: For each discipline, a mean curve by age with a 90% band that narrows towards old age,
 # over grey past curves. -->
 
-# %% [markdown] tags=["if-young_least_certain"]
+# %% [markdown] if="horizon >= 14 and (width.idxmax('age') < 40).all()"
 # The bands in {numref}`workforce-profile` are widest below 40, among people who had not yet finished
 # their studies in 2021. Older cohorts have been counted already, so their bands are narrow.
 
-# %% [markdown] tags=["if-too_many_old"]
-# Narrow is not the same as right. The forecast has {glue:text}`old_then` people working at 80 or
-# over, where the census found {glue:text}`old_now`. Much of that comes from [how the paper treats
+# %%
+from_80 = {"discipline": names, "age": slice(80, None)}
+old_counted = record.working.sel(year=2021).sel(from_80).sum()
+old_forecast = future.working.sel(year=profile_year).sel(from_80).mean("path").sum()
+
+# %% [markdown] if="retirement == 'share' and old_forecast > 4 * max(old_counted, 10)"
+# Narrow is not the same as right. The forecast has {{ page.people(old_forecast) }} people working at 80 or
+# over, where the census found {{ page.people(old_counted) }}. Much of that comes from [how the paper treats
 # retirement](#retirement-as-a-hazard).
 
-# %% [markdown] tags=["unless-no_scenario"]
+# %% [markdown] unless="graduate_growth == retirement_shift == 0"
 # ```{note}
-# This run is a scenario: {glue:text}`scenario_text`. The dashed line below is the mean without it,
-# from the same random numbers.
+# This run is the scenario described at the start of the chapter. The dashed line below is the mean without
+# it, from the same random numbers.
 # ```
 
 # %%
 totals, past = future.working.sum("age"), working.sum("age")
+estimates = past.sel(year=slice(2020)).round().expand_dims(path=1)
+all_years = pd.concat([mean_and_interval(estimates), mean_and_interval(totals)])
+about = "people working by discipline and year; up to 2021, the estimates, with no interval"
+page.save("totals", all_years.sort_values(["discipline", "year"]), about)
+
+# %%
 baseline = {}
 if any(scenario.values()):
     plain = fit.simulate(horizon, paths, seed).working.sum("age")
@@ -373,7 +437,7 @@ chosen = totals.sel(discipline=names)
 plots.fan(chosen, "People working", history=past, compare=baseline, **style)
 
 # %% [markdown] figure="workforce-totals"
-# Everyone working in each discipline, to {glue:text}`end_year`. After figure 11 of
+# Everyone working in each discipline, to {{ end_year }}. After figure 11 of
 # {cite:t}`hyndman2025`.
 # <!-- Alt: For each discipline, a dark line of past totals that continues as a mean forecast inside
 # a widening 90% band. -->
@@ -382,7 +446,7 @@ plots.fan(chosen, "People working", history=past, compare=baseline, **style)
 # %%
 def at_end(simulation):
     people = simulation.working.sel(year=end_year, discipline=names).sum("age")
-    return lib.summarise(people, [90]).set_index("discipline").drop(columns="median")
+    return mean_and_interval(people).set_index("discipline")
 
 
 size = past.sel(year=2021, discipline=names)
@@ -391,9 +455,21 @@ final.insert(0, "in 2021", size)
 final["% larger"] = 100 * (chosen.sel(year=end_year) > size).mean("path")
 page.table(final)
 
+# %%
+fastest = (final["mean"] / final["in 2021"].clip(lower=1)).idxmax()
+best = final.loc[fastest]
+growing = final.index[final["lower90"] > final["in 2021"]]
+shrinking = final.index[final["upper90"] < final["in 2021"]]
+
 # %% [markdown]
-# The table is for {glue:text}`end_year`. Its last column is the share of paths on which a discipline
-# ends larger than it began.
+# The table is for {{ end_year }}. Its last column is the share of paths on which a discipline ends larger than
+# it began.
+
+# %% [markdown] if="growing.size"
+# For these, the whole prediction interval lies above the size of 2021: {{ "; ".join(growing) }}.
+
+# %% [markdown] unless="shrinking.empty"
+# For these, the whole prediction interval lies below the size of 2021: {{ "; ".join(shrinking) }}.
 
 # %% [markdown]
 # ## A test from 2016
@@ -415,6 +491,7 @@ fits = {
 tests = {k: f.simulate(5, paths, seed).working.sel(year=2021) for k, f in fits.items()}
 means = {name: test.mean("path") for name, test in tests.items()}
 means["Cohorts aged"] = known.working.sel(year=2016).shift(age=5, fill_value=0)
+with_hindsight, without_hindsight, benchmark = means.values()
 
 # %%
 rivals = {k: means[k].sel(shown) for k in ("Nothing after 2016", "Cohorts aged")}
@@ -443,6 +520,7 @@ def error(forecast, *ages, among=names):
     return abs(misses(forecast, *ages, among=among)).median().item()
 
 
+# %%
 scores = pd.DataFrame()
 for name, mean in means.items():
     for ages in ((20, 70), (20, 34), (35, 70)):
@@ -463,19 +541,38 @@ truth = actual.sel(discipline=names)
 for name, test in tests.items():
     scores.loc["coverage at ages 20–70", name] = coverage(test, truth.sel(age=slice(20, 70)))
     scores.loc["coverage of totals", name] = coverage(test.sum("age"), truth.sum("age"))
+held = scores.loc["coverage at ages 20–70", "Nothing after 2016"]
+
+# %%
+tidy = scores.rename_axis(index="measure", columns="forecast").stack().dropna()
+page.save("test", tidy.reset_index(name="percent"), "the test from 2016, for the disciplines shown")
 page.table(scores.rename_axis("per cent"), 1)
 
 # %% [markdown]
-# {glue:text}`hindsight_text` {glue:text}`benchmark_text` {glue:text}`range_text`
+# Hindsight {{ "helped" if error(with_hindsight) < error(without_hindsight) else "did not flatter" }} the test:
+# the median error is {{ error(with_hindsight):.1f }}% with it, and {{ error(without_hindsight):.1f }}% without.
+# Under 35 the model's error is {{ error(without_hindsight, 20, 34):.0f }}%, against
+# {{ error(benchmark, 20, 34):.0f }}% for the benchmark, in which nobody joins. From 35 on it is
+# {{ error(without_hindsight, 35, 70):.1f }}%, against {{ error(benchmark, 35, 70):.1f }}%. Here is the model's
+# error in each discipline, without hindsight.
 
-# %% [markdown] tags=["if-too_narrow"]
-# The intervals are the weak point. They held the count at only {glue:text}`coverage` of the ages. One
+# %%
+by_discipline = pd.Series({name: error(without_hindsight, among=[name]) for name in names})
+page.table(by_discipline.rename_axis("discipline").to_frame("error at ages 20–70 (%)"), 1)
+
+# %% [markdown] if="held < 80"
+# The prediction intervals are the weak point. They held the count at only {{ held:.0f }}% of the ages. One
 # cause is {eq}`workforce-between`, which makes a cohort change by the same amount five years running.
-# From 2006 to 2016 the model saw ten smooth years, where only two changes had been measured. Read the
-# bands in this chapter as the least doubt there is.
+# From 2006 to 2016 the model saw ten smooth years, where only two changes had been measured. So the
+# prediction intervals in this chapter understate the uncertainty.
 
-# %% [markdown] tags=["if-too_low"]
-# The misses were one-sided, too: the forecast was too low at {glue:text}`too_low` of the ages. The
+# %%
+too_low = (misses(without_hindsight).to_series().dropna() < 0).mean()
+yearly_remainder = remainder.sel(discipline=names).sum(["discipline", "age"])
+remainder_rose = yearly_remainder.loc[2016:].mean() > yearly_remainder.loc[:2015].mean()
+
+# %% [markdown] if="too_low > 0.7 and remainder_rose"
+# The misses were one-sided, too: the forecast was too low at {{ too_low:.0% }} of the ages. The
 # remainder rose after 2016, and a stationary model does not expect a lasting change.
 
 # %% [markdown]
@@ -497,6 +594,7 @@ older = {"age": slice(50, 90)}
 staying = {
     f"Read as a {name}": (1 - r).cumprod().shift(age=1).sel(older) for name, r in readings.items()
 }
+never_retiring = (1 - readings["share"]).prod()
 pooled = rates.weighted(record.qualified.sum(["year", "age"])).mean("discipline")
 relative = {"Censuses": pooled.sel(older) / pooled.sel(age=50)}
 plots.lines(staying, "Share not yet retired", history=relative)
@@ -508,15 +606,17 @@ plots.lines(staying, "Share not yet retired", history=relative)
 # goes on towards zero, as the census points do. -->
 
 # %% [markdown]
-# Read as the paper reads them, the intentions leave {glue:text}`never` of workers never retiring. The
+# Read as the paper reads them, the intentions leave {{ never_retiring:.0% }} of workers never retiring. The
 # remainder has to remove them instead, and to make up any other gap between a curve and the points in
-# {numref}`workforce-hazard`. Here is the forecast for {glue:text}`end_year` under each
+# {numref}`workforce-hazard`. Here is the forecast for {{ end_year }} under each
 # reading, with the remainder estimated afresh.
 
 # %%
 other = "hazard" if retirement == "share" else "share"
 refit = replace(model, retirement=other).fit(record)
 runs = {retirement: future, other: refit.simulate(horizon, paths, seed, **scenario)}
+
+# %%
 outcomes = pd.DataFrame()
 for group, youngest in {"all": 15, "70+": 70}.items():
     for name in readings:
@@ -524,11 +624,16 @@ for group, youngest in {"all": 15, "70+": 70}.items():
         outcomes[f"{group}, by {name}"] = people.sum("age").mean("path").to_series()[names]
 page.table(outcomes)
 
-# %% [markdown]
-# Over these disciplines, the hazard changes the total by {glue:text}`hazard_all`, and the number working
-# at 70 or over by {glue:text}`hazard_old`.
+# %%
+summed = outcomes.sum()
+change_in_all = summed["all, by hazard"] / max(summed["all, by share"], 1) - 1
+change_in_old = summed["70+, by hazard"] / max(summed["70+, by share"], 1) - 1
 
-# %% [markdown] tags=["if-hazard_fewer"]
+# %% [markdown]
+# Over these disciplines, the hazard changes the total by {{ change_in_all:+z.1% }}, and the number working
+# at 70 or over by {{ change_in_old:+z.1% }}.
+
+# %% [markdown] if="summed['70+, by hazard'] < 0.95 * summed['70+, by share']"
 # Both readings fit the past exactly, because the remainder makes up the difference. But the remainder
 # is a fixed *number*, while a hazard is a *rate*. When larger cohorts reach their sixties, a rate
 # retires more of them, and a number does not.
@@ -551,18 +656,23 @@ phantom = study.estimate_remainder(filled, latest_dying, retiring, joined)
 # %%
 example = size.sel(discipline=with_series or names).idxmax().item()
 young = {"discipline": example, "age": slice(45)}
-both = {
-    "Estimated, 2016–2020": remainder.sel(young).sel(year=slice(2016, 2020)).mean("year"),
-    "With no true remainder": phantom.sel(young).mean("year"),
-}
+estimated = remainder.sel(young).sel(year=slice(2016, 2020)).mean("year")
+artefact = phantom.sel(young).mean("year")
+both = {"Estimated, 2016–2020": estimated, "With no true remainder": artefact}
 plots.lines(both, "Remainder (people a year)")
 
 # %% [markdown] figure="workforce-phantom"
-# The remainder of {glue:text}`example`, beside the one that interpolation alone produces.
+# The remainder of {{ example }}, beside the one that interpolation alone produces.
 # <!-- Alt: Two curves by age from 15 to 45, one from the data and one from a simulation in which the
 # true remainder is zero. -->
 
-# %% [markdown] tags=["if-phantom"]
+# %%
+# Does interpolation alone supply most of the teenagers, take them back, and add up to about zero?
+supplies_teenagers = artefact.loc[:18].sum() > max(0.5 * estimated.loc[:18].sum(), 1)
+takes_them_back = artefact.loc[20:].sum() < 0 < artefact.loc[24:].sum()
+cancels = abs(artefact.sum()) < 0.2 * abs(artefact).sum()
+
+# %% [markdown] if="supplies_teenagers and takes_them_back and cancels"
 # So the teenagers who seem to arrive are an artefact. A cohort goes from no graduates at 17 to many at 22, and
 # a straight line between the two hands out degrees at 18 and 19. The remainder must supply those
 # people, and take them back when they really graduate. Real moves are in the gap between the lines.
@@ -578,19 +688,25 @@ plots.lines(both, "Remainder (people a year)")
 #
 # In the coherent model, every discipline takes the noise of the mean remainder in full, whatever its
 # size. We can give each a model of its own instead, and compare the forecasts for
-# {glue:text}`end_year`.
+# {{ end_year }}.
 
 # %%
 alone = replace(model, coherent=False).fit(record)
 ends = {"coherent": final, "alone": at_end(alone.simulate(horizon, paths, seed, **scenario))}
-columns = {f"mean, {name}": end["mean"] for name, end in ends.items()}
-columns |= {f"90% width, {name}": end.upper90 - end.lower90 for name, end in ends.items()}
-floor = future.floor.sum("year").mean("path").to_series()[names]
-page.table(pd.DataFrame(columns | {"added by the floor": floor}))
+compared = pd.DataFrame({f"mean, {name}": end["mean"] for name, end in ends.items()})
+for name, end in ends.items():
+    compared[f"90% width, {name}"] = end["upper90"] - end["lower90"]
+compared["added by the floor"] = future.floor.sum("year").mean("path").to_series()
+page.table(compared)
 
-# %% [markdown] tags=["if-borrowed"]
-# For {glue:text}`borrower`, the interval is {glue:text}`borrowed` times as wide in the coherent
-# model. That doubt is borrowed, most of all from {glue:text}`lender`, whose remainder varies most.
+# %%
+widening = compared["90% width, coherent"] / compared["90% width, alone"].clip(lower=1)
+most_variable = remainder.var("year").sum("age").idxmax()
+
+# %% [markdown] if="widening.max() > 1.5"
+# For {{ widening.idxmax() }}, the prediction interval is {{ widening.max():.1f }} times as wide in the coherent
+# model. The extra variance comes from the mean over the disciplines, and most of all from
+# {{ most_variable }}, whose remainder varies most.
 
 # %% [markdown]
 # Noise lifts the mean, because it can swell a cohort without limit but cannot take it below zero. The
@@ -598,16 +714,17 @@ page.table(pd.DataFrame(columns | {"added by the floor": floor}))
 #
 # The means can differ for another reason too: the common part and a discipline's difference from it
 # need not return to their averages at the same pace. Fifteen years cannot tell us which model is
-# right, so count the gap between them as doubt that neither interval shows.
+# right, so count the gap between them as uncertainty that neither interval shows.
 
 # %% [markdown]
 # ## How many graduates are enough?
 #
 # A planner can fund places, and wants to know how many. On each path, we find the steady number of
-# graduates a year, from 2021 on, that would leave a discipline the same size in {glue:text}`end_year`
+# graduates a year, from 2021 on, that would leave a discipline the same size in {{ end_year }}
 # as in 2021. No search is needed. With expected deaths and retirements, the final size is what it would
-# be with no graduates, plus a fixed amount for each graduate a year. We lift the floor for this, or it
-# would invent most of the young; so a discipline can fall short here, and still grow in the forecast.
+# be with no graduates, plus a fixed amount for each graduate a year. We allow negative cohorts here,
+# because stopping them at zero adds workers who do not exist. So a discipline can fall short here, and still
+# grow in the forecast.
 
 # %%
 ask = {"horizon": horizon, "seed": seed, "retirement_shift": retirement_shift}
@@ -626,17 +743,29 @@ need["needed, alone"] = second.median("path").to_series()
 latest = record.graduates.isel(year=-1).to_series()
 need = need.loc[latest.index].reindex(record.disciplines)
 
+# %%
 third = fit.graduates_to_hold(paths=50, remainder=False, **ask)
 need["needed, no remainder"] = third.median("path").to_series()
-latest_year = record.graduates.year.values[-1]
 need.insert(0, f"graduates in {latest_year}", latest)
+about = "the graduates a year that would hold each discipline's size"
+page.save("graduates_needed", need.reset_index(), about)
 page.table(need.loc[names])
 
 # %% [markdown]
 # Each need is the median over paths, and a zero means that the remainder would be enough by itself.
-# {glue:text}`planner_text`
 
-# %% [markdown] tags=["unless-every_series"]
+# %% [markdown] if="with_series"
+# Were the graduates of {{ latest_year }} enough?
+
+# %% if="with_series"
+if with_series:
+    plan = need.loc[fastest if fastest in with_series else example]  # quoted in the opening
+    enough = pd.DataFrame()
+    enough["met the median need"] = need["needed"].le(latest)
+    enough["passed even the upper bound"] = need["upper90"].lt(latest)
+    display(page.table(enough.loc[with_series].map({True: "yes", False: "no"}.get)))
+
+# %% [markdown] unless="len(no_series) == 0"
 # A discipline with no series of graduates has an answer only in the last column.
 
 # %% [markdown]
@@ -645,13 +774,12 @@ page.table(need.loc[names])
 # the last column nobody leaves or arrives, which is too hopeful for a discipline that loses people
 # and too gloomy for one that draws them in.
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # ## Ours beside the paper's
 
-# %% tags=["if-paper", "remove-input"]
+# %% if="as_in_paper" tags=["remove-input"]
 papers_model = model == study.WorkforceModel() and not any(scenario.values())
 as_in_paper = workforce == "science" and papers_model and horizon >= 10
-comparison = None
 if as_in_paper:
     five = {name.split()[0].lower(): name for name in study.choose_disciplines(record)}
     counts = {"biological": 2021, "mathematical": 2021, "physics": 2006}
@@ -659,15 +787,15 @@ if as_in_paper:
     comparison = page.reproduction(
         **{f"hn_{k}_{year}": past.sel(discipline=five[k], year=year) for k, year in counts.items()},
         **{f"hn_{k}_2031": in_2031.sel(discipline=name) for k, name in five.items()},
-        hn_backtest_error=error(means["As in the paper"], among=list(five.values())),
+        hn_backtest_error=error(with_hindsight, among=list(five.values())),
     )
-comparison
+    display(comparison)
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # The counts agree closely. The forecasts differ more. The paper does not give the ARMA models that it
 # chose for the remainder's scores, so we cannot tell whether ours are the same.
 
-# %% [markdown] tags=["if-paper", "if-biology_grows"]
+# %% [markdown] if="as_in_paper and horizon == 20 and 'Biological Sciences' in growing"
 # The paper finds clear growth only in Mathematical Sciences. Its interval for Biological Sciences in
 # 2041 just reaches down to the size of 2021. Ours is narrower and a little higher, and does not. After
 # the test from 2016, we would not rest a decision on that difference.
@@ -679,7 +807,7 @@ comparison
 #   not those who use it or the employers who want it.
 # - **How the flows answer each other.** Fewer graduates might draw in more migrants. Here the two are
 #   independent, and so are the disciplines' graduates.
-# - **Whether a trend will last.** The graduates' drift goes on for ever, and the doubt about its
+# - **Whether a trend will last.** The graduates' drift goes on for ever, and the uncertainty about its
 #   size is left out.
 # - **How graduates differ from everyone else.** They tend to live longer than the country at large,
 #   and people do not always retire when they meant to. The remainder absorbs both errors.
@@ -695,7 +823,7 @@ comparison
 # ## Exercises
 #
 # **1.** Is the workforce ageing? Find the share aged 55 or over in each discipline, in 2021 and in
-# {glue:text}`end_year`.
+# {{ end_year }}.
 
 # %% tags=["solution"]
 # Take the share on each path, and summarise last.
@@ -706,7 +834,7 @@ print(f"The share rises in {(share[end_year] > share[2021]).sum()} of {len(names
 page.table(share.add_prefix("% in "))
 
 # %% [markdown]
-# **2.** Which adds more people by {glue:text}`end_year`: retiring two years later, or 2% more growth
+# **2.** Which adds more people by {{ end_year }}: retiring two years later, or 2% more growth
 # in graduates each year?
 
 # %% tags=["solution"]
@@ -736,7 +864,7 @@ before, after = (early.sel(year=year, drop=True) for year in (2011, 2016))
 ratio = after / before.where(before > 0).shift(age=5)
 simple = xr.where(after.age < 30, after, after.shift(age=5) * ratio.fillna(1))
 print(f"Median error at ages 20–70: {error(simple):.1f}%")
-print(f"The model, with nothing after 2016: {error(means['Nothing after 2016']):.1f}%")
+print(f"The model, with nothing after 2016: {error(without_hindsight):.1f}%")
 
 # %% [markdown]
 # **4.** Check {eq}`workforce-balance`, summed over ages, on every path.
@@ -765,192 +893,6 @@ page.table((100 * for_each).to_series().to_frame("yearly remainder (% of the wor
 # groups. {cite:t}`montero2021` explain why one model for many series often beats a model for each.
 # The coherent model is from {cite:t}`hyndman2013`.
 
-
 # %% tags=["remove-cell"]
-def listed(items):
-    items = list(items)
-    compound = any(" and " in item or "," in item for item in items)
-    comma = "; " if compound and len(items) > 2 else ", "
-    last = f"{comma}and " if compound or len(items) > 2 else " and "
-    return last.join(filter(None, [comma.join(items[:-1]), *items[-1:]])) or "none"
-
-
-def which(group):
-    rest = [name for name in names if name not in group]
-    if len(group) > max(len(rest), 2):
-        return "every discipline shown" + f" but {listed(rest)}" * bool(rest)
-    return listed(group)
-
-
-def percent(new, old):
-    return f"{new / max(old, 1) - 1:+z.1%}".replace("-", "−")
-
-
-size = final["in 2021"]
-fastest = (final["mean"] / size.clip(lower=1)).idxmax()
-row = final.loc[fastest]
-answer = (
-    f"{fastest} {'fares best, and ' * (len(names) > 1)}goes from {page.people(size[fastest])} to "
-    f"{page.people(row['mean'])}, with a 90% interval of {page.people(row.lower90)} to "
-    f"{page.people(row.upper90)}."
-)
-up, down = final.index[final.lower90 > size], final.index[final.upper90 < size]
-sides = {"above": up, "below": down}
-clauses = [f"{k} the size of 2021 for {which(group)}" for k, group in sides.items() if len(group)]
-verdict = f"The whole interval lies {', and '.join(clauses)}."
-if not clauses:
-    verdict = "No discipline shown is sure to end larger, or smaller."
-
-published, strict, benchmark = (scores[name] for name in means)
-overall, under_35, from_35 = (f"error at ages {ages}" for ages in ("20–70", "20–34", "35–70"))
-held = strict["coverage at ages 20–70"]
-effect = "did not flatter" if strict[overall] <= published[overall] else "helped"
-hindsight_text = (
-    f"Hindsight {effect} the test: the median error is {published[overall]:.1f}% with it, and "
-    f"{strict[overall]:.1f}% without."
-)
-benchmark_text = (
-    f"Under 35 the model's error is {strict[under_35]:.0f}%, against {benchmark[under_35]:.0f}% "
-    f"for the benchmark, in which nobody joins. From 35 on it is {strict[from_35]:.1f}%, against "
-    f"{benchmark[from_35]:.1f}%."
-)
-each = pd.Series({n: error(means["Nothing after 2016"], among=[n]) for n in names}).dropna()
-range_text = "The error is for the one discipline shown."
-if len(each) > 1:
-    range_text = (
-        f"By discipline, its error runs from {each.min():.1f}% in {each.idxmin()} to "
-        f"{each.max():.1f}% in {each.idxmax()}."
-    )
-
-plan = need.loc[with_series].assign(latest=latest)
-groups = {
-    "fell short of the median need": plan["latest"] < plan["needed"],
-    "met the median need but not its upper bound": plan["latest"].between(
-        plan["needed"], plan["upper90"]
-    ),
-    "passed even the upper bound": plan["latest"] > plan["upper90"],
-}
-clauses = [f"{k} in {which(plan.index[v])}" for k, v in groups.items() if v.any()]
-planner_text = f"The graduates of {latest_year} {'. They '.join(clauses) or 'are not known'}."
-standing_still = "There is no series of graduates to say how many it would take."
-if with_series:
-    row = plan.loc[fastest if fastest in with_series else example]
-    number = page.people(row["needed"]) if row["needed"] >= 0.5 else "no"
-    standing_still = (
-        f"To stand still, {row.name} would need {number} graduates a year (between "
-        f"{page.people(row.lower90)} and {page.people(row.upper90)}); in {latest_year} it had "
-        f"{page.people(row['latest'])}."
-    )
-steps = []
-if graduate_growth:
-    pace = f"{100 * abs(graduate_growth):g}% a year {'faster' if graduate_growth > 0 else 'slower'}"
-    steps.append(f"after {latest_year}, graduates grow {pace} than forecast")
-if retirement_shift:
-    when = "later" if retirement_shift > 0 else "earlier"
-    steps.append(
-        f"people retire {abs(retirement_shift):g} year{'s' * (abs(retirement_shift) != 1)} {when}"
-    )
-
-caution = f"Tested from 2016, such intervals held {held:.0f}% of the counts by age in 2021."
-if steps:
-    caution += f" This run is a scenario: {listed(steps)}."
-
-too_low = (misses(means["Nothing after 2016"]).to_series().dropna() < 0).mean()
-flow = remainder.sel(discipline=names).sum(["discipline", "age"])
-old_now, old_then = (
-    people.sel(discipline=names, age=slice(80, None)).sum(["discipline", "age"]).mean().item()
-    for people in (actual, future.working.sel(year=profile_year))
-)
-weights = intending["weights"].to_series()
-widths = pd.DataFrame(columns)
-stretch = widths["90% width, coherent"] / widths["90% width, alone"].clip(lower=1)
-no_series = [name for name in record.disciplines if name not in record.graduates.discipline]
-hidden = [name for name in record.disciplines if name not in names]
-by_reading, typical = outcomes.sum(), remainder.sel(discipline=names).mean(["year", "discipline"])
-estimated, artefact = both.values()
-shared = fit.graduates.fits[with_series[0]].arma if with_series else None
-spread = profile.quantile(0.95, "path") - profile.quantile(0.05, "path")
-page.conditions(
-    paper=as_in_paper,
-    hides_some=bool(hidden),
-    all_large=not fit.small,
-    any_graduates=bool(with_series),
-    every_series=not no_series,
-    no_scenario=not steps,
-    by_share=retirement == "share",
-    industries_suit=workforce == "science" or industries != study.WorkforceModel().industries,
-    students_leave=not record.synthetic and typical.loc[20:24].sum() < 0 < typical.loc[:18].sum(),
-    random_walks=shared and abs(shared.ar[0]) < 0.15 and not shared.ma.size,
-    young_least_certain=horizon >= 14 and (spread.idxmax("age") < 40).all(),
-    too_narrow=held < 80,
-    too_low=too_low > 0.7 and flow.loc[2016:].mean() > flow.loc[:2015].mean(),
-    too_many_old=retirement == "share" and old_then > 4 * max(old_now, 10),
-    hazard_fewer=by_reading["70+, by hazard"] < 0.95 * by_reading["70+, by share"],
-    phantom=artefact.loc[:18].sum() > max(0.5 * estimated.loc[:18].sum(), 1)
-    and artefact.loc[20:].sum() < 0 < artefact.loc[24:].sum()
-    and abs(artefact.sum()) < 0.2 * abs(artefact).sum(),
-    borrowed=stretch.max() > 1.5,
-    biology_grows=horizon == 20 and "Biological Sciences" in up,
-)
-page.glue(
-    place="Sampleland" if record.synthetic else "Australia",
-    field=record.name,
-    everyone=page.people(past.sel(year=2021).sum()),
-    end_year=end_year,
-    profile_year=profile_year,
-    answer=answer,
-    verdict=verdict,
-    notes=" ".join(record.notes) or "All the fields of the census are kept as they are.",
-    not_shown=listed(hidden),
-    no_series=listed(no_series),
-    small=listed(fit.small),
-    largest=largest,
-    example=example,
-    industries_used=listed(f"{name} ({weight:.0%})" for name, weight in weights.items()),
-    scenario_text=listed(steps),
-    hindsight_text=hindsight_text,
-    benchmark_text=benchmark_text,
-    range_text=range_text,
-    standing_still=standing_still,
-    coverage=f"{held:.0f}%",
-    never=f"{(1 - readings['share']).prod():.0%}",
-    hazard_all=percent(by_reading["all, by hazard"], by_reading["all, by share"]),
-    hazard_old=percent(by_reading["70+, by hazard"], by_reading["70+, by share"]),
-    hidden_share=f"{past.sel(year=2021, discipline=hidden).sum() / past.sel(year=2021).sum():.0%}",
-    caution=caution,
-    too_low=f"{too_low:.0%}",
-    old_now=page.people(old_now),
-    old_then=page.people(old_then),
-    lender=remainder.var("year").sum("age").idxmax().item(),
-    borrower=stretch.idxmax(),
-    borrowed=f"{stretch.max():.1f}",
-    planner_text=planner_text,
-)
-
-
-def tidy(paths):
-    summary = lib.summarise(paths.transpose("path", "discipline", ...), [90])
-    return summary.drop(columns="median")
-
-
-history = past.sel(year=slice(2020)).round().expand_dims(path=1)
-all_years = pd.concat([tidy(history), tidy(totals)]).sort_values(["discipline", "year"])
-page.save(
-    "totals",
-    all_years,
-    "people working by discipline and year; up to 2021, the estimates, with no interval",
-)
-page.save("by_age", tidy(future.working), "people working by discipline, year and age, from 2021")
-page.save(
-    "test",
-    scores.rename_axis(index="measure", columns="forecast")
-    .stack()
-    .dropna()
-    .reset_index(name="percent"),
-    "the test from 2016, for the disciplines shown",
-)
-page.save(
-    "graduates_needed",
-    need.reset_index(),
-    "the graduates a year that would hold each discipline's size",
-)
+# For the front page and the README.
+page.glue(coverage=f"{held:.0f}%")
