@@ -13,14 +13,14 @@
 #
 # A forecast of the population says how many people there will be of each age. To plan pensions or
 # taxes, we also need the share of them in the labour force: the *participation rate*. In
-# {glue:text}`name` in {glue:text}`last_year` it was {glue:text}`rate_now` for {glue:text}`who` aged
-# 55 to 59. What will it be in {glue:text}`end_year`?
+# {{ place }} in {{ last_year }} it was {{ rate_now:.0f }}% for {{ who }} aged 55 to 59. What will it be in
+# {{ end_year }}?
 #
-# The model of this chapter says {glue:text}`rate_end`, with a 90% interval from
-# {glue:text}`range_end`. Treat that with care. We tried it ten years ahead on the past of
-# {glue:text}`trial_series`, at all ages. Its error was
-# {glue:text}`against_no_change` that of assuming no change, and its 90% intervals held
-# {glue:text}`coverage` of the outcomes.
+# The model of this chapter says {{ rate_at_end["median"]:.0f }}%, with a 90% prediction interval from
+# {{ rate_at_end["lower90"]:.0f }}% to {{ rate_at_end["upper90"]:.0f }}%. Treat that with care. We tried it ten
+# years ahead, at all ages, on the past of {{ len(tested) }} series ({{ tested }}). Its error was
+# {{ fdmc["relative"]:.2f }} times that of assuming no change, and its 90% intervals held
+# {{ fdmc["coverage"]:.0% }} of the outcomes.
 #
 # **You will learn**
 #
@@ -54,9 +54,12 @@ workers = 2  # Processes for the backtest (1 to 32)
 # %%
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 import xarray as xr
+from IPython.display import display
 
 from lib import plots
 from lib.demography import split_shares
@@ -67,8 +70,14 @@ from lib.studies import participation
 record = participation.load_participation(country).select_sex(sex)
 known = record if origin is None else record.until(origin)
 first_year, last_year = known.rates.year.values[[0, -1]].tolist()
-sexes = known.rates.sex.values.tolist()
+end_year = last_year + horizon
 known
+
+# %%
+sexes = known.rates.sex.values.tolist()
+people = {"female": "women", "male": "men"}
+who = people[sexes[0]]  # the text follows the first sex
+place = f"the {record.name}" if record.name.startswith(("United", "Netherlands")) else record.name
 
 # %% [markdown]
 # ## The data
@@ -76,9 +85,12 @@ known
 # The paper's authors had Austria's *employment* rates by single age from 1960 to 2013. That series
 # is not public, so this chapter cannot reproduce their forecasts. We run their method on other
 # data, with another measure of schooling, and without the series on marriage and childcare that they
-# tried and left out. {glue:text}`notes`
+# tried and left out.
 
-# %% [markdown] tags=["unless-synthetic"]
+# %% [markdown] if="record.notes"
+# {{ " ".join(record.notes) }}
+
+# %% [markdown] unless="record.synthetic"
 # These are rates of *participation*. They count the self-employed and the unemployed too, so they
 # are higher than the paper's rates of employees.
 
@@ -88,12 +100,12 @@ some_years = np.linspace(first_year, last_year, 4).round().astype(int)
 plots.lines({str(year): 100 * known.rates.sel(year=year) for year in some_years}, label)
 
 # %% [markdown] figure="participation-profiles"
-# Participation by age in {glue:text}`name`, {glue:text}`source`. After figure 1 of
-# {cite:t}`url2016`.
+# Participation by age in {{ place }}, {{ "split from five-year groups" if known.split else "by single age" }}.
+# After figure 1 of {cite:t}`url2016`.
 # <!-- Alt: Curves by age for four years. Each climbs through the early twenties, runs along a high
 # plateau, and falls from the fifties on. -->
 
-# %% [markdown] tags=["if-split"]
+# %% [markdown] if="known.split"
 # ```{note}
 # Nobody observed the single ages in {numref}`participation-profiles`. They lie on a smooth curve that
 # has the published mean in each five-year group. Whenever we check a forecast, we check it against
@@ -143,7 +155,7 @@ single = participation.load_participation("us-single-age") if known.split else k
 observed = 100 * single.rates.sel(sex=sexes[0], drop=True)
 parts = smile.decompose(observed)
 
-# %% [markdown] tags=["if-split"]
+# %% [markdown] if="known.split"
 # A five-year group blends five cohorts, so their effects cannot be seen in split rates. For this
 # section we turn to the United States, where the rates were observed by single age.
 
@@ -152,8 +164,8 @@ surfaces = xr.Dataset({"observed": observed, "smooth surface": parts["smooth"]})
 plots.heat_map(surfaces.to_dataarray(), label)
 
 # %% [markdown] figure="participation-surface"
-# The participation of {glue:text}`who` in {glue:text}`single_name`, by single age, and SMILE's smooth
-# surface. After figure 3 of {cite:t}`url2016`.
+# The participation of {{ who }} in {{ "the United States" if known.split else place }}, by single age, and
+# SMILE's smooth surface. After figure 3 of {cite:t}`url2016`.
 # <!-- Alt: Two heat maps with years across and ages up. Both are bright in the middle ages and dark
 # at the edges, and the first is slightly grainier. -->
 
@@ -167,18 +179,31 @@ plots.heat_map(effects, "Percentage points", centred=True)
 # <!-- Alt: Three heat maps. Period effects run in upright stripes, cohort effects in rising
 # diagonals, and the residuals are speckled. -->
 
-# %% [markdown]
-# A cohort runs along a diagonal of {numref}`participation-effects`. The one that stands out most was
-# born in {glue:text}`odd_cohort`, and averages {glue:text}`odd_effect` points. Over all cells, the mean
-# size of a cohort effect is {glue:text}`size_cohort` points, against {glue:text}`size_period` for a
-# period effect and {glue:text}`size_residual` for a residual. Some stripes are only noise that happened
-# to line up. Exercise 1 lets the data choose the price of an effect.
+# %%
+birth_year = (parts.year - parts.age).rename("birth_year")
+by_cohort = parts["cohort"].groupby(birth_year).mean().to_series()
+odd_cohort = by_cohort.abs().idxmax()
+mean_size = abs(parts).mean()
 
-# %% [markdown] tags=["if-split"]
+# %% [markdown]
+# A cohort runs along a diagonal of {numref}`participation-effects`. The one that stands out most was born in
+# {{ odd_cohort }}, and averages {{ by_cohort[odd_cohort]:+z.1f }} points. Over all cells, the mean size of a
+# cohort effect is {{ mean_size["cohort"]:.2f }} points, against {{ mean_size["period"]:.2f }} for a period effect
+# and {{ mean_size["residual"]:.2f }} for a residual. Some stripes are only noise that happened to line up.
+# Exercise 1 lets the data choose the price of an effect.
+
+# %% if="known.split"
+if known.split:
+    under_65 = observed.sel(age=slice(64))
+    group_start = (under_65.age // 5 * 5).clip(min=under_65.age[0].item())
+    split_again = 100 * split_shares(under_65.groupby(group_start).mean() / 100)
+    split_error = abs(split_again - under_65).mean("year").to_series()
+
+# %% [markdown] if="known.split"
 # These data also show what splitting loses. Put them into age groups and split them again, and a single
-# age is out by {glue:text}`split_error` points on average. It is worst at age
-# {glue:text}`split_worst`, where the mean error is {glue:text}`split_worst_error`. Back in
-# {glue:text}`name`, any cohort effects that SMILE finds come from the splitting and mean little.
+# age is out by {{ split_error.mean():.1f }} points on average. It is worst at age {{ split_error.idxmax() }},
+# where the mean error is {{ split_error.max():.1f }}. Back in {{ place }}, any cohort effects that SMILE finds
+# come from the splitting and mean little.
 
 # %% [markdown]
 # ## What may explain the rates
@@ -194,7 +219,7 @@ plots.heat_map(effects, "Percentage points", centred=True)
 # | Step | A change in how the rates were measured: −1 before it, and 0 after | It stays at 0. |
 #
 # Education is the one that looks far ahead. The less schooled cohorts who will retire in the next forty
-# years are known today. The schooling of those who will replace them is an assumption, for men too. {glue:text}`left_out`
+# years are known today. The schooling of those who will replace them is an assumption, for men too.
 
 # %%
 assumed = participation.Covariates(
@@ -205,36 +230,53 @@ assumed = participation.Covariates(
     reform_until=reform_until,
     further_reform=further_reform,
 )
-projected = assumed.project(known).sel(year=slice(last_year + horizon))
+projected = assumed.project(known).sel(year=slice(end_year))
 level = projected["level"]
+page.save("covariates", level.to_dataframe().reset_index(), "the covariates, past and assumed")
 
-# %% tags=["if-covariates", "remove-input"]
-by_sex = {each.capitalize(): level.sel(sex=each) for each in sexes}
-plots.lines(by_sex, "Level", own_scales=True) if level.size else None
+# %% [markdown] if="not left_out"
+# All four are at hand here.
 
-# %% [markdown] figure="participation-covariates" tags=["if-covariates"]
-# The covariates up to {glue:text}`last_year`, and as assumed after it.
+# %% [markdown] unless="not left_out"
+# Not all four can be used for {{ place }}.
+
+# %% unless="not left_out"
+left_out = assumed.left_out(known)
+if left_out:
+    display(page.table(pd.DataFrame(left_out.items(), columns=["left out", "because"])))
+
+# %% if="level.size"
+if level.size:
+    by_sex = {each.capitalize(): level.sel(sex=each) for each in sexes}
+    display(plots.lines(by_sex, "Level", own_scales=True))
+
+# %% [markdown] figure="participation-covariates" if="level.size"
+# The covariates up to {{ last_year }}, and as assumed after it.
 # <!-- Alt: A panel for each covariate, by year. Each line moves in the past, and levels off at a
 # steady state in the future. -->
 
-# %% [markdown] tags=["if-covariates"]
+# %% [markdown] if="level.size"
 # Here are their values, as in the paper's table 1, and then their correlations over
-# {glue:text}`first_year`–{glue:text}`last_year`, as in its table 2.
+# {{ first_year }}–{{ last_year }}, as in its table 2.
 
-# %% tags=["if-covariates", "remove-input"]
+# %% if="level.size"
 ends = {str(year): level.sel(year=year, drop=True) for year in (first_year, last_year)}
 ends = xr.Dataset(ends | {"steady state": projected["steady"]})
 page.table(ends.to_dataframe(["covariate", "sex"]), 2)
 
-# %% tags=["if-covariates", "remove-input"]
+# %% if="level.size"
 past = {each: level.sel(sex=each, year=slice(last_year)).to_pandas() for each in sexes}
 correlations = pd.concat({each: past[each].corr() for each in sexes}, names=["sex"])
 page.table(correlations, 2)
 
-# %% [markdown] tags=["if-collinear"]
-# The strongest correlation is {glue:text}`top_correlation`, between {glue:text}`top_pair`. When two
-# covariates move together, a regression can hardly tell which deserves the credit. That does no harm
-# while they keep in step. It matters as soon as one goes on and the other stops.
+# %% if="level.size"
+pairs = correlations.stack().rename_axis(["sex", "one", "other"]).reset_index(name="r")
+strongest = pairs.query("one < other").sort_values("r", key=abs).tail(1)
+
+# %% [markdown] if="any(abs(strongest['r']) > 0.9)"
+# The strongest correlation is {{ strongest["r"]:.2f }}, between {{ strongest["one"] }} and
+# {{ strongest["other"] }}. When two covariates move together, a regression can hardly tell which deserves the
+# credit. That does no harm while they keep in step. It matters as soon as one goes on and the other stops.
 
 # %% [markdown]
 # ## The model
@@ -258,75 +300,87 @@ page.table(correlations, 2)
 # does each bracket. In the long run the score is just $\theta_{0,k}$, and the forecast settles.
 
 # %%
-settings = {"components": components, "covariates": assumed, "smile": smile}
-model = participation.ParticipationModel(**settings)
+model = participation.ParticipationModel(components=components, covariates=assumed, smile=smile)
 fit = model.fit(known)
-people = {"female": "women", "male": "men"}
 curves = {people[each]: fit.functional[each].parts["all"] for each in sexes}
-who = people[sexes[0]]
 plots.components({who: curves[who]}, count=3, mean=True)
 
 # %% [markdown] figure="participation-components"
-# The central curve (here a median), the first basis functions and their scores for {glue:text}`who`, in logits. After
+# The central curve (here a median), the first basis functions and their scores for {{ who }}, in logits. After
 # figures 5 and 6 of {cite:t}`url2016`.
 # <!-- Alt: A hump-shaped central curve by age, then a row for each component, with its basis
 # function by age on the left and its scores by year on the right. -->
 
-# %% tags=["if-both", "remove-input"]
-plots.components({"men": curves["men"]}, count=3, mean=True) if sex == "both" else None
+# %% if="sex == 'both'"
+if sex == "both":
+    display(plots.components({"men": curves["men"]}, count=3, mean=True))
 
-# %% [markdown] figure="participation-components-men" tags=["if-both"]
+# %% [markdown] figure="participation-components-men" if="sex == 'both'"
 # The same for men.
 # <!-- Alt: For men, a hump-shaped central curve by age, then a row for each component, with its
 # basis function on the left and its scores on the right. -->
 
 # %% [markdown]
 # Read a row of {numref}`participation-components` as a product: where the basis function is positive,
-# the rate rises with the score. The first component holds {glue:text}`share_1` of the variation, and
-# bears most on age {glue:text}`age_1`.
+# the rate rises with the score. The first component holds {{ curves[who].variance_shares[0]:.0% }} of the
+# variation, and bears most on age {{ abs(curves[who].basis[0]).idxmax():.0f }}.
 #
 # ### Which covariates?
 #
 # A covariate always improves the fit, so it must earn its place. We judge by AICc, for which lower is
-# better, and add it up over the components. {glue:text}`choice`
+# better, and add it up over the components.
+
+# %% [markdown] if="covariates == 'auto'"
+# Of all the sets, these are the best, and for each sex we use the first.
+
+# %% [markdown] unless="covariates == 'auto'"
+# Here the covariates were given, so there is one set to score.
 
 # %%
+page.save("selection", fit.selection, "the summed AICc of each set of covariates")
 page.table(fit.selection.groupby("sex").head(3).rename(columns={"aicc": "AICc"}), 1)
 
 # %% [markdown]
-# Next is our version of the paper's table 4: each score's coefficients, with standard errors in
-# brackets.
-# A coefficient within two standard errors of zero may well be zero. Any AR and MA rows describe the memory of $\eta$, and "error s.d." is the
-# size of its yearly shocks. The last two rows test what the regression leaves. A p-value under 0.05 suggests that a pattern over time remains (Ljung-Box), or that
-# the errors are not normal (Shapiro-Wilk). Here the count under 0.05 is {glue:text}`failed_tests`.
+# Next is our version of the paper's table 4: each score's coefficients, with standard errors in brackets. A
+# coefficient within two standard errors of zero may well be zero. Any AR and MA rows describe the memory of
+# $\eta$, and "error s.d." is the size of its yearly shocks. The last two rows test what the regression leaves.
+# A p-value under 0.05 suggests that a pattern over time remains (Ljung-Box), or that the errors are not normal
+# (Shapiro-Wilk). Here the count under 0.05 is {{ (p_values < 0.05).sum() }} of the {{ p_values.size }}.
+
+# %%
+terms = fit.regressions()
+p_values = terms.loc[terms["term"].str.endswith(" p"), "estimate"]
+page.save("regressions", terms, "the regressions of the scores")
 
 # %% tags=["remove-input"]
-terms = fit.regressions()
-errors = terms["standard_error"].map(" ({:.2f})".format, na_action="ignore").fillna("")
+brackets = terms["standard_error"].map(" ({:.2f})".format, na_action="ignore").fillna("")
 cells = terms.assign(
-    text=terms["estimate"].map("{:z.2f}".format).str.replace("-", "−") + errors,
+    text=terms["estimate"].map("{:z.2f}".format).str.replace("-", "−") + brackets,
     score=terms["sex"].map(people).str.capitalize() + " " + terms["component"].astype(str),
+    is_arma=terms["term"].str.startswith(("AR(", "MA(")),
+    is_check=terms["term"].str.endswith(("s.d.", " p")),
 )
-rank = terms["standard_error"].isna() + terms["term"].str.contains(r"s\.d\.| p$") * 1
-rows = terms["term"][rank.sort_values(kind="stable").index].unique()
-cells = cells.pivot(index="term", columns="score", values="text").loc[rows, cells["score"].unique()]
-page.table(cells)
+rows = cells.sort_values(["is_check", "is_arma"])["term"].unique()
+wide = cells.pivot(index="term", columns="score", values="text")
+page.table(wide.loc[rows, cells["score"].unique()])
 
 # %% [markdown]
 # ## The forecast
 #
 # Put the covariates' future into {eq}`participation-regression`, and we have the future scores.
 
-# %% tags=["remove-input"]
-fans, scores = [], []
-for group, part in curves.items():
-    for k, regression in enumerate(part.score_fits[:3], 1):
-        panel = {"panel": [f"{group}, score {k}"]}
-        fans.append(regression.forecast(horizon, [90]).expand_dims(panel))
-        scores.append(regression.series.drop_vars("component").expand_dims(panel))
-order = np.argsort([each.panel.item()[-1] for each in fans], kind="stable")
-history = xr.concat(scores, "panel")
-plots.fan(xr.concat(fans, "panel").isel(panel=order), "Score", history=history, own_scales=True)
+# %%
+regressions = {}
+for k in range(3):
+    for group, part in curves.items():
+        if k < len(part.score_fits):
+            regressions[f"{group}, score {k + 1}"] = part.score_fits[k]
+
+# %%
+panels = pd.Index(list(regressions), name="panel")
+past_scores = xr.concat([r.series.drop_vars("component") for r in regressions.values()], panels)
+future_scores = xr.concat([r.forecast(horizon, [90]) for r in regressions.values()], panels)
+plots.fan(future_scores, "Score", history=past_scores, own_scales=True)
 
 # %% [markdown] figure="participation-scores"
 # The first scores, with their forecasts and 90% intervals. After figure 8 of {cite:t}`url2016`.
@@ -350,14 +404,22 @@ forecast = fit.forecast(horizon)
 plots.rainbow(100 * forecast["median"], label, history=100 * known.rates)
 
 # %% [markdown] figure="participation-forecast"
-# Forecast participation by age in colour, over the past years in grey, {glue:text}`source`. After
-# figure 7 of {cite:t}`url2016`.
+# Forecast participation by age in colour, over the past years in grey,
+# {{ "split from five-year groups" if known.split else "by single age" }}. After figure 7 of {cite:t}`url2016`.
 # <!-- Alt: A sheaf of grey curves by age for the past, with a tighter bundle of coloured curves for
 # the years to come. -->
 
 # %% [markdown]
-# {glue:text}`changes`
-#
+# The table gives the change from {{ last_year }} to {{ end_year }}, in percentage points: its mean over all
+# ages, and the largest at any one age.
+
+# %%
+change = 100 * (forecast["median"].sel(year=end_year) - known.rates.sel(year=last_year))
+largest = change.isel(age=abs(change).argmax("age"))
+changes = {"mean change": change.mean("age"), "largest change": largest, "at age": largest.age}
+page.table(pd.DataFrame(changes, index=change.indexes["sex"]), 1)
+
+# %% [markdown]
 # ## Five methods
 #
 # The paper sets its model beside four others.
@@ -375,13 +437,18 @@ plots.rainbow(100 * forecast["median"], label, history=100 * known.rates)
 # 4 in 80, or 5%, and a cohort that arrives with 90% will go on with 85.5%. Where rates rise with age, it
 # uses the chance of joining in the same way. Rates up to age 19 are held fixed.
 
+# %%
+methods = fit.compare(horizon)
+caveat = " Single ages are estimates from five-year groups." if known.split else ""
+about = f"each method's forecast, as shares.{caveat} DCM has no interval"
+page.save("forecast", methods.round(5), about)
+
 
 # %%
 def late_fifties(rates):
     return 100 * rates.sel(age=slice(55, 59)).mean("age")
 
 
-methods = fit.compare(horizon)
 rates = methods.pivot(index=["year", "sex", "age"], columns="method", values="rate")
 futures = dict(late_fifties(rates[methods["method"].unique()].to_xarray()))
 plots.lines(futures, label, history=late_fifties(record.rates))
@@ -391,16 +458,22 @@ plots.lines(futures, label, history=late_fifties(record.rates))
 # <!-- Alt: A dark line of past rates that splits into five forecasts. Those of the functional models
 # lie close together. -->
 
-# %% [markdown] tags=["if-trend_runs_on"]
-# TSM carries the trend in {numref}`participation-methods` on, to {glue:text}`tsm_end` for
-# {glue:text}`who`: far above any rate seen at those ages. The paper found the same, and rejected the
+# %%
+# The rates at 55 to 59 that the opening quotes, and TSM's beside them.
+rate_now = late_fifties(known.rates).sel(sex=sexes[0], year=last_year)
+rate_at_end = late_fifties(forecast).sel(sex=sexes[0], year=end_year)
+tsm_at_end = futures["TSM"].sel(sex=sexes[0], year=end_year)
+
+# %% [markdown] if="tsm_at_end > late_fifties(known.rates).max() + 5"
+# TSM carries the trend in {numref}`participation-methods` on, to {{ tsm_at_end:.1f }}% for
+# {{ who }}: far above any rate seen at those ages. The paper found the same, and rejected the
 # method for it.
 
 # %% [markdown]
 # The paper's table 5 gives four ages at three horizons. Here is ours, in per cent, with FDMc's 90%
 # interval. The download has every age and year, and the other intervals.
 
-# %% [markdown] tags=["if-split"]
+# %% [markdown] if="known.split"
 # The starting rates here were split from groups, not observed. Ages 16 and 64 lie where the curve is
 # steep, and are the least sure.
 
@@ -413,7 +486,8 @@ table_5 = shown.to_dataframe(["sex", "age", "year"]).join(100 * rates)
 between = "{:.1f}–{:.1f}".format
 table_5["90% interval"] = table_5["lower90"].combine(table_5["upper90"], between)
 table_5 = table_5[["now", "FDMc", "90% interval", *list(futures)[1:]]]
-page.table(table_5.rename(columns={"now": f"{last_year}{' (split)' * known.split}"}), 1)
+heading = f"{last_year} (split)" if known.split else str(last_year)
+page.table(table_5.rename(columns={"now": heading}), 1)
 
 # %% [markdown]
 # ## Which method is right?
@@ -422,21 +496,34 @@ page.table(table_5.rename(columns={"now": f"{last_year}{' (split)' * known.split
 # but we can check ten. Go back to a past year, the *origin*, fit everything again on the data up to it (as since
 # revised), and compare the forecasts with what followed. That is a *backtest*. The model sees no later
 # schooling or unemployment, and any reform stops at the origin. Beside the five methods runs the
-# simplest of all: no change, with the intervals of a random walk. {glue:text}`too_short`
+# simplest of all: no change, with the intervals of a random walk.
 
 # %%
 others = [] if record.synthetic else participation.load_several(backtest_countries)
 wanted = {(each.name, each.split): each.select_sex(sex) for each in (record, *others)}.values()
+too_short = [each.name for each in wanted if each.rates.year.size < 25]
 records = [each for each in wanted if each.rates.year.size >= 25] or [single.select_sex(sex)]
-trials = participation.backtest(model, records, 10, backtest_rounds, workers=workers)
-by_horizon = participation.score(trials, by="horizon")["error"]
+tested = [each.name for each in records]
 
-# %% tags=["remove-input"]
-errors = by_horizon.unstack("method", sort=False).to_xarray()
-plots.lines(dict(errors), "Mean error (points)")
+# %% [markdown] unless="len(too_short) == 0"
+# A test needs 25 years of data, so it leaves out these series: {{ too_short }}.
+
+# %%
+trials = participation.backtest(model, records, 10, backtest_rounds, workers=workers)
+origins = trials.groupby("series")["origin"].nunique()
+page.save("backtest", trials.round(5), "each past forecast, beside the published rate")
+
+# %%
+by_horizon = participation.score(trials, by="horizon").reset_index()
+sns.set_theme(rc=plots.THEME)
+ax = sns.lineplot(by_horizon, x="horizon", y="error", hue="method", style="method")
+ax.set(xlabel="Years ahead", ylabel="Mean error (percentage points)")
+sns.move_legend(ax, "upper left", title="Method", ncols=2)
+plt.show()
 
 # %% [markdown] figure="participation-backtest"
-# Each method's mean absolute error in {glue:text}`trial_count`, over all published ages.
+# Each method's mean absolute error in {{ origins.sum() }} {{ "backtest" if origins.sum() == 1 else "backtests" }}
+# on {{ origins.size }} series, over all published ages.
 # <!-- Alt: Six lines, one for each method, that rise as the forecast looks further ahead. -->
 
 # %% [markdown]
@@ -445,80 +532,97 @@ plots.lines(dict(errors), "Mean error (points)")
 # five-year group counts as five ages. Its bounds are the means of theirs, here and in the chapter's
 # opening, which errs a little on the wide side.
 
+# %%
+ten_ahead = trials[trials["horizon"] == 10]
+by_series = participation.score(ten_ahead, by="series")
+overall = participation.score(ten_ahead)
+errors, fdmc = overall["error"], overall.loc["FDMc"]
+
 # %% tags=["remove-input"]
-far = trials[trials["horizon"] == 10]
-overall = participation.score(far)
-by_series = participation.score(far, by="series")
-names = [*far["series"].unique(), *["All"] * (far["series"].nunique() > 1)]
-scored = pd.concat([by_series, pd.concat({"All": overall}, names=["series"])]).unstack().loc[names]
+scored = by_series.unstack().loc[ten_ahead["series"].unique()]
+if len(scored) > 1:
+    scored.loc["All"] = overall.unstack()
 page.table(scored["relative"][list(futures)], 2)
 
 # %% tags=["remove-input"]
 page.table(100 * scored["coverage"][overall["coverage"].dropna().index])
 
 # %% [markdown]
-# In all, FDMc's error was {glue:text}`fdmc_error` points, and that of no change {glue:text}`no_change_error`.
-# The least was that of {glue:text}`best`, at {glue:text}`best_error`. With so few
-# trials, a small gap between two methods means nothing.
+# In all, FDMc's error was {{ errors["FDMc"]:.2f }} points, and that of no change {{ errors["No change"]:.2f }}.
+# The least was that of {{ errors.idxmin().replace("No change", "no change") }}, at {{ errors.min():.2f }}. With
+# so few trials, a small gap between two methods means nothing.
 
-# %% [markdown] tags=["if-loses"]
+# %%
+# At 55 and over, how often did FDMc forecast a fall, and how often was there one?
+older = ten_ahead[ten_ahead["age"] >= 55].set_index(["method", "series", "origin", "sex", "age"])
+at_origin, outcome = older.xs("No change")["rate"], older.xs("FDMc")
+forecast_to_fall = np.average(outcome["rate"] < at_origin, weights=outcome["width"])
+fell = np.average(outcome["observed"] < at_origin, weights=outcome["width"])
+beaten = errors["FDMc"] > errors[["No change", "TSM"]].max()
+
+# %% [markdown] if="origins.size > 3 and beaten and fdmc['coverage'] < 0.7 and forecast_to_fall > 0.5 > fell"
 # So the paper's model did worse than doing nothing, and its intervals were far too narrow. One trouble is
 # the very thing that makes its forecasts look plausible. Whatever the covariates do not explain is taken
 # to fade, so a lasting change that they miss is forecast to reverse. At ages 55 and over, FDMc forecast a
-# fall in {glue:text}`old_falls` of the cases, and the rate fell in {glue:text}`old_fell`.
+# fall in {{ forecast_to_fall:.0% }} of the cases, and the rate fell in {{ fell:.0% }}.
 #
 # The test is hard on the model in one way: outside Austria, education is the only covariate that we can
 # give it. (Our American unemployment is measured from a trend that was drawn with hindsight, so no
 # backtest may use it.) And it is a small test. Ages within a country move together, the last years
 # include a pandemic, and ten years are not fifty. TSM does tolerably here, and can still end up absurd.
 
-# %% [markdown] tags=["if-synthetic"]
+# %% [markdown] if="record.synthetic"
 # These rates were made to follow their covariates, which is the best case for the model. Real rates
 # are less obliging.
 
-# %% [markdown] tags=["if-reform"]
+# %% [markdown] if="record.reform"
 # ## The reform that did not stop
 #
 # The paper froze its ramp in its last year. It assumed no new reform, and saw no firm evidence that those
-# still being phased in would keep raising the rates. What does that cost if they do? We stand in {glue:text}`frozen_year`, and forecast twice from the same
-# fitted model: with the ramp frozen, and with it climbing until {glue:text}`reform_end`.
+# still being phased in would keep raising the rates. What does that cost if they do? We stand in
+# {{ frozen_year }}, and forecast twice from the same fitted model: with the ramp frozen, and with it climbing
+# until {{ reform_end }}.
 
-# %% tags=["if-reform"]
-chart, ramps = None, {}
+# %% if="record.reform"
 if record.reform:
     reform_end = record.reform[1]
-    then = record.until(reform_end - 8)
+    frozen_year = reform_end - 8
+    ramps = {}
     for title, more in {"Ramp frozen": 0, "Ramp goes on": 8}.items():
         given = participation.Covariates(use="education, unemployment, ramp, step")
         variant = replace(model, covariates=replace(given, further_reform=more))
-        ramps[title] = late_fifties(variant.fit(then).forecast(8))
-    chart = plots.fan(ramps, label, history=late_fifties(record.rates))
-chart
+        ramps[title] = late_fifties(variant.fit(record.until(frozen_year)).forecast(8))
+    display(plots.fan(ramps, label, history=late_fifties(record.rates)))
 
-# %% [markdown] figure="participation-ramp" tags=["if-reform"]
-# Participation at ages 55 to 59, forecast from {glue:text}`frozen_year` with all four covariates, and
+# %% [markdown] figure="participation-ramp" if="record.reform"
+# Participation at ages 55 to 59, forecast from {{ frozen_year }} with all four covariates, and
 # 90% intervals.
 # <!-- Alt: A dark line of past rates that splits into two forecasts with bands, one flatter than the
 # other. A broken line shows what happened. -->
 
-# %% [markdown] tags=["if-reform"]
-# In {glue:text}`reform_end`, the rate of {glue:text}`who` in {numref}`participation-ramp` was
-# {glue:text}`ramp_observed`. The forecast was {glue:text}`ramp_frozen` with the ramp frozen, and
-# {glue:text}`ramp_climbing` with it climbing. A forecast of this kind is a statement about *if*: if
-# reforms have no further effect. Neither band allows for doubt about that. Unless you set
-# `further_reform`, the forecast of this chapter makes the same bet.
+# %% if="record.reform"
+if record.reform:
+    last = {"sex": sexes[0], "year": reform_end}
+    happened = late_fifties(record.rates).sel(last)
+    frozen, climbing = (ramp["median"].sel(last) for ramp in ramps.values())
 
-# %% [markdown] tags=["if-austria"]
+# %% [markdown] if="record.reform"
+# In {{ reform_end }}, the rate of {{ who }} in {numref}`participation-ramp` was {{ happened:.0f }}%. The forecast
+# was {{ frozen:.0f }}% with the ramp frozen, and {{ climbing:.0f }}% with it climbing. A forecast of this kind is
+# a statement about *if*: if reforms have no further effect. Neither prediction interval allows for uncertainty
+# about that. Unless you set `further_reform`, the forecast of this chapter makes the same assumption.
+
+# %% [markdown] if="austria"
 # ## The paper's forecasts, nine years on
 #
 # One month of the authors' kind of data is public: the employees of July 2022, by single age. We divide
 # them by the United Nations' projection of the population, which is not quite the authors' divisor.
 # The paper prints no forecast for 2022, so we read it from a straight line between 2014 and 2043.
 
-# %% tags=["if-austria", "remove-input"]
+# %% if="austria" tags=["remove-input"]
 from lib.studies.participation.hindsight import paper_against_2022
 
-austria, checked = record.name == "Austria", None
+austria = record.name == "Austria"
 if austria:
     paper = paper_against_2022()
     columns = {
@@ -528,27 +632,35 @@ if austria:
         "90% interval": paper["lower"].combine(paper["upper"], between),
         "Interval for 2063": paper["lower_2063"].combine(paper["upper_2063"], between),
     }
-    checked = page.table(pd.DataFrame(columns), 1)
-checked
+    display(page.table(pd.DataFrame(columns), 1))
 
-# %% [markdown] tags=["if-austria", "if-overtaken"]
-# Women aged 55 had reached {glue:text}`women_55`. That is above the interval that the paper gave for
-# 2063, which ends at {glue:text}`upper_2063`: fifty years' worth of change was overtaken in nine. Of the
-# eight rates, {glue:text}`inside_2022` lay inside the interval for 2022. The mean errors in points were
-# {glue:text}`errors_2022`. Eight rates in one month settle little between the methods, but none of them
-# came within five points of those women.
+# %% [markdown] if="austria"
+# Of the eight rates, {{ inside.sum() }} lay inside the prediction interval for 2022. Here is each method's mean
+# error.
 
-# %% [markdown] tags=["if-austria"]
+# %% if="austria" tags=["remove-input"]
+if austria:
+    inside = paper["observed"].between(paper["lower"], paper["upper"])
+    women_55 = paper.loc["female", 55]
+    overtaken = women_55["observed"] > max(women_55["upper_2063"], women_55[errors.index].max() + 5)
+    misses = paper[errors.index].sub(paper["observed"], axis=0).abs().mean().sort_values()
+    display(page.table(misses.rename_axis("method").to_frame("mean error (points)"), 1))
+
+# %% [markdown] if="austria and overtaken"
+# Women aged 55 had reached {{ women_55["observed"]:.1f }}%. That is above the interval that the paper gave for
+# 2063, which ends at {{ women_55["upper_2063"]:.1f }}%: fifty years' worth of change was overtaken in nine. Eight
+# rates in one month settle little between the methods, but none of them came within five points of those women.
+
+# %% [markdown] if="austria"
 # Two of the paper's figures can be checked directly, since they come from the same source as ours.
 
-# %% tags=["if-austria", "remove-input"]
-comparison = None
+# %% if="austria" tags=["remove-input"]
 if austria:
     in_2013 = participation.load_participation(country).unemployment.sel(year=2013)
     comparison = page.reproduction(
         **{f"uhd_unemployment_{each}_2013": in_2013.sel(sex=each) for each in ("male", "female")}
     )
-comparison
+    display(comparison)
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -558,7 +670,7 @@ comparison
 #   that attribution.
 # - **What laws already passed will do.** The ramp knows that a reform is under way, but not what it says.
 #   A higher pension age would bear on ages that past reforms left alone.
-# - **How wide the intervals should be.** They leave out doubt about the covariates, their coefficients
+# - **How wide the intervals should be.** They leave out uncertainty about the covariates, their coefficients
 #   and the choice among them. Exercise 3 shows how much that choice matters.
 # - **How much work is done.** An hour a week counts the same as forty.
 #
@@ -637,152 +749,7 @@ print("Its error is largest, beside that of no change, at ages", *worst.nlargest
 # the European Union's projections. The real data on schooling are those of {cite:t}`barro2013`.
 
 # %% tags=["remove-cell"]
-lead_sex = {"sex": sexes[0]}
-at_end = late_fifties(forecast).sel(lead_sex).isel(year=-1)
-
-
-def listed(words):
-    *most, last = words
-    return f"{', '.join(most)} and {last}" if most else last
-
-
-def signed(value):
-    return f"{float(value):+z.1f}".replace("-", "−")
-
-
-def titled(name):
-    return f"the {name}" if name.split()[0] in ("United", "Netherlands") else name
-
-
-def change(each):
-    gap = 100 * (forecast["median"][-1] - known.rates[-1]).sel(sex=each)
-    most = gap.sel(age=abs(gap).idxmax())
-    return (
-        f"For {people[each]}, the mean rate over all ages changes by {signed(gap.mean())} points "
-        f"by {last_year + horizon}, and the largest change is {signed(most)} at age {most.age.item()}."
-    )
-
-
-def chosen(each):
-    names = fit.selection.query("sex == @each")["covariates"].iloc[0].split(", ")
-    return f"{listed(names)} for {people[each]}"
-
-
-by_cohort = parts["cohort"].groupby((parts.year - parts.age).rename("born")).mean()
-fives = observed.sel(age=slice(64))
-groups = fives.groupby((fives.age // 5 * 5).clip(fives.age[0].item())).mean()
-resplit = 100 * split_shares(groups / 100)
-split_error = abs(resplit - fives).mean("year")
-leading = curves[who]
-pairs = correlations.stack()
-pairs = pairs[pairs.index.get_level_values(1) < pairs.index.get_level_values(2)]
-tests = terms.loc[terms["term"].str.endswith(" p"), "estimate"]
-left_out = assumed.left_out(known)
-tsm_end = futures["TSM"].sel(lead_sex)[-1]
-old = far[far["age"] >= 55].set_index(["series", "origin", "sex", "age"])
-old_start = old.query("method == 'No change'")["rate"]
-old = old.query("method == 'FDMc'")
-falls, fell = (np.average(old[c] < old_start, weights=old["width"]) for c in ("rate", "observed"))
-origins = trials.groupby("series", sort=False)["origin"].nunique()
-relative = overall["relative"]
-short = [titled(each.name) for each in wanted if each not in records]
-page.conditions(
-    synthetic=record.synthetic,
-    split=known.split,
-    both=len(sexes) == 2,
-    covariates=level.size,
-    collinear=(pairs.abs() > 0.9).any(),
-    trend_runs_on=tsm_end > late_fifties(known.rates).max() + 5,
-    loses=origins.size > 3
-    and relative["FDMc"] > 1
-    and relative["TSM"] < relative["FDMc"]
-    and overall["coverage"]["FDMc"] < 0.7
-    and falls > 0.5 > fell,
-    reform=ramps,
-    austria=austria,
-)
-page.glue(
-    name=titled(record.name),
-    single_name=titled(single.name),
-    who=who,
-    first_year=first_year,
-    last_year=last_year,
-    end_year=last_year + horizon,
-    notes=" ".join(record.notes),
-    source="split from five-year groups" if known.split else "by single age",
-    rate_now=f"{late_fifties(known.rates).sel(lead_sex)[-1]:.0f}%",
-    rate_end=f"{at_end['median']:.0f}%",
-    range_end=f"{at_end['lower90']:.0f}% to {at_end['upper90']:.0f}%",
-    trial_series=titled(records[0].name) if len(records) == 1 else f"{len(records)} series",
-    too_short=f"A test needs 25 years, which leaves out {listed(short)}." if short else "",
-    old_falls=f"{falls:.0%}",
-    old_fell=f"{fell:.0%}",
-    against_no_change=f"{relative['FDMc']:.2f} times",
-    coverage=f"{overall['coverage']['FDMc']:.0%}",
-    odd_cohort=int(abs(by_cohort).idxmax()),
-    odd_effect=signed(by_cohort.sel(born=abs(by_cohort).idxmax())),
-    **{f"size_{name}": f"{abs(parts[name]).mean():.2f}" for name in effects["variable"].values},
-    split_error=f"{split_error.mean():.1f}",
-    split_worst=int(split_error.idxmax()),
-    split_worst_error=f"{split_error.max():.1f}",
-    left_out=" ".join(
-        f"{name.capitalize()} is left out for {titled(record.name)}: {why}."
-        for name, why in left_out.items()
-    )
-    or "All four are at hand here.",
-    share_1=f"{leading.variance_shares[0]:.0%}",
-    age_1=int(abs(leading.basis[0]).idxmax()),
-    choice=(
-        "Here the covariates were given, so there is one set to score: "
-        if covariates != "auto"
-        else "Of all the sets, these are the best, and we use the first: "
-    )
-    + "; ".join(map(chosen, sexes))
-    + ".",
-    failed_tests=f"{(tests < 0.05).sum()} of the {tests.size}",
-    changes=" ".join(map(change, sexes)),
-    tsm_end=f"{tsm_end:.1f}%",
-    trial_count=f"{origins.sum()} backtest{'s' * int(origins.sum() > 1)} on {origins.size} series",
-    best=overall["error"].idxmin().replace("No change", "no change"),
-    best_error=f"{overall['error'].min():.2f}",
-    fdmc_error=f"{overall['error']['FDMc']:.2f}",
-    no_change_error=f"{overall['error']['No change']:.2f}",
-)
-if pairs.size:
-    top = pairs.abs().idxmax()
-    page.glue(top_correlation=f"{pairs[top]:.2f}".replace("-", "−"), top_pair=listed(top[1:]))
-if ramps:
-    frozen, climbing = (each["median"].sel(lead_sex)[-1] for each in ramps.values())
-    page.glue(
-        frozen_year=reform_end - 8,
-        reform_end=reform_end,
-        ramp_observed=f"{late_fifties(record.rates).sel(lead_sex).sel(year=reform_end):.0f}%",
-        ramp_frozen=f"{frozen:.0f}%",
-        ramp_climbing=f"{climbing:.0f}%",
-    )
+# For the front page and the README.
+page.glue(against_no_change=f"{fdmc['relative']:.2f} times", coverage=f"{fdmc['coverage']:.0%}")
 if austria:
-    women = paper.loc["female", 55]
-    misses = paper[list(errors)].sub(paper["observed"], axis=0).abs().mean()
-    inside = paper["observed"].between(paper["lower"], paper["upper"])
-    page.conditions(
-        overtaken=women["observed"] > max(women["upper_2063"], women[list(errors)].max() + 5)
-    )
-    page.glue(
-        women_55=f"{women['observed']:.1f}%",
-        upper_2063=f"{women['upper_2063']:.1f}%",
-        inside_2022=int(inside.sum()),
-        errors_2022=listed(
-            [f"{e:.1f} for {m.replace('No', 'no')}" for m, e in misses.sort_values().items()]
-        ),
-    )
-
-estimated = " Single ages are estimates from five-year groups." * known.split
-page.save(
-    "forecast",
-    methods.round(5),
-    f"each method's forecast, as shares.{estimated} DCM has no interval",
-)
-page.save("covariates", level.to_dataframe().reset_index(), "the covariates, past and assumed")
-page.save("selection", fit.selection, "the summed AICc of each set of covariates")
-page.save("regressions", terms, "the regressions of the scores")
-page.save("backtest", trials.round(5), "each past forecast, beside the published rate")
+    page.glue(women_55=f"{women_55['observed']:.1f}%")
