@@ -333,7 +333,7 @@ if sex == "both":
 # %% [markdown] if="covariates == 'auto'"
 # Of all the sets, these are the best, and for each sex we use the first.
 
-# %% [markdown] unless="covariates == 'auto'"
+# %% [markdown] if="covariates != 'auto'"
 # Here the covariates were given, so there is one set to score.
 
 # %%

@@ -20,32 +20,32 @@
 # {{ page.people(best["upper90"]) }}. The whole interval lies above the size of 2021 for
 # {{ len(growing) or "none" }} of the {{ len(names) }} shown, and below it for {{ len(shrinking) or "none" }}.
 # Tested from 2016, such intervals held {{ held:.0f }}% of the counts by age in 2021.
-#
+
+# %% [markdown] if="with_series"
+# A planner also asks how many graduates it would take just to stand still. {{ plan.name }} would need
+# {{ page.people(plan["needed"]) }} a year (between {{ page.people(plan["lower90"]) }} and
+# {{ page.people(plan["upper90"]) }}); in {{ latest_year }} it had {{ page.people(latest[plan.name]) }}.
+
+# %% [markdown] unless="with_series"
+# A planner also asks how many graduates it would take just to stand still, but here there is no series of
+# graduates from which to say.
+
+# %% [markdown] if="graduate_growth"
+# This run is a scenario: after {{ latest_year }}, graduates grow {{ 100 * abs(graduate_growth):g }}% a year
+# {{ "faster" if graduate_growth > 0 else "slower" }} than forecast.
+
+# %% [markdown] if="retirement_shift"
+# In this run's scenario, people retire {{ abs(retirement_shift):g }}
+# {{ "year" if abs(retirement_shift) == 1 else "years" }} {{ "later" if retirement_shift > 0 else "earlier" }}.
+
+# %% [markdown]
 # **You will learn**
 #
 # - to keep a workforce's accounts as you would a population's, with graduates in place of births;
 # - to get single years and ages from censuses five years apart and tables in broad age groups;
 # - to test a forecast without letting it see the future;
 # - to turn a forecast into an answer to a planner's question.
-
-# %% [markdown] if="with_series"
-# That question is how many graduates it would take just to stand still. {{ plan.name }} would need
-# {{ page.people(plan["needed"]) }} a year (between {{ page.people(plan["lower90"]) }} and
-# {{ page.people(plan["upper90"]) }}); in {{ latest_year }} it had {{ page.people(latest[plan.name]) }}.
-
-# %% [markdown] unless="with_series"
-# That question is how many graduates it would take just to stand still. Here there is no series of graduates
-# to say how many.
-
-# %% [markdown] unless="graduate_growth == 0"
-# This run is a scenario: after {{ latest_year }}, graduates grow {{ 100 * abs(graduate_growth):g }}% a year
-# {{ "faster" if graduate_growth > 0 else "slower" }} than forecast.
-
-# %% [markdown] unless="retirement_shift == 0"
-# In this run's scenario, people retire {{ abs(retirement_shift):g }}
-# {{ "year" if abs(retirement_shift) == 1 else "years" }} {{ "later" if retirement_shift > 0 else "earlier" }}.
-
-# %% [markdown]
+#
 # The method is that of {cite:t}`hyndman2025`, who used it for scientists. These are the chapter's
 # parameters; `popbook run science_workforce -p NAME VALUE` runs it with others.
 
@@ -201,7 +201,7 @@ plots.lines(curves, "Share who intend to retire")
 # The paper uses this share as $\rho(x)$, the probability that a worker aged $x$ retires within the
 # year. That is not quite right, and we [come back to it](#retirement-as-a-hazard).
 
-# %% [markdown] unless="retirement == 'share'"
+# %% [markdown] if="retirement == 'hazard'"
 # This run uses the correction described there.
 
 # %% [markdown]
@@ -415,7 +415,7 @@ old_forecast = future.working.sel(year=profile_year).sel(from_80).mean("path").s
 # over, where the census found {{ page.people(old_counted) }}. Much of that comes from [how the paper treats
 # retirement](#retirement-as-a-hazard).
 
-# %% [markdown] unless="graduate_growth == retirement_shift == 0"
+# %% [markdown] if="graduate_growth or retirement_shift"
 # ```{note}
 # This run is the scenario described at the start of the chapter. The dashed line below is the mean without
 # it, from the same random numbers.

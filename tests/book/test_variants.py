@@ -22,7 +22,8 @@ def test_participation_for_polish_men(run_chapter):
     reform = {"reform_from": 2009, "further_reform": 3}
     quick = {"components": 2, "horizon": 12, "backtest_countries": "none", "workers": 1}
     run = run_chapter("participation", country="poland", sex="male", origin=2019, **reform, **quick)
-    assert "Unemployment is left out for Poland: no series of unemployment is at hand." in run.text
+    assert "Not all four can be used for Poland." in run.text
+    assert "no series of unemployment is at hand" in run.text
     assert "Nobody observed the single ages" in run.text
     assert "July 2022" not in run.text
 
