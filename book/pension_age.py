@@ -11,12 +11,15 @@
 # %% [markdown]
 # # A sustainable pension age
 #
-# In {glue:text}`base_year`, at a pension age of {glue:text}`base_age`, {glue:text}`name` had
-# {glue:text}`base_ratio` people old enough for a pension for every 100 of working age. As lives
-# lengthen, how fast must that age rise to hold the ratio to {glue:text}`target`?
+# In {{ base_year }}, at a pension age of {{ years_and_months(policies["Legislated"].sel(year=base_year)) }},
+# {{ record.name }} had {{ past_ratio[-1]:.0f }} people old enough for a pension for every 100 of working age.
+# As lives lengthen, how fast must that age rise to hold the ratio to {{ target_percent:g }}%?
 #
-# {glue:text}`answer` For {glue:text}`focus` it is {glue:text}`focus_age`, with
-# {glue:text}`a_level` range from {glue:text}`focus_range`. {glue:text}`caveat`
+# To do so on average, or to come as near as our limits allow, the age reaches
+# {{ milestones(scheme) or "no whole year above the law's" }}. For {{ focus }} it is
+# {{ years_and_months(at_focus["mean"]) }}, and the {{ level:g }}% range is from
+# {{ years_and_months(at_focus[lower]) }} to {{ years_and_months(at_focus[upper]) }}. The mean ratio then
+# {{ pension.verdict(misses) }}.
 #
 # **You will learn**
 #
@@ -45,21 +48,26 @@ seed = 1  # The same seed gives the same futures (0 or more)
 # %%
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 
 import lib
 from lib import plots
+from lib.data import abs_extracts
 from lib.models import Arima
 from lib.publish import page
 from lib.studies import pension
+from lib.studies.pension import years_and_months
 
+# %%
 record = lib.load_country(country)
 australian = country in ("australia", "australia-2019", "australia-latest")
 papers_data = australian and base_year == 2019
 known = lib.load_country("australia-2019") if papers_data else record.until(base_year)
 end_year = base_year + horizon
 focus = min(base_year + 31, end_year)  # the year that the text looks at
+target_percent = 100 * target_ratio
 
-# %% [markdown] tags=["if-papers_data"]
+# %% [markdown] if="papers_data"
 # A forecast for Australia from 2019 uses the authors' own data file, so it knows only what they
 # knew. The later and revised figures come in when we check it.
 
@@ -76,20 +84,19 @@ def ratio_at(ages, population):
     return 100 * lib.dependency_ratio(population, youngest=youngest_age, pension_age=ages)
 
 
-past = ratio_at(pension.scheme(law, known.population.year), known.population)
+past_ratio = ratio_at(pension.scheme(law, known.population.year), known.population)
 at_65 = ratio_at(65, known.population)
 ratio_label = "Dependency ratio (%)"
-plots.lines({"At the legislated age": past, "At 65": at_65}, ratio_label)
+plots.lines({"At the legislated age": past_ratio, "At 65": at_65}, ratio_label)
 
 # %% [markdown] figure="pension-history"
-# The old-age dependency ratio of {glue:text}`name`, with working age starting at
-# {glue:text}`youngest_age`.
+# The old-age dependency ratio of {{ record.name }}, with working age starting at {{ youngest_age }}.
 # <!-- Alt: Two lines of the past dependency ratio by year. They lie on each other wherever the
 # legislated pension age was 65. -->
 
 # %% [markdown]
-# At a fixed age of 65, the ratio in {numref}`pension-history` went from {glue:text}`first_at_65` in
-# {glue:text}`first_year` to {glue:text}`last_at_65` in {glue:text}`base_year`.
+# At a fixed age of 65, the ratio in {numref}`pension-history` went from {{ at_65[0]:.1f }}% in
+# {{ at_65.year[0] }} to {{ at_65[-1]:.1f }}% in {{ base_year }}.
 #
 # A pension age need not be a whole number. Write it as $A = J + \pi$, with $J$ whole years and a
 # fraction $\pi$. If birthdays are spread evenly, a share $\pi$ of the $P_t(J)$ people aged $J$ have yet
@@ -113,15 +120,15 @@ print(f"{ratio_at(66.25, today):.2f}%")
 # A *scheme* is a pension age for each year. The paper compares three: staying at 65, following the
 # law, and a proposal to go on by six months every two years, up to 70.
 
-# %% [markdown] tags=["if-australia", "if-papers_law"]
+# %% [markdown] if="law == pension.AUSTRALIAN_LAW and record.name == 'Australia'"
 # Australia legislated the rise to 67 in 2009. The rise to 70 was in the budget of 2014, and never
 # became law. Two things are simplified, as in the paper. Each step came on 1 July, but counts here
 # for its whole year. And the past is drawn at men's age of 65, though women's was 60 until the 1990s.
 
-# %% [markdown] tags=["unless-australia", "if-papers_law"]
+# %% [markdown] if="law == pension.AUSTRALIAN_LAW" unless="record.name == 'Australia'"
 # ```{note}
-# The law and the proposal on this page are the paper's, and not those of {glue:text}`name`. Set `law`
-# to the ages that are already fixed there, and `own_scheme` to a proposal.
+# The law and the proposal on this page are the paper's, and not those of {{ record.name }}. Set `law` to the
+# ages that are already fixed there, and `own_scheme` to a proposal.
 # ```
 
 # %%
@@ -129,6 +136,9 @@ proposal = {2025 + 2 * step: 67.5 + step / 2 for step in range(6)}
 steps = {"Legislated": law, "Proposed": proposal, "Fixed at 65": {1900: 65}}
 if own_scheme != "none":
     steps["Your own"] = own_scheme
+fixed_until = pension.last_fixed_year(law, base_year)  # the law settles the age up to this year
+
+# %%
 years = range(base_year - 10, end_year + 1)
 policies = {name: pension.scheme(each, years, before=law) for name, each in steps.items()}
 order = ["Target scheme", *policies]  # each keeps its colour from chart to chart
@@ -140,39 +150,45 @@ plots.lines(policies, age_label, order=order)
 # <!-- Alt: The pension age by year under each policy. One line stays at 65, and the others climb
 # in steps and then level off. -->
 
-# %% [markdown] tags=["unless-three_policies"]
+# %% [markdown] unless="own_scheme == 'none'"
 # Your own scheme follows the law until its first year, and holds each age until the next.
 
 # %% [markdown]
 # ## The people to come
 #
-# To judge a policy we need the future population by age. The paper uses the `coherent` model, which
-# keeps the mortality and migration of the two sexes from drifting apart. {glue:text}`which_model`
-# [An earlier chapter](component_models.ipynb) explains such models, with their basis functions and
-# scores. Here is the model for fertility.
+# To judge a policy we need the future population by age, which we forecast with the {{ model }} model. The
+# paper's choice is `coherent`, which keeps the mortality and migration of the two sexes from drifting apart.
+# [An earlier chapter](component_models.ipynb) explains such models, with their basis functions and scores. Here
+# is the model for fertility.
 
 # %%
 fit = lib.population_model(model).fit(known)
 fertility = fit.fertility.parts["all"]
+shares = fertility.variance_shares
 plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 
 # %% [markdown] figure="pension-fertility"
-# The mean curve of fertility, its first two basis functions, and their scores with forecasts, on a
-# {glue:text}`scale`. After figure 2 of {cite:t}`hyndman2021`.
+# The mean curve of fertility, its first two basis functions, and their scores with forecasts, on a Box-Cox
+# scale with parameter {{ fit.fertility.transform.parameter:g }} (0 is the log scale). After figure 2 of
+# {cite:t}`hyndman2021`.
 # <!-- Alt: A hump-shaped mean curve by age, then two rows, each with a basis function by age on the
 # left and its scores by year on the right. The scores continue as widening fans. -->
 
 # %% [markdown]
-# The first component in {numref}`pension-fertility` holds {glue:text}`share_1` of the variation, and
-# the second {glue:text}`share_2`. With models of mortality and migration beside it,
-# [the engine](simulation.ipynb) makes {glue:text}`paths` paths.
+# The first component in {numref}`pension-fertility` holds {{ shares.sel(component=1):.1% }} of the variation,
+# and the second {{ shares.sel(component=2):.1% }}. With models of mortality and migration beside it,
+# [the engine](simulation.ipynb) makes {{ paths:, }} sample paths.
 
-# %% [markdown] tags=["unless-papers_model", "if-recommended"]
+# %% [markdown] unless="model != 'recommended'"
 # In this model the first score is the log of total fertility, so its basis function is flat. The others
 # only move births between ages, but they hold most of the variation, which is largest where rates are tiny.
 
 # %%
 future = fit.simulate(horizon, paths, seed)
+people = future.population.sum("sex")
+page.save("population", lib.summarise(future.population.sum("age"), [level]), "by year and sex")
+
+# %%
 counted = record.population.sum("age").sel(year=slice(base_year - 50, None)) / 1e6
 by_sex = future.population.sum("age") / 1e6
 plots.fan(by_sex, "Millions of people", history=counted, centre="mean", levels=[level])
@@ -182,13 +198,19 @@ plots.fan(by_sex, "Millions of people", history=counted, centre="mean", levels=[
 # <!-- Alt: For each sex, a dark line of past population that continues as a mean with a widening
 # band. A dashed line shows any years observed since the forecast. -->
 
-# %% [markdown] tags=["if-fertility_runs_away"]
+# %% if="last_fertility.upper80 > past_fertility.max()"
+# Does the last year's fertility stay within the range of the past?
+past_fertility = lib.total_fertility_rate(known.fertility)
+last_rates = fit.fertility.simulate(horizon, 1000, seed).isel(year=-1)
+last_fertility = lib.summarise(lib.total_fertility_rate(last_rates)).iloc[0]
+
+# %% [markdown] if="last_fertility.upper80 > past_fertility.max()"
 # ```{warning}
-# Nothing in this model bounds fertility, and in the end it runs away. By {glue:text}`last_flow_year`,
-# the 80% interval of total fertility is {glue:text}`tfr_interval` children per woman, though the data
-# never pass {glue:text}`tfr_record`. Distrust the far end of {numref}`pension-population`. The
-# pension age suffers later and less, because a baby takes {glue:text}`youngest_age` years to enter
-# the ratio. Exercise 3 measures how much.
+# Nothing in this model bounds fertility, and in the end it runs away. By {{ end_year - 1 }}, the 80% prediction
+# interval of total fertility is {{ last_fertility.lower80:.1f }} to {{ last_fertility.upper80:.1f }} children
+# per woman, though the data never pass {{ past_fertility.max():.1f }}. Distrust the far end of
+# {numref}`pension-population`. The pension age suffers later and less, because a baby takes {{ youngest_age }}
+# years to enter the ratio. Exercise 3 measures how much.
 # ```
 
 # %%
@@ -197,39 +219,57 @@ before = {f"1 January {base_year}": known.population.sel(year=base_year)}
 plots.pyramid(future.population.sel(year=pyramid_year), history=before, levels=[level])
 
 # %% [markdown] figure="pension-pyramid"
-# The forecast population on 1 January {glue:text}`pyramid_year`, with the starting one dotted. After
-# figure 4 of {cite:t}`hyndman2021`.
+# The forecast population on 1 January {{ pyramid_year }}, with the starting one dotted. After figure 4 of
+# {cite:t}`hyndman2021`.
 # <!-- Alt: A population pyramid drawn as a median line with a band, whose width varies with age. A
 # dotted outline shows the starting population. -->
 
+# %%
+lower, upper = f"lower{level:g}", f"upper{level:g}"  # the names of an interval's bounds
+by_age = people.sel(year=pyramid_year)
+infants = lib.summarise(by_age.sel(age=0), [level]).iloc[0]
+over_65 = lib.summarise(by_age.sel(age=slice(65, None)).sum("age"), [level]).iloc[0]
+
 # %% [markdown]
-# The doubt in {numref}`pension-pyramid` is not spread evenly. The {glue:text}`level` interval for
-# infants runs from {glue:text}`width_infants` of the median. For the total aged 65 and over it runs
-# from {glue:text}`width_old`: they are alive already, and few of them migrate.
+# The uncertainty in {numref}`pension-pyramid` differs by age. The {{ level:g }}% prediction interval for
+# infants runs from {{ infants[lower] / infants["median"]:.0% }} to {{ infants[upper] / infants["median"]:.0% }}
+# of the median. For the total aged 65 and over it runs from {{ over_65[lower] / over_65["median"]:.0% }} to
+# {{ over_65[upper] / over_65["median"]:.0% }}: they are alive already, and few of them migrate.
 #
 # ## What each policy would do
 #
 # Now apply {eq}`pension-ratio` to each path, at each policy's age for each year.
 
 # %%
-people = future.population.sum("sex")
 ratios = {name: ratio_at(ages, people) for name, ages in policies.items()}
-goal = {f"Target, {100 * target_ratio:g}%": 100 * target_ratio}
+goal = {f"Target, {target_percent:g}%": target_percent}
 style = {"centre": "mean", "levels": [level], "guides": goal}
-plots.fan(ratios, ratio_label, history=past, order=order, **style)
+plots.fan(ratios, ratio_label, history=past_ratio, order=order, **style)
 
 # %% [markdown] figure="pension-ratios"
-# The dependency ratio under each policy: means and {glue:text}`level` intervals. After figure 5 of
+# The dependency ratio under each policy: means and {{ level:g }}% prediction intervals. After figure 5 of
 # {cite:t}`hyndman2021`.
 # <!-- Alt: A dark line of the past ratio, which splits into one line and band for each policy. A
 # level grey line marks the target. -->
 
-# %% [markdown]
-# In {glue:text}`focus`, the mean ratio in {numref}`pension-ratios` is {glue:text}`fixed_ratio` at a
-# fixed age of 65, {glue:text}`legislated_ratio` under the law, and {glue:text}`proposed_ratio` under
-# the proposal. {glue:text}`own_ratio`
+# %%
+mean_ratios = xr.Dataset(ratios).mean("path")
+focus_ratios = mean_ratios.sel(year=focus)
 
-# %% [markdown] tags=["if-keeps_rising"]
+# %% [markdown]
+# In {{ focus }}, the mean ratio in {numref}`pension-ratios` is {{ focus_ratios["Fixed at 65"]:.1f }}% at a
+# fixed age of 65, {{ focus_ratios["Legislated"]:.1f }}% under the law, and {{ focus_ratios["Proposed"]:.1f }}%
+# under the proposal.
+
+# %% [markdown] unless="own_scheme == 'none'"
+# Under your own scheme it is {{ focus_ratios["Your own"]:.1f }}%.
+
+# %% if="climbs_again"
+last_rise = max(fixed_until, *proposal)
+afterwards = mean_ratios[["Legislated", "Proposed"]].to_dataframe().loc[last_rise:]
+climbs_again = end_year > last_rise + 5 and (afterwards.iloc[-1] > afterwards.iloc[0]).all()
+
+# %% [markdown] if="climbs_again"
 # Each rise in the age buys time and no more. Once the age stops, the ratio climbs again.
 
 # %% [markdown]
@@ -246,12 +286,12 @@ needed = pension.needed_ages(people, target_ratio, level=level, youngest=younges
 for months in (2, 1, 0):
     age = needed["mean"].sel(year=focus).item() - months / 12
     mean = ratio_at(age, people.sel(year=focus)).mean()
-    print(f"Mean ratio in {focus} at {pension.years_and_months(age)}: {mean:.2f}%")
+    print(f"Mean ratio in {focus} at {years_and_months(age)}: {mean:.2f}%")
 
 # %% [markdown]
-# People plan their lives around this age, so it cannot jump about. The scheme $A_t$ follows the law
-# up to {glue:text}`fixed_until`. After that it never falls, and it rises by at most $\Delta$ in a year,
-# here {glue:text}`largest_rise`:
+# People plan their lives around this age, so it cannot jump about. The scheme $A_t$ follows the law up to
+# {{ fixed_until }}. After that it never falls, and it rises by at most $\Delta$ in a year, here
+# {{ largest_rise }} {{ "month" if largest_rise == 1 else "months" }}:
 #
 # $$ A_{t-1} \le A_t \le A_{t-1} + \Delta. $$ (pension-limits)
 #
@@ -259,37 +299,51 @@ for months in (2, 1, 0):
 # is too steep, it starts early. (The paper's search does not look ahead. The two agree whenever that
 # one meets the target.)
 #
-# We then search twice more, with the bounds of the ratio's {glue:text}`level` interval in place of
-# its mean. The lower scheme is enough if the population turns out young, and the upper one is
-# enough even if it turns out old.
+# We then search twice more, with the bounds of the ratio's {{ level:g }}% prediction interval in place of its
+# mean. The lower scheme is enough if the population turns out young, and the upper one is enough even if it
+# turns out old.
 
 # %%
 scheme = needed.map(pension.within_limits, law=law, largest_rise=largest_rise)
+at_focus = scheme.sel(year=focus)
 target_fan = {"Target scheme": scheme}
 plots.fan(target_fan, age_label, centre="mean", compare=policies, order=order)
 
 # %% [markdown] figure="pension-scheme"
-# The lowest scheme for a target of {glue:text}`target`, with a band from the lower scheme to the
-# upper one, beside the policies. After figure 6 of {cite:t}`hyndman2021`.
+# The lowest scheme for a target of {{ target_percent:g }}%, with a band from the lower scheme to the upper one,
+# beside the policies. After figure 6 of {cite:t}`hyndman2021`.
 # <!-- Alt: The pension age by year. A solid line with a band shows the target scheme, and broken
 # lines show the policies. -->
 
+
 # %%
-lower, upper = f"lower{level:g}", f"upper{level:g}"
-columns = {"mean": "age", lower: "lower", upper: "upper"}
+def tidy(schemes):
+    columns = {"mean": "age", lower: "lower", upper: "upper"}
+    return schemes.to_dataframe().rename(columns=columns).iloc[1:].round(4).reset_index()
 
 
+page.save("scheme", tidy(scheme), "the target scheme, and the lower and upper ones, in years")
+
+
+# %% tags=["remove-input"]
 def in_words(schemes):
-    table = schemes.to_dataframe().rename(columns=columns).iloc[1:]
+    table = tidy(schemes).set_index("year")
     rows = (table.index % 5 == 0) | (table.index == table.index[-1])
-    return page.table(table[rows].map(pension.years_and_months))
+    return page.table(table[rows].map(years_and_months))
+
+
+def milestones(schemes):
+    """When the age passes its next whole years, once the law no longer fixes it."""
+    first = min(fixed_until, schemes.year[-1])
+    return pension.milestones(schemes["mean"].sel(year=slice(first, None)))
 
 
 in_words(scheme)
 
-# %% [markdown] tags=["if-proposal_too_fast"]
-# The proposal reaches 70 in 2035, when the target scheme is at {glue:text}`age_2035`, and even the
-# upper one at only {glue:text}`upper_2035`. So it goes faster than this target requires.
+# %% [markdown] if="base_year < 2035 <= end_year and max(needed[upper].loc[2035], scheme[upper].loc[2035]) < 70"
+# The proposal reaches 70 in 2035, when the target scheme is at
+# {{ years_and_months(scheme["mean"].loc[2035]) }}, and even the upper one at only
+# {{ years_and_months(scheme[upper].loc[2035]) }}. So it goes faster than this target requires.
 
 # %% [markdown]
 # ### Does it work?
@@ -299,20 +353,23 @@ in_words(scheme)
 # %%
 rules = {"youngest": youngest_age, "law": law}
 short = pension.shortfalls(people, scheme, target_ratio, **rules)
+misses = short[short.scheme == "mean"]
 for name, title in {"mean": "mean", lower: "lower bound", upper: "upper bound"}.items():
     print(f"Under its scheme, the {title} {pension.verdict(short[short.scheme == name])}.")
+named = short.replace({"scheme": {"mean": "target", lower: "lower", upper: "upper"}})
+page.save("shortfalls", named, "the years in which those miss the target")
 
-# %% [markdown] tags=["unless-met"]
+# %% [markdown] unless="misses.empty"
 # ```{warning}
-# A target of {glue:text}`target` cannot be met under these limits. The mean ratio
-# {glue:text}`verdict`. The table says whether the law still fixes the age in those years, or the limit
-# of {glue:text}`largest_rise` a year holds it back.
+# A target of {{ target_percent:g }}% cannot be met under these limits. The mean ratio
+# {{ pension.verdict(misses) }}. The table says whether the law still fixes the age in those years, or the limit
+# on its yearly rise holds it back.
 # ```
 
-# %% tags=["unless-met", "remove-input"]
-misses = short[short.scheme == "mean"].set_index("year")
+# %% tags=["remove-input"] unless="misses.empty"
 shown = {
-    "age": misses["age"].map(pension.years_and_months),
+    "year": misses["year"],
+    "age": misses["age"].map(years_and_months),
     "mean ratio (%)": 100 * misses["ratio"],
     "above target (points)": 100 * misses["excess"],
     "held by the": misses["cause"],
@@ -321,13 +378,12 @@ page.table(pd.DataFrame(shown), 2)
 
 # %%
 steered = {"Target scheme": ratio_at(scheme["mean"], people)}
-ratios = steered | ratios
-recent = past.sel(year=slice(base_year - 30, None))
+recent = past_ratio.sel(year=slice(base_year - 30, None))
 plots.fan(steered, ratio_label, history=recent, **style)
 
 # %% [markdown] figure="pension-check"
-# The dependency ratio under the target scheme: its mean and {glue:text}`level` interval. After figure
-# 7 of {cite:t}`hyndman2021`.
+# The dependency ratio under the target scheme: its mean and {{ level:g }}% prediction interval. After figure 7
+# of {cite:t}`hyndman2021`.
 # <!-- Alt: A dark line of the past ratio that continues as a mean with a widening band, beside a
 # level grey line at the target. -->
 
@@ -348,52 +404,55 @@ plots.fan(edges, ratio_label, **style)
 # <!-- Alt: Two panels, each with a mean, a widening band and a level grey line at the target. The
 # band lies higher under the lower scheme than under the upper one. -->
 
-# %% [markdown] tags=["if-lower_is_held"]
+# %% if="(above_need > 0.2).any()"
+# By how many years of age does the lower scheme exceed the age needed?
+above_need = (scheme[lower] - needed[lower]).sel(year=slice(fixed_until + 1, None))
+
+# %% [markdown] if="(above_need > 0.2).any()"
 # The left band of {numref}`pension-edges` dips under the target in some years, because the limits keep
 # the age above the one needed. The age may not fall, so the lower scheme can lie flat for decades.
 
 # %% [markdown]
 # ### Move the target
 #
-# Nothing in demography says that {glue:text}`target` is the right ratio; the paper simply took a round
-# figure just above the level of 2018. It is a political choice, so try others. `target_scheme` does both steps of the search at once.
+# Nothing in demography says that {{ target_percent:g }}% is the right ratio; the paper simply took a round
+# figure just above the level of 2018. It is a political choice, so try others. `target_scheme` does both steps
+# of the search at once.
 
 # %%
 settings = {"level": level, "largest_rise": largest_rise, **rules}
+targets = sorted({target_ratio, *(percent / 100 for percent in range(20, 31))})
+by_target = {target: pension.target_scheme(people, target, **settings) for target in targets}
 for target in (0.20, 0.25, 0.30):
-    age = pension.target_scheme(people, target, **settings)["mean"].sel(year=focus)
-    print(f"For {target:.0%}, the scheme is at {pension.years_and_months(age)} in {focus}.")
+    age = by_target[target]["mean"].sel(year=focus)
+    print(f"For {target:.0%}, the scheme is at {years_and_months(age)} in {focus}.")
 
 # %% [markdown]
 # Each position of the slider in {numref}`pension-slider` is that search, run on the same futures.
 
 # %% tags=["remove-input"]
-targets = {f"{100 * each:g}%": each for each in (*(n / 100 for n in range(20, 31)), target_ratio)}
-by_target, notes = {}, {}
-for label, each in sorted(targets.items(), key=lambda item: item[1]):
-    found = pension.target_scheme(people, each, **settings)
-    gaps = pension.shortfalls(people, found[["mean"]], each, **rules)
-    by_target[label] = found
-    notes[label] = (
-        f"The age in {focus} is {pension.years_and_months(found['mean'].sel(year=focus))}. "
-        f"The mean ratio {pension.verdict(gaps)}."
-    )
+positions, notes = {}, {}
+for target, found in by_target.items():
+    label, age = f"{100 * target:g}%", years_and_months(found["mean"].sel(year=focus))
+    verdict = pension.verdict(pension.shortfalls(people, found[["mean"]], target, **rules))
+    positions[label] = found
+    notes[label] = f"The age in {focus} is {age}. The mean ratio {verdict}."
 plots.slider(
-    by_target,
+    positions,
     age_label,
     title="Target ratio",
-    start=f"{100 * target_ratio:g}%",
+    start=f"{target_percent:g}%",
     label="Target scheme",
     centre="mean",
     compare={name: ages.sel(year=scheme.year) for name, ages in policies.items()},
     notes=notes,
-    words=pension.years_and_months,
+    words=years_and_months,
     order=order,
 )
 
 # %% [markdown] figure="pension-slider"
-# The target scheme and its {glue:text}`level` range, for targets from 20% to 30%. Drag the slider or
-# use the arrow keys, and point at a year for its ages.
+# The target scheme and its {{ level:g }}% range, for targets from 20% to 30%. Drag the slider or use the arrow
+# keys, and point at a year for its ages.
 # <!-- Alt: A slider that sets the target ratio, above a chart of the pension age by year that it
 # redraws. A looser target lowers the scheme. -->
 
@@ -404,26 +463,28 @@ plots.slider(
 # target in a year is the share of the paths on which it does.
 
 # %%
-ratios["Upper scheme"] = edges.sel(scheme="upper scheme", drop=True)
-broken = {name: ratio[:, 1:] > 100 * target_ratio for name, ratio in ratios.items()}
+upper_ratio = edges.sel(scheme="upper scheme", drop=True)
+by_scheme = {**steered, **ratios, "Upper scheme": upper_ratio}
+broken = {name: ratio[:, 1:] > target_percent for name, ratio in by_scheme.items()}
+ever_broken = {name: each.any("year").mean() for name, each in broken.items()}
 chances = {name: 100 * each.mean("path") for name, each in broken.items()}
-plots.lines(chances, f"Chance of a ratio above {100 * target_ratio:g}% (%)", order=order)
+plots.lines(chances, f"Chance of a ratio above {target_percent:g}% (%)", order=order)
 
 # %% [markdown] figure="pension-chances"
-# The chance that the ratio is above {glue:text}`target` in each year, under each scheme.
+# The chance that the ratio is above {{ target_percent:g }}% in each year, under each scheme.
 # <!-- Alt: One line for each scheme, giving by year the chance, between 0 and 100%, that the ratio
 # is above the target. -->
 
 # %% [markdown]
-# In {glue:text}`focus`, the target scheme has {glue:text}`target_chance` chance of breaking its own
-# target. Wherever a scheme puts the mean on the target, about half of the paths lie above it. So the
-# band in {numref}`pension-scheme` is not a set of schemes that are each {glue:text}`level` sure to
-# work, though the paper reads it so. Where the limits allow, its upper edge fails on up to
-# {glue:text}`tail` of the paths, and its lower edge on up to {glue:text}`all_but_tail`.
+# In {{ focus }}, the chance that the target scheme breaks its own target is
+# {{ chances["Target scheme"].sel(year=focus):.0f }}%. Wherever a scheme puts the mean on the target, about half
+# of the paths lie above it. So the band in {numref}`pension-scheme` is not a set of schemes that are each
+# {{ level:g }}% sure to work, though the paper reads it so. Where the limits allow, its upper edge fails on up
+# to {{ 50 - level / 2:g }}% of the paths, and its lower edge on up to {{ 50 + level / 2:g }}%.
 #
-# Those are chances for one year at a time. The upper scheme breaks the target at least once by
-# {glue:text}`end_year` on {glue:text}`upper_ever` of the paths, and the target scheme on
-# {glue:text}`target_ever`.
+# Those are chances for one year at a time. The upper scheme breaks the target at least once by {{ end_year }}
+# on {{ ever_broken["Upper scheme"]:.0% }} of the paths, and the target scheme on
+# {{ ever_broken["Target scheme"]:.0% }}.
 #
 # ## The years that are left
 #
@@ -431,14 +492,15 @@ plots.lines(chances, f"Chance of a ratio above {100 * target_ratio:g}% (%)", ord
 # median forecast of mortality, and read from each year's life table the years left at the pension
 # age, for the sexes together.
 #
-# That suggests another rule, with no ratio in it: raise the age just enough to keep those years as
-# they are in {glue:text}`longevity_from`, within the same limits.
+# That suggests another rule, with no ratio in it: raise the age just enough to keep those years as they are in
+# {{ reference_year }}, within the same limits.
 
 # %%
-mortality = fit.mortality.forecast(horizon + 1)["median"]
-follows = pension.longevity_scheme(mortality, law=law, largest_rise=largest_rise)
+reference_year = min(fixed_until, end_year)
+death_rates = fit.mortality.forecast(horizon + 1)["median"]
+follows = pension.longevity_scheme(death_rates, law=law, largest_rise=largest_rise)
 ages = {"Target scheme": scheme["mean"], **policies, "Follows life expectancy": follows}
-left = {name: pension.years_left(mortality, each) for name, each in ages.items()}
+left = {name: pension.years_left(death_rates, each) for name, each in ages.items()}
 plots.lines(left, "Years left at the pension age", order=order)
 
 # %% [markdown] figure="pension-years-left"
@@ -447,173 +509,239 @@ plots.lines(left, "Years left at the pension age", order=order)
 # scheme that follows life expectancy runs nearly level. -->
 
 # %% [markdown]
-# Here are the schemes of {numref}`pension-years-left` side by side in {glue:text}`focus`.
+# To compare the schemes of {numref}`pension-years-left`, we gather their ages, years left and ratios.
 
-# %% tags=["remove-input"]
-ratios["Follows life expectancy"] = ratio_at(follows, people)
-facts = xr.Dataset(
-    {
-        "age": xr.Dataset({n: a.sel(year=scheme.year) for n, a in ages.items()}).to_dataarray(),
-        "years_left": xr.Dataset(left).to_dataarray(),
-    }
-).rename(variable="scheme")
-paths_by_scheme = xr.Dataset(ratios).to_dataarray("scheme")
-facts["mean ratio (%)"] = paths_by_scheme.mean("path")
-facts["chance of breaking (%)"] = 100 * (paths_by_scheme > 100 * target_ratio).mean("path")
-side_by_side = facts.sel(year=focus, drop=True).to_dataframe()
-shown = side_by_side.assign(age=side_by_side["age"].map(pension.years_and_months))
-page.table(shown.rename(columns={"years_left": "years left"}), 1, **{"chance of breaking (%)": 0})
+
+# %%
+def stack(arrays):
+    return xr.Dataset(arrays).to_dataarray("scheme").sel(year=scheme.year)
+
+
+facts = xr.Dataset({"age": stack(ages), "years_left": stack(left)})
+facts = facts.to_dataframe(["scheme", "year"]).reset_index()
+page.save("years_left", facts, "each scheme's age, and the years left at it")
+
+# %%
+all_ratios = stack(by_scheme | {"Follows life expectancy": ratio_at(follows, people)})[:, :, 1:]
+outlook = lib.summarise(all_ratios / 100, [level]).drop(columns="median")
+outlook = outlook.rename(columns={lower: "lower", upper: "upper"})
+outlook["chance_above_target"] = (all_ratios > target_percent).mean("path").values.ravel()
+about = "the dependency ratio under each scheme, and its chance of breaking the target"
+page.save("ratios", outlook, about)
 
 # %% [markdown]
-# Under the target scheme, the years left go from {glue:text}`left_then` in
-# {glue:text}`longevity_from` to {glue:text}`left_at_end` in {glue:text}`end_year`.
-#
-# The two rules need not agree, for the ratio also depends on past births and on migration, and life
-# expectancy sees neither. By {glue:text}`end_year` the target scheme is at {glue:text}`end_age`,
-# and following life expectancy gives {glue:text}`end_follows`.
+# Here they are side by side in {{ focus }}.
 
-# %% [markdown] tags=["if-outcome"]
+# %% tags=["remove-input"]
+side_by_side = facts.merge(outlook).query("year == @focus").set_index("scheme")
+shown = {
+    "age": side_by_side["age"].map(years_and_months),
+    "years left": side_by_side["years_left"],
+    "mean ratio (%)": 100 * side_by_side["mean"],
+    "chance of breaking (%)": 100 * side_by_side["chance_above_target"],
+}
+page.table(pd.DataFrame(shown), 1, **{"chance of breaking (%)": 0})
+
+# %% [markdown]
+# Under the target scheme, the years left go from {{ left["Target scheme"].sel(year=reference_year):.1f }} in
+# {{ reference_year }} to {{ left["Target scheme"][-1]:.1f }} in {{ end_year }}.
+#
+# The two rules need not agree, for the ratio also depends on past births and on migration, and life expectancy
+# sees neither. By {{ end_year }} the target scheme is at {{ years_and_months(scheme["mean"][-1]) }}, and
+# following life expectancy gives {{ years_and_months(follows[-1]) }}.
+
+# %% [markdown] if="later_data"
 # ## What happened
 #
-# The data now run to 1 January {glue:text}`latest_year`, so the first years can be checked.
+# The data now run to 1 January {{ latest_year }}, so the first years can be checked.
 
-# %% tags=["if-outcome"]
+# %% if="later_data"
 latest_year = record.population.year.values[-1]
+later_data = latest_year > base_year
 observed = ratio_at(pension.scheme(law, record.population.year), record.population)
 early = ratios["Legislated"].sel(year=slice(latest_year + 5))
 since = {"What happened": observed.sel(year=slice(base_year, early.year[-1]))}
-lead_in = past.sel(year=slice(base_year - 6, None))
+lead_in = past_ratio.sel(year=slice(base_year - 6, None))
 plots.fan(early, ratio_label, history=lead_in, compare=since, **style)
 
-# %% [markdown] tags=["if-outcome"] figure="pension-outcome"
-# The dependency ratio at the legislated age, as forecast from {glue:text}`base_year` and as it turned
-# out. Each step up in the age is a tooth.
+# %% [markdown] if="later_data" figure="pension-outcome"
+# The dependency ratio at the legislated age, as forecast from {{ base_year }} and as it turned out. The ratio
+# drops whenever the pension age rises.
 # <!-- Alt: A dark line of the past ratio that continues as a narrow fan, with a dashed line for the
 # ratio observed since. A level grey line marks the target. -->
 
-# %% [markdown] tags=["if-outcome"]
-# For {glue:text}`check_year` the forecast in {numref}`pension-outcome` was {glue:text}`check_mean`, and
-# the ratio was {glue:text}`check_observed`. It lay inside the {glue:text}`level` interval in
-# {glue:text}`inside` of the {glue:text}`checked` years. The largest error was {glue:text}`worst_error`
-# percentage points, in {glue:text}`worst_year`.
+# %% if="later_data"
+forecast = lib.summarise(early, [level]).set_index("year").loc[base_year + 1 : latest_year]
+actual = observed.to_series()[forecast.index]
+inside = actual.between(forecast[lower], forecast[upper])
+errors = (actual - forecast["mean"]).abs()
 
-# %% [markdown] tags=["if-outcome", "if-broke"]
-# At its highest, in {glue:text}`broke_year`, the ratio was above the target. The forecast gave that a chance of
-# {glue:text}`broke_chance`.
+# %% [markdown] if="later_data"
+# For {{ actual.index[-1] }} the forecast in {numref}`pension-outcome` was {{ forecast["mean"].iloc[-1]:.1f }}%,
+# and the ratio was {{ actual.iloc[-1]:.1f }}%. It lay inside the {{ level:g }}% prediction interval in
+# {{ inside.sum() }} of the {{ len(inside) }} years. The largest error was {{ errors.max():.2f }} percentage
+# points, in {{ errors.idxmax() }}.
 
-# %% [markdown] tags=["if-outcome", "if-border_closed"]
-# That the forecast came right in the end is luck. Australia closed its border in 2020, the young
-# migrants stayed away, and the ratio rose far above the fan. Then they came in record numbers and
-# brought it back: net migration went from {glue:text}`slump` in 2020–21 to {glue:text}`boom` in
-# 2022–23. The data change source in 2021, but that moves the ratio by only {glue:text}`source_step`
-# points.
+# %% [markdown] if="later_data and actual.max() > target_percent"
+# At its highest, in {{ actual.idxmax() }}, the ratio was above the target. The forecast gave that a chance of
+# {{ chances["Legislated"].sel(year=actual.idxmax()):.1f }}%.
 
-# %% [markdown] tags=["if-outcome"]
-# ### The same question from {glue:text}`latest_year`
+# %% if="border_closed"
+# Did the ratio leave the band while the border was closed, and then come back?
+border_closed = (
+    (country, base_year, latest_year) == ("australia-latest", 2019, 2025)
+    and end_year >= 2025
+    and actual[2022] > forecast[upper][2022]
+    and errors[2025] < errors[2022] / 3
+)
+if border_closed:
+    official = abs_extracts.components()
+    net_overseas = official["overseas_arrivals"] - official["overseas_departures"]
+    old_source = (record.population - record.border_change).sel(year=2021)
+    source_step = observed.sel(year=2021) - ratio_at(policies["Legislated"], old_source)
+
+# %% [markdown] if="border_closed"
+# That the forecast came right in the end is luck. Australia closed its border in 2020, the young migrants
+# stayed away, and the ratio rose far above the fan. Then they came in record numbers and brought it back: net
+# migration went from {{ page.people(net_overseas.sel(year=2020)) }} in 2020–21 to
+# {{ page.people(net_overseas.sel(year=2022)) }} in 2022–23. The data change source in 2021, but that moves the
+# ratio by only {{ abs(source_step):.2f }} points.
+
+# %% [markdown] if="later_data"
+# ### The same question from {{ latest_year }}
 #
 # We fit the same model to all the data, and search again.
 
-# %% [markdown] tags=["if-outcome", "if-derived"]
-# The last years are partly derived. Death rates by age are not to be had for
-# {glue:text}`derived_deaths`, nor fertility for {glue:text}`derived_fertility`, so the last known age
-# patterns are scaled to the totals of deaths and births.
+# %% [markdown] if="later_data and record.derived"
+# The last years are partly derived. Death rates by age are not to be had for {{ record.derived["deaths"] }},
+# nor fertility for {{ record.derived["fertility"] }}, so the last known age patterns are scaled to the totals
+# of deaths and births.
 
-# %% tags=["if-outcome"]
+# %% if="later_data"
 refit = fit.model.fit(record)
 people_now = refit.simulate(horizon, min(paths, 1000), seed).population
 scheme_now = pension.target_scheme(people_now, target_ratio, **settings)
+if later_data:
+    page.save("scheme_latest", tidy(scheme_now), f"the same schemes, from {latest_year}")
+
+# %% if="later_data"
 legislated = pension.scheme(law, scheme_now.year)
 others = {"Legislated": legislated, f"From {base_year}": scheme["mean"]}
 plots.fan({f"From {latest_year}": scheme_now}, age_label, centre="mean", compare=others)
 
-# %% [markdown] tags=["if-outcome"] figure="pension-update"
-# The target scheme for {glue:text}`target` from the data up to {glue:text}`latest_year`, with its
-# {glue:text}`level` range, beside the one from {glue:text}`base_year`.
+# %% [markdown] if="later_data" figure="pension-update"
+# The target scheme for {{ target_percent:g }}% from the data up to {{ latest_year }}, with its {{ level:g }}%
+# range, beside the one from {{ base_year }}.
 # <!-- Alt: The pension age by year. A solid line with a band shows the newer scheme, and broken lines
 # the law and the older scheme. -->
 
-# %% tags=["if-outcome"]
+# %% if="later_data"
+focus_now = min(max(focus, latest_year + 1), latest_year + horizon)
+age_now = scheme_now["mean"].sel(year=focus_now)
+misses_now = pension.shortfalls(people_now, scheme_now[["mean"]], target_ratio, **rules)
 in_words(scheme_now)
 
-# %% [markdown] tags=["if-outcome"]
-# {glue:text}`answer_now` For {glue:text}`focus_now` it is {glue:text}`age_now`{glue:text}`age_before`.
-# The mean ratio {glue:text}`verdict_now`.
+# %% [markdown] if="later_data"
+# From these data, the age reaches {{ milestones(scheme_now) or "no whole year above the law's" }}. For
+# {{ focus_now }} it is {{ years_and_months(age_now) }}, where the earlier scheme had
+# {{ years_and_months(at_focus["mean"]) }} for {{ focus }}. The mean ratio {{ pension.verdict(misses_now) }}.
 #
 # A new forecast is only as good as its reading of the last few years, and for migration that reading
 # is fragile. Here are two models' forecasts from the same data.
 
-# %% tags=["if-outcome"]
+# %% if="later_data"
 migrants = lib.net_migration(record)
 rival = "coherent" if model == "hyndman-booth" else "hyndman-booth"
 fits = {model: refit.migration, rival: lib.population_model(rival).migration.fit(migrants)}
 fits[f"{model}, from {base_year}"] = fit.migration
-inflows = {n: f.forecast(horizon)["median"].sum(["sex", "age"]) for n, f in fits.items()}
-moved = migrants.sum(["sex", "age"]).sel(year=slice(latest_year - 40, None))
-plots.lines(inflows, "Net migrants per year", history=moved)
 
-# %% [markdown] tags=["if-outcome"] figure="pension-migration"
+# %% if="later_data"
+inflows = {n: f.forecast(horizon)["median"].sum(["sex", "age"]) for n, f in fits.items()}
+inflow_now, inflow_rival, inflow_before = (each[-1] for each in inflows.values())
+past_migration = migrants.sum(["sex", "age"]).sel(year=slice(latest_year - 40, None))
+plots.lines(inflows, "Net migrants per year", history=past_migration)
+
+# %% [markdown] if="later_data" figure="pension-migration"
 # Net migration by calendar year, and its median forecasts. `hyndman-booth` is the model of
-# {cite:t}`hyndman2008`. {glue:text}`fixed_size`
+# {cite:t}`hyndman2008`.
 # <!-- Alt: A dark, jagged line of past net migration, and a smoother line for each of three forecasts. -->
 
-# %% [markdown] tags=["if-outcome"]
-# In {numref}`pension-migration`, this page's model ends at {glue:text}`migrants_now` net migrants a year, where
-# from {glue:text}`base_year` it ended at {glue:text}`migrants_before`. The other ends at
-# {glue:text}`migrants_rival`.
+# %% [markdown] if="later_data"
+# In {numref}`pension-migration`, this page's model ends at {{ page.people(inflow_now) }} net migrants a year,
+# where from {{ base_year }} it ended at {{ page.people(inflow_before) }}. The other ends at
+# {{ page.people(inflow_rival) }}.
 
-# %% [markdown] tags=["if-outcome", "if-border_closed", "if-boom_is_kept"]
-# The slump and the boom look smaller in the figure than in the official counts, whose years run from
-# July, because a calendar year blends two of those. Neither model knows that the border was closed, or that the boom was in part a catching up.
-# `coherent` reads the slump and the boom as a cycle, so it forecasts echoes of them. `hyndman-booth`
-# smooths them into a level. Both then keep a higher level for ever. That is the main reason why the
-# newer scheme is the lower one at first.
+# %% [markdown] if="later_data" unless="model != 'recommended'"
+# The recommended model's forecasts here are for a population that stays the same size.
+
+# %% if="boom_is_kept"
+# What has changed between the two forecasts?
+tfr_before, tfr_now = past_fertility[-1], lib.total_fertility_rate(record.fertility)[-1]
+tfr_end = lib.total_fertility_rate(fit.fertility.forecast(horizon)["median"][-1])
+tfr_end_now = lib.total_fertility_rate(refit.fertility.forecast(horizon)["median"][-1])
+fewer_births = tfr_end_now < tfr_now < tfr_before < tfr_end
+more_migrants = min(inflow_now, inflow_rival) > inflow_before
+gap = scheme_now["mean"] - scheme["mean"]
+lower_then_higher = gap.size > 20 and gap[:20].mean() < 0 < gap[-1]
+as_described = fewer_births and more_migrants and lower_then_higher
+boom_is_kept = border_closed and model == "coherent" and as_described
+
+# %% [markdown] if="boom_is_kept"
+# The slump and the boom look smaller in the figure than in the official counts, whose years run from July,
+# because a calendar year blends two of those. Neither model knows that the border was closed, or that the boom
+# was in part a catching up. `coherent` reads the slump and the boom as a cycle, so it forecasts echoes of them.
+# `hyndman-booth` smooths them into a level. Both then keep a higher level for ever. That is the main reason why
+# the newer scheme is the lower one at first.
 #
-# In the end it is the higher, because of births. Fertility has fallen from {glue:text}`tfr_before`
-# children per woman to {glue:text}`tfr_now`, and the model carries the fall on, to a median of
-# {glue:text}`tfr_end_now` in its last year. From {glue:text}`base_year` the same model had a rise, to
-# {glue:text}`tfr_end`. Six years of data should not change a view of the far future so much. That is a
-# fault of the model, and a reason to trust only the first decades of either scheme.
+# In the end it is the higher, because of births. Fertility has fallen from {{ tfr_before:.2f }} children per
+# woman to {{ tfr_now:.2f }}, and the model carries the fall on, to a median of {{ tfr_end_now:.1f }} in its
+# last year. From {{ base_year }} the same model had a rise, to {{ tfr_end:.1f }}. Six years of data should not
+# change a view of the far future so much. That is a fault of the model, and a reason to trust only the first
+# decades of either scheme.
 
 # %% [markdown]
 # ## How much does the model matter?
 #
 # [A later chapter](track_record.ipynb) tests the papers' models on the past, and builds one with a better
-# record. Here is the same search under {glue:text}`other_model`.
+# record. Here is the same search under the {{ other }} model.
 
 # %%
 other = "coherent" if model == "recommended" else "recommended"
 other_fit = lib.population_model(other).fit(known)
 other_people = other_fit.simulate(horizon, min(paths, 1000), seed).population
-by_model = {model: scheme, other: pension.target_scheme(other_people, target_ratio, **settings)}
-plots.fan(by_model, age_label, centre="mean")
+other_scheme = pension.target_scheme(other_people, target_ratio, **settings)
+other_focus = other_scheme.sel(year=focus)
+page.save("scheme_other_model", tidy(other_scheme), f"the target scheme under the {other} model")
+plots.fan({model: scheme, other: other_scheme}, age_label, centre="mean")
 
 # %% [markdown] figure="pension-models"
-# The target scheme for {glue:text}`target` and its {glue:text}`level` range, under two models fitted to the
-# data up to {glue:text}`base_year`.
+# The target scheme for {{ target_percent:g }}% and its {{ level:g }}% range, under two models fitted to the
+# data up to {{ base_year }}.
 # <!-- Alt: The pension age by year, as two climbing lines with overlapping bands, one for each model. -->
 
 # %% [markdown]
-# For {glue:text}`focus`, the age in {numref}`pension-models` moves from {glue:text}`focus_age` to
-# {glue:text}`other_age`, with a range from {glue:text}`other_range`. For {glue:text}`end_year` it moves from
-# {glue:text}`end_age` to {glue:text}`other_end`. No one model's band includes that doubt about the model.
+# For {{ focus }}, the age in {numref}`pension-models` moves from {{ years_and_months(at_focus["mean"]) }} to
+# {{ years_and_months(other_focus["mean"]) }}, with a range from {{ years_and_months(other_focus[lower]) }} to
+# {{ years_and_months(other_focus[upper]) }}. For {{ end_year }} it moves from
+# {{ years_and_months(scheme["mean"][-1]) }} to {{ years_and_months(other_scheme["mean"][-1]) }}. Neither band
+# includes this uncertainty about the choice of model.
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # ## Ours beside the paper's
 
-# %% tags=["if-paper", "remove-input"]
+# %% tags=["remove-input"] if="as_in_paper"
 papers_law = law == pension.AUSTRALIAN_LAW
 papers_rules = (target_ratio, largest_rise, youngest_age) == (0.23, 12, 15) and papers_law
 as_in_paper = model == "coherent" and papers_data and papers_rules and end_year >= 2068
-comparison = None
 if as_in_paper:
     comparison = page.reproduction(
-        hzs_share_fertility=100 * fertility.variance_shares.sel(component=1),
+        hzs_share_fertility=100 * shares.sel(component=1),
         **{f"hzs_age_{year}": scheme["mean"].sel(year=year) for year in (2030, 2036, 2050)},
         hzs_female_2068=by_sex.sel(year=2068, sex="female").mean(),
     )
-comparison
+    display(comparison)
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # The paper's text speaks of log fertility from 1950. Its shares of the variation come out only with a
 # Box-Cox scale of 0.4 and all the years from 1921, which is what the authors' file holds, and so we use
 # those. The year in which a whole age is reached is less sure than the age in a year: the scheme is
@@ -646,8 +774,8 @@ comparison
 #
 # ## Exercises
 #
-# **1.** Many people study into their twenties. Start working age five years later, and keep the
-# target. What age is needed in {glue:text}`focus`? Is that a fair comparison?
+# **1.** Many people study into their twenties. Start working age five years later, and keep the target. What
+# age is needed in {{ focus }}? Is that a fair comparison?
 
 # %% tags=["solution"]
 # It is not: the same people now give a higher ratio. Scale the target to match.
@@ -655,19 +783,18 @@ later = youngest_age + 5
 scale = 100 * lib.dependency_ratio(today, youngest=later) / ratio_at(65, today)
 for aim in (target_ratio, min(target_ratio * scale.item(), 1)):
     age = pension.needed_ages(people.sel(year=[focus]), aim, youngest=later)["mean"]
-    print(f"A target of {aim:.1%} needs {pension.years_and_months(age)}.")
+    print(f"A target of {aim:.1%} needs {years_and_months(age)}.")
 
 # %% [markdown]
-# **2.** The paper cites, and doubts, a rule of thumb from Knox: raise the age by half of any gain in
-# life expectancy. What age and what ratio does that give in {glue:text}`focus`?
+# **2.** The paper cites, and doubts, a rule of thumb from Knox: raise the age by half of any gain in life
+# expectancy. What age and what ratio does that give in {{ focus }}?
 
 # %% tags=["solution"]
 # Take the gain at the legislated age, from the last year that the law fixes.
-start = min(pension.last_fixed_year(law, base_year), end_year)
-gain = left["Legislated"] - left["Legislated"].sel(year=start, drop=True)
+gain = left["Legislated"] - left["Legislated"].sel(year=reference_year, drop=True)
 half = pension.within_limits(policies["Legislated"] + gain / 2, law, largest_rise)
 age, ratio = half.sel(year=focus), ratio_at(half, people).sel(year=focus).mean()
-print(f"An age of {pension.years_and_months(age)}, and a mean ratio of {ratio:.1f}%.")
+print(f"An age of {years_and_months(age)}, and a mean ratio of {ratio:.1f}%.")
 
 # %% [markdown]
 # **3.** An ARIMA model may *difference* a score twice: it then forecasts the changes in its yearly changes.
@@ -683,7 +810,7 @@ for name, most in {"As in the paper": 2, "Steadier": 1}.items():
     run = fit.simulate(horizon, min(paths, 250), seed, fertility=births).population
     found = pension.target_scheme(run, target_ratio, **settings)
     for year in sorted({focus, end_year}):
-        mean, low, high = map(pension.years_and_months, found.sel(year=year).values())
+        mean, low, high = map(years_and_months, found.sel(year=year).values())
         print(f"{name}, {year}: {mean} ({low} to {high})")
 
 # %% [markdown]
@@ -699,7 +826,7 @@ for factor in (1, 1.5):
     then = run.population.sel(year=[focus])
     age = pension.needed_ages(then, target_ratio, youngest=youngest_age)["mean"]
     size = page.people(then.sum(["sex", "age"]).mean())
-    print(f"× {factor}: {pension.years_and_months(age)} in {focus}, with {size} people")
+    print(f"× {factor}: {years_and_months(age)} in {focus}, with {size} people")
 
 # %% [markdown]
 # **5.** *Open-ended.* A real government would review its scheme as the population turned out. Design a rule for
@@ -718,206 +845,11 @@ print(f"Across the paths, their correlation is {warning:.1f}.")
 # {cite:t}`hyndman2013` introduce the coherent model, and {cite:t}`hyndman2008` the simulation.
 
 # %% tags=["remove-cell"]
-words = pension.years_and_months
-fixed_until = pension.last_fixed_year(law, base_year)
-at_focus, other_focus = scheme.sel(year=focus), by_model[other].sel(year=focus)
-power = fit.fertility.transform.parameter
-
-
-def answer(ages, subject):
-    if rises := pension.milestones(ages.sel(year=slice(min(fixed_until, ages.year[-1]), None))):
-        return f"{subject} reaches {rises}."
-    return f"{subject} is no more than {words(ages.max())} up to {ages.year.values[-1]}."
-
-
-def with_article(percent):
-    return f"{'an' if percent[0] == '8' or percent[:3] in ('11%', '18%') else 'a'} {percent}"
-
-
-def spread(counts):
-    row = lib.summarise(counts, [level]).iloc[0]
-    return " to ".join(f"{row[bound] / row['median']:.0%}" for bound in (lower, upper))
-
-
-def mean_ratio(name):
-    return f"{side_by_side['mean ratio (%)'][name]:.1f}%"
-
-
-tfr = lib.total_fertility_rate(fit.fertility.simulate(horizon, 1000, seed).isel(year=-1))
-tfr, tfr_known = lib.summarise(tfr).iloc[0], lib.total_fertility_rate(known.fertility)
-means = paths_by_scheme.mean("path")
-held = scheme[lower] - needed[lower]
-page.conditions(
-    papers_data=papers_data,
-    papers_model=model == "coherent",
-    australia=record.name == "Australia",
-    papers_law=papers_law,
-    three_policies=own_scheme == "none",
-    fertility_runs_away=tfr.upper80 > tfr_known.max(),
-    keeps_rising=end_year > max(2040, fixed_until + 5)
-    and (means.sel(year=end_year) > means.sel(year=max(2035, fixed_until, base_year)))
-    .sel(scheme=["Legislated", "Proposed"])
-    .all(),
-    proposal_too_fast=base_year < 2035 <= end_year
-    and needed[upper].sel(year=2035) < 70 > scheme[upper].sel(year=2035),
-    met=misses.empty,
-    lower_is_held=(held.sel(year=slice(fixed_until + 1, None)) > 0.2).any(),
-    outcome=latest_year > base_year,
-    derived=record.derived,
-    paper=as_in_paper,
-)
-if model != "coherent":
-    page.conditions(recommended=model == "recommended")
+# For the front page and the README.
 page.glue(
-    name=record.name,
-    base_year=base_year,
-    which_model="" if model == "coherent" else f"This run uses the {model} model instead.",
-    other_model=f"the {other} model",
-    other_age=words(other_focus["mean"]),
-    other_range=f"{words(other_focus[lower])} to {words(other_focus[upper])}",
-    other_end=words(by_model[other]["mean"][-1]),
-    scale=f"Box-Cox scale of {power:g}" if power else "log scale",
-    fixed_size="The recommended model's are for a population that stays the same size."
-    if model == "recommended"
-    else "",
-    first_year=past.year.values[0],
-    end_year=end_year,
-    last_flow_year=end_year - 1,
+    target=f"{target_percent:g}%",
     focus=focus,
-    pyramid_year=pyramid_year,
-    fixed_until=fixed_until,
-    longevity_from=start,
-    paths=f"{paths:,}",
-    target=f"{100 * target_ratio:g}%",
-    level=f"{level:g}%",
-    a_level=with_article(f"{level:g}%"),
-    tail=f"{50 - level / 2:g}%",
-    all_but_tail=f"{50 + level / 2:g}%",
-    youngest_age=youngest_age,
-    largest_rise=f"{largest_rise} month{'s' * (largest_rise != 1)}",
-    base_age=words(policies["Legislated"].sel(year=base_year)),
-    base_ratio=f"{past[-1]:.0f}",
-    first_at_65=f"{at_65[0]:.1f}%",
-    last_at_65=f"{at_65[-1]:.1f}%",
-    answer=answer(
-        scheme["mean"],
-        "To do so on average, the age" if misses.empty else "In the nearest scheme, the age",
-    ),
-    caveat="" if misses.empty else f"The mean ratio {pension.verdict(misses.reset_index())}.",
-    verdict=pension.verdict(misses.reset_index()),
-    end_age=words(scheme["mean"][-1]),
-    end_follows=words(follows[-1]),
-    focus_age=words(at_focus["mean"]),
-    focus_range=f"{words(at_focus[lower])} to {words(at_focus[upper])}",
-    **{f"share_{k}": f"{fertility.variance_shares.sel(component=k):.1%}" for k in (1, 2)},
-    tfr_interval=f"{tfr.lower80:.1f} to {tfr.upper80:.1f}",
-    tfr_record=f"{tfr_known.max():.1f}",
-    width_infants=spread(people.sel(year=pyramid_year, age=0)),
-    width_old=spread(people.sel(year=pyramid_year, age=slice(65, None)).sum("age")),
-    fixed_ratio=mean_ratio("Fixed at 65"),
-    legislated_ratio=mean_ratio("Legislated"),
-    proposed_ratio=mean_ratio("Proposed"),
-    own_ratio=f"Under your own scheme it is {mean_ratio('Your own')}."
-    if "Your own" in ages
-    else "",
-    target_chance=with_article(f"{chances['Target scheme'].sel(year=focus):.0f}%"),
-    target_ever=f"{broken['Target scheme'].any('year').mean():.0%}",
-    upper_ever=f"{broken['Upper scheme'].any('year').mean():.0%}",
-    left_then=f"{left['Target scheme'].sel(year=start):.1f}",
-    left_at_end=f"{left['Target scheme'][-1]:.1f}",
+    focus_age=years_and_months(at_focus["mean"]),
+    focus_range=f"{years_and_months(at_focus[lower])} to {years_and_months(at_focus[upper])}",
+    age_now=years_and_months(age_now),
 )
-if base_year < 2035 <= end_year:
-    in_2035 = scheme.sel(year=2035)
-    page.glue(age_2035=words(in_2035["mean"]), upper_2035=words(in_2035[upper]))
-
-
-def tidy(schemes):
-    return schemes.to_dataframe().rename(columns=columns).iloc[1:].round(4).reset_index()
-
-
-outlook = lib.summarise(paths_by_scheme[:, :, 1:] / 100, [level]).drop(columns="median")
-outlook = outlook.rename(columns={lower: "lower", upper: "upper"})
-outlook["chance_above_target"] = (
-    (paths_by_scheme[:, :, 1:] > 100 * target_ratio).mean("path").values.ravel()
-)
-page.save("scheme", tidy(scheme), "the target scheme, and the lower and upper ones, in years")
-page.save("scheme_other_model", tidy(by_model[other]), f"the same, under the {other} model")
-page.save(
-    "shortfalls",
-    short.replace({"scheme": columns | {"mean": "target"}}),
-    "the years in which those miss the target",
-)
-page.save(
-    "ratios",
-    outlook,
-    "the dependency ratio under each scheme, and its chance of breaking the target",
-)
-page.save(
-    "years_left",
-    facts[["age", "years_left"]].to_dataframe(["scheme", "year"]).reset_index(),
-    "each scheme's age, and the years left at it",
-)
-page.save("population", lib.summarise(future.population.sum("age"), [level]), "by year and sex")
-
-# %% tags=["remove-cell"]
-from lib.data import abs_extracts
-
-if latest_year > base_year:
-    forecast = lib.summarise(early, [level]).set_index("year").loc[base_year + 1 : latest_year]
-    actual = observed.to_series()[forecast.index]
-    errors = (actual - forecast["mean"]).abs()
-    focus_now = min(max(focus, latest_year + 1), latest_year + horizon)
-    gap = scheme_now["mean"] - scheme["mean"]
-    ends = dict(zip(("now", "rival", "before"), (f[-1] for f in inflows.values()), strict=True))
-    tfr_end, tfr_end_now = (
-        lib.total_fertility_rate(each.fertility.forecast(horizon)["median"][-1])
-        for each in (fit, refit)
-    )
-    tfr_now = lib.total_fertility_rate(record.fertility)[-1]
-    short_now = pension.shortfalls(people_now, scheme_now[["mean"]], target_ratio, **rules)
-    border_closed = (
-        (country, base_year, latest_year) == ("australia-latest", 2019, 2025)
-        and end_year >= 2025
-        and actual[2022] > forecast[upper][2022]
-        and errors[2025] < errors[2022] / 3
-    )
-    page.conditions(
-        broke=actual.max() > 100 * target_ratio,
-        border_closed=border_closed,
-        boom_is_kept=model == "coherent"
-        and gap.size > 20
-        and gap[:20].mean() < 0 < gap[-1]
-        and min(ends["now"], ends["rival"]) > ends["before"]
-        and tfr_end_now < tfr_now < tfr_known[-1] < tfr_end,
-    )
-    page.glue(
-        latest_year=latest_year,
-        check_year=actual.index[-1],
-        check_mean=f"{forecast['mean'].iloc[-1]:.1f}%",
-        check_observed=f"{actual.iloc[-1]:.1f}%",
-        checked=len(actual),
-        inside=actual.between(forecast[lower], forecast[upper]).sum(),
-        worst_error=f"{errors.max():.2f}",
-        worst_year=errors.idxmax(),
-        broke_year=actual.idxmax(),
-        broke_chance=f"{chances['Legislated'].sel(year=actual.idxmax()):.1f}%",
-        answer_now=answer(scheme_now["mean"], "From these data, the age"),
-        focus_now=focus_now,
-        age_now=words(scheme_now["mean"].sel(year=focus_now)),
-        age_before=f", against {words(at_focus['mean'])} before" if focus_now == focus else "",
-        verdict_now=pension.verdict(short_now),
-        **{f"migrants_{name}": page.people(end) for name, end in ends.items()},
-        **{f"derived_{name}": f"{span[0]}–{span[-1]}" for name, span in record.derived.items()},
-        tfr_before=f"{tfr_known[-1]:.2f}",
-        tfr_now=f"{tfr_now:.2f}",
-        tfr_end=f"{tfr_end:.1f}",
-        tfr_end_now=f"{tfr_end_now:.1f}",
-    )
-    if border_closed:
-        older = (record.population - record.border_change).sel(year=2021)
-        step = observed.sel(year=2021) - ratio_at(policies["Legislated"], older)
-        official = abs_extracts.components()
-        net = official["overseas_arrivals"] - official["overseas_departures"]
-        slump, boom = (page.people(net.sel(year=year)) for year in (2020, 2022))
-        page.glue(source_step=f"{abs(step):.2f}", slump=slump, boom=boom)
-    page.save("scheme_latest", tidy(scheme_now), f"the same schemes, from {latest_year}")
