@@ -11,13 +11,13 @@
 # %% [markdown]
 # # The shelf life of a forecast
 #
-# Most official forecasts are a single line, with no interval. Like milk, that line is good at first
-# and then goes off. For how many years does a forecast of the population of {glue:text}`name` stay
-# within {glue:text}`tolerance` of the truth?
+# Most official forecasts are a single line, with no interval. Like milk, that line is good at first and then
+# goes off. For how many years does a forecast of the population of {{ accounts.name }} stay within
+# {{ tolerance:g }}% of the truth?
 #
-# Going by {glue:text}`count` forecasts remade from the past, the total keeps for
-# {glue:text}`life_total`. The number aged 65 and over keeps for {glue:text}`life_old`, and births for
-# {glue:text}`life_births`. Up to then, about {glue:text}`percentile` or more of those forecasts were
+# Going by {{ len(jump_offs) }} forecasts remade from the past, the total keeps for
+# {{ keeps_for["Total population"] }}. The number aged 65 and over keeps for {{ keeps_for["Ages 65+"] }}, and
+# births for {{ keeps_for["Births"] }}. Up to then, about {{ percentile:g }}% or more of those forecasts were
 # close enough.
 #
 # **You will learn**
@@ -51,30 +51,32 @@ from dataclasses import replace
 
 import pandas as pd
 import xarray as xr
+from IPython.display import display
 
 import lib
 from lib import plots
 from lib.publish import page
 from lib.studies import shelf_life
 
+# %%
 accounts = shelf_life.load_accounts(country)
 known = accounts.until(jump_off)
+day = f"30 June {jump_off}" if known.mid_year else f"1 January {jump_off}"
 known
 
 # %% [markdown]
 # ## A forecast with no random numbers
 #
-# A forecast starts from the population by age and sex on one day, the *jump-off*: here
-# {glue:text}`day`. Each year, everyone
-# who survives is a year older, babies are born, and migrants come and go. That is the cohort-component
-# model of [an earlier chapter](simulation.ipynb), but with one future and not thousands. All the skill
-# is in three assumptions, and here each follows a rule. The paper averages three years of fertility,
-# and ten of net migration (arrivals less departures).
+# A forecast starts from the population by age and sex on one day, the *jump-off*: here {{ day }}. Each year,
+# everyone who survives is a year older, babies are born, and migrants come and go. That is the cohort-component
+# model of [an earlier chapter](simulation.ipynb), but with one future and not thousands. All the skill is in
+# three assumptions, and here each follows a rule. The paper averages three years of fertility, and ten of net
+# migration (arrivals less departures).
 #
 # | Assumption | Rule |
 # |---|---|
-# | Fertility | It stays at the mean of the last {glue:text}`fertility_window`. |
-# | Net migration | It stays at the mean of the last {glue:text}`migration_window`. |
+# | Fertility | It stays at the mean of the last {{ in_years(fertility_window) }}. |
+# | Net migration | It stays at the mean of the last {{ in_years(migration_window) }}. |
 # | Death rates | Each age goes on falling at its own recent pace {cite:p}`ediev2008`. Over twenty years the paces are evened out, so that in the long run no rate rises, and the old improve no faster than the young. |
 #
 # Immigrants are a number of people at each age, since they come from outside. Emigrants are a share of
@@ -86,10 +88,7 @@ known
 # what each cohort gained or lost in the last five years.
 
 # %%
-rules = shelf_life.Rules(
-    fertility_window=fertility_window,
-    migration_window=migration_window,
-)
+rules = shelf_life.Rules(fertility_window=fertility_window, migration_window=migration_window)
 usual_fertility, usual_migration = rules.levels(known)
 print(f"{usual_fertility:.2f} children per woman, and {usual_migration:,.0f} net migrants")
 
@@ -107,37 +106,43 @@ jump_offs = range(first, (last_jump_off or jump_off - 1) + 1)
 wanted = shelf_life.VARIABLES | shelf_life.AGE_GROUPS
 errors = shelf_life.past_errors(known, jump_offs, rules, wanted, horizon)
 total = errors[errors["indicator"] == "Total population"]
-
-# %% tags=["remove-input"]
 observed = shelf_life.measure(accounts, wanted)
+page.save("errors", errors.round(4), "each past forecast, and its error in per cent")
+
+# %%
 tries = total.assign(year=total["jump_off"] + total["horizon"])
 tries = tries.set_index(["jump_off", "year"])["forecast"].to_xarray() / 1e6
 counted = observed.sel(indicator="Total population", year=slice(first, jump_off)) / 1e6
 plots.lines({"Observed": counted}, "Millions of people", history={"Past forecasts": tries})
 
 # %% [markdown] figure="shelf-tries"
-# The population of {glue:text}`name`, and the forecasts from each jump-off of {glue:text}`jump_offs`.
+# The population of {{ accounts.name }}, and the forecasts from each jump-off of
+# {{ jump_offs[0] }}–{{ jump_offs[-1] }}.
 # <!-- Alt: A coloured line of the observed population, with thin grey lines that branch from it like
 # the hairs of a brush. -->
 
 # %% [markdown]
-# Of the {glue:text}`error_count` forecast values in {numref}`shelf-tries`, {glue:text}`too_low` were too
-# low. A shelf life ignores that direction. It uses the *absolute percentage error* of a forecast $\hat y$
+# Of the {{ len(total) }} forecast values in {numref}`shelf-tries`, {{ (total["error"] < 0).mean():.0% }} were
+# too low. A shelf life ignores that direction. It uses the *absolute percentage error* of a forecast $\hat y$
 # against the observed value $y$:
 #
 # $$ \text{APE} = 100 \, \frac{|\hat y - y|}{y}. $$ (shelf-ape)
 #
 # Sort the errors by *horizon*, the years since the jump-off. At each horizon, find the error that
-# {glue:text}`percentile` of them do not exceed: with 20 errors in order of size, the 80th percentile
-# lies just after the 16th. Using that percentile, and not the largest error, keeps
-# one freak year from deciding everything.
+# {{ percentile:g }}% of them do not exceed: with 20 errors in order of size, the 80th percentile lies just
+# after the 16th. Using that percentile, and not the largest error, keeps one freak year from deciding
+# everything.
 
 # %%
 profile = shelf_life.error_profile(errors, percentile)
 sizes = profile.set_index(["indicator", "horizon"])["size"].to_xarray()
+page.save("profile", profile, "the number of errors at each horizon, and their percentile")
+
+# %%
 each_try = total.set_index(["jump_off", "horizon"])["error"].abs().to_xarray()
 limit = {f"Tolerance, {tolerance:g}%": tolerance}
-line = {f"Percentile {percentile:g}": sizes.sel(indicator="Total population")}
+total_sizes = sizes.sel(indicator="Total population")
+line = {f"Percentile {percentile:g}": total_sizes}
 plots.lines(line, "Error (%)", history={"Past forecasts": each_try}, guides=limit)
 
 # %% [markdown] figure="shelf-errors"
@@ -147,15 +152,35 @@ plots.lines(line, "Error (%)", history={"Past forecasts": each_try}, guides=limi
 
 # %% [markdown]
 # The *shelf life* is the number of years for which the percentile stays within the tolerance.
-# {glue:text}`crossing` It ends at the first horizon that fails, even if a later one passes: nobody
-# trusts milk that was off yesterday.
-#
+# It ends at the first horizon that fails, even if a later one passes: nobody trusts milk that was off yesterday.
+
+# %%
+lives = shelf_life.shelf_lives(profile, tolerance)
+page.save("shelf_lives", lives.reset_index(), "each indicator's shelf life")
+total_life, total_tested = lives.loc["Total population", ["years", "tested"]]
+
+
+# %%
+def in_years(count):
+    return "1 year" if str(count) == "1" else f"{count} years"
+
+
+keeps_for = lives["shelf_life"].map(in_years)
+
+# %% [markdown] if="total_life < total_tested"
+# Here the percentile first exceeds the tolerance after {{ in_years(total_life + 1) }}, when it is
+# {{ total_sizes.sel(horizon=total_life + 1):.1f }}%. So the shelf life is {{ in_years(total_life) }}.
+
+# %% [markdown] unless="total_life < total_tested"
+# Here the percentile stays within the tolerance for all of the {{ in_years(total_tested) }} that we can test.
+
+# %% [markdown]
 # Long horizons rest on few errors, because the later forecasts have not yet run their course. The paper
 # stops at 20 years for that reason. We add a rule of our own, and judge no horizon on fewer than five errors.
 
 # %% tags=["remove-input"]
-behind = profile[profile["indicator"] == "Total population"]
-behind = behind[(behind["horizon"] % 5 == 0) | (behind["horizon"] == 1)].set_index("horizon")
+behind = profile[profile["indicator"] == "Total population"].set_index("horizon")
+behind = behind[(behind.index % 5 == 0) | behind.index.isin([1, total_life, total_life + 1])]
 page.table(behind[["count", "size"]].set_axis(["errors", "their percentile (%)"], axis=1), 1)
 
 # %% [markdown]
@@ -164,21 +189,22 @@ page.table(behind[["count", "size"]].set_axis(["errors", "their percentile (%)"]
 # The same forecasts give a shelf life for anything that can be worked out from them.
 
 # %%
-lives = shelf_life.shelf_lives(profile, tolerance)
 main = lives.loc[list(shelf_life.VARIABLES)]
-plots.bars(main["years"], "Shelf life (years)", texts=main["shelf_life"])
+years = main["years"]
+plots.bars(years, "Shelf life (years)", texts=main["shelf_life"])
 
 # %% [markdown] figure="shelf-lives"
-# Shelf lives at a tolerance of {glue:text}`tolerance`. "More than" means that no horizon failed, as far as
-# we could test. After figure 2 of {cite:t}`wilson2023`.
+# Shelf lives at a tolerance of {{ tolerance:g }}%. "More than" means that no horizon failed, as far as we could
+# test. After figure 2 of {cite:t}`wilson2023`.
 # <!-- Alt: Ten level bars of very different lengths, one for each variable, with the number of years
 # at the end of each. -->
 
-# %% [markdown] tags=["if-usual_pattern"]
-# {numref}`shelf-lives` follows from where people come from. Those who will be 45 to 64, or 65 and over,
-# are alive already and seldom move, so their numbers keep. Schoolchildren keep until a few years after babies
-# born since the jump-off have joined them. Young adults are the ones who migrate. And the *per cent* aged 65 and over goes
-# off long before their *number* does, because it is divided by everyone else.
+# %% [markdown] if="min(years['Ages 45–64'], years['Ages 65+']) > years['Per cent aged 65+'] + 4 and years['Ages 12–17'] > years['Ages 5–11'] > max(years['Ages 18–24'], 4)"
+# In {numref}`shelf-lives`, a group's shelf life depends on whether births, migration or deaths drive it. Those
+# who will be 45 to 64, or 65 and over, are alive already and seldom move, so their numbers keep. Schoolchildren
+# keep until a few years after babies born since the jump-off have joined them. Young adults are the ones who
+# migrate. And the *per cent* aged 65 and over goes off long before their *number* does, because it is divided by
+# everyone else.
 
 # %%
 by_age = lives.loc[list(shelf_life.AGE_GROUPS)]
@@ -214,7 +240,7 @@ page.table(my_lives["shelf_life"].to_frame("shelf life (years)"))
 # those levels. In the table, a year is the one in which its twelve months
 # start, and `mortality_factor` multiplies the death rates.
 
-# %% [markdown] tags=["if-papers_start"]
+# %% [markdown] if="papers_start"
 # The paper's long-run levels are 1.60 children per woman and 225,000 net migrants. It does not print the
 # way there, so those straight lines are ours. So is its "small" allowance for the pandemic, which we take
 # as 5% more deaths for two years.
@@ -224,7 +250,10 @@ papers_start = accounts.mid_year and jump_off == 2021
 long_run = (1.6, 225_000) if papers_start else (usual_fertility, usual_migration)
 fertility = long_run[0] if total_fertility is None else total_fertility
 migration = long_run[1] if net_migration is None else net_migration
-excess, end = 1.05 if papers_start else 1, jump_off + horizon
+excess = 1.05 if papers_start else 1
+
+# %%
+end = jump_off + horizon
 points = {
     "total_fertility": {jump_off: usual_fertility, jump_off + 2: fertility},
     "net_migration": {jump_off: usual_migration, jump_off + 4: migration},
@@ -241,28 +270,34 @@ page.table(xr.Dataset(assumed).to_dataframe().head(5), 2, net_migration=0)
 # %%
 forecast = shelf_life.measure(rules.project(known, horizon, **assumed), wanted)
 grades = shelf_life.grade(forecast, lives)
+graded = xr.Dataset({"value": forecast, "grade": grades}).to_dataframe(["indicator", "year"])
+page.save("forecast", graded.round(2).reset_index(), "each indicator's forecast, and its grade")
 
 
+# %%
 def chart(names, ylabel, unit=1, outcome=False):
     past = observed.sel(indicator=names, year=slice(jump_off - 30, None)) / unit
-    future, graded = forecast.sel(indicator=names) / unit, grades.sel(indicator=names)
-    return plots.traffic_lights(future, graded, ylabel, history=past, outcome=outcome)
+    future, colours = forecast.sel(indicator=names) / unit, grades.sel(indicator=names)
+    return plots.traffic_lights(future, colours, ylabel, history=past, outcome=outcome)
 
 
 chart("Total population", "Millions of people", 1e6)
 
 # %% [markdown] figure="shelf-total"
-# The population of {glue:text}`name`, forecast from {glue:text}`jump_off`. After figure 4 of
-# {cite:t}`wilson2023`.
+# The population of {{ accounts.name }}, forecast from {{ jump_off }}. After figure 4 of {cite:t}`wilson2023`.
 # <!-- Alt: A dark line of past population that continues as a forecast, whose colour and dashes change
 # where its grade does. -->
 
 # %% [markdown]
-# The forecast in {numref}`shelf-total` goes from {glue:text}`total_now` to {glue:text}`total_end` in
-# {glue:text}`end`. {glue:text}`total_grades` A red year need not be wrong. It is one so far
-# ahead that past forecasts were often wrong.
+# The forecast in {numref}`shelf-total` goes from {{ page.people(observed.loc["Total population", jump_off]) }}
+# to {{ page.people(forecast.loc["Total population", end]) }} in {{ end }}. The table gives the years that have
+# each grade. A red year need not be wrong. It is one so far ahead that past forecasts were often wrong.
 
-# %% tags=["remove-input"]
+# %%
+by_grade = graded.loc["Total population"].reset_index().groupby("grade", sort=False)
+page.table(by_grade["year"].agg(["first", "last"]).astype(str))
+
+# %%
 ageing = ["Ages 65+", "Per cent aged 65+"]
 chart(ageing, "Millions, and per cent", xr.DataArray([1e6, 1], {"indicator": ageing}))
 
@@ -285,9 +320,16 @@ chart(["Births", "Deaths"], "Thousands a year", 1e3)
 # thousands but for the last row. The first column was observed. The workbook among the downloads has
 # every year and age group.
 
-# %% tags=["remove-input"]
+# %%
 values = xr.concat([observed.sel(year=[jump_off]), forecast], "year").to_pandas()
 key, places = shelf_life.grade_legend(tolerance, percentile), {"Per cent aged 65+": 1}
+sheet = page.ShadedTable(values, grades.to_pandas(), key, places)
+title = f"{accounts.name}: a forecast from {day}"
+if accounts.synthetic:
+    title += " (synthetic sample data)"
+page.save_workbook("forecast", sheet, title, "the same as a shaded Excel table, with its key")
+
+# %% tags=["remove-input"]
 steps = sorted({0, 1, 2, 5, horizon // 2, 3 * horizon // 4, horizon})
 extract = values.loc[list(shelf_life.VARIABLES), [jump_off + step for step in steps]] / 1000
 extract.loc["Per cent aged 65+"] *= 1000
@@ -299,17 +341,20 @@ page.ShadedTable(extract, grades.to_pandas(), key, places)
 # The paper chose 5% because users had told its author that 3% to 5% would do. But an error of 5% in the
 # number of children is a great many classrooms. Try your own in {numref}`shelf-slider`.
 
-# %% tags=["remove-input"]
+# %%
+tolerances = sorted({*range(1, 11), tolerance})
+lives_at = {f"{each:g}%": shelf_life.shelf_lives(profile, each) for each in tolerances}
 people = forecast.sel(indicator=["Total population"]) / 1e6
-by_tolerance, notes = {}, {}
-for each in sorted({*range(1, 11), tolerance}):
-    found = shelf_life.shelf_lives(profile, each)
-    by_tolerance[f"{each:g}%"] = shelf_life.grade(people, found)[0]
-    words = found.loc[list(shelf_life.VARIABLES), "shelf_life"]
-    notes[f"{each:g}%"] = f"Shelf lives in years. {'. '.join(words.index + ': ' + words)}."
+grades_at = {label: shelf_life.grade(people, each)[0] for label, each in lives_at.items()}
+
+# %% tags=["remove-input"]
+notes = {}
+for label, found in lives_at.items():
+    words = found.loc[main.index, "shelf_life"]
+    notes[label] = f"Shelf lives in years. {'. '.join(words.index + ': ' + words)}."
 plots.traffic_slider(
     people[0],
-    by_tolerance,
+    grades_at,
     "Millions of people",
     history=observed.sel(indicator="Total population", year=slice(jump_off - 10, None)) / 1e6,
     title="Tolerance",
@@ -322,36 +367,45 @@ plots.traffic_slider(
 # <!-- Alt: A slider that sets the tolerance, above a forecast line whose green part lengthens as the
 # tolerance rises, and a list of the ten shelf lives. -->
 
-# %% [markdown] tags=["if-outcome"]
+# %% [markdown] if="since.size"
 # ## Has it kept?
 #
-# We now have {glue:text}`years_since` of data that the forecast did not see.
+# We now have {{ in_years(since.year.size) }} of data that the forecast did not see.
 
-# %% tags=["if-outcome", "remove-input"]
+# %% if="since.size"
+since = (100 * (forecast - observed) / observed).sel(indicator=list(shelf_life.VARIABLES))
 watched = ["Total population", "Ages 18–24", "Births", "Deaths"]
 chart(watched, "Thousands", 1e3, outcome=True)
 
-# %% [markdown] figure="shelf-outcome" tags=["if-outcome"]
-# The forecast from {glue:text}`jump_off`, and what has happened since.
+# %% [markdown] figure="shelf-outcome" if="since.size"
+# The forecast from {{ jump_off }}, and what has happened since.
 # <!-- Alt: Four panels, each with a dark line of the past and a graded forecast. Open circles near the
 # start of the forecast show the later observations. -->
 
-# %% [markdown] tags=["if-outcome"]
+# %% [markdown] if="since.size"
 # These are the errors in per cent, shaded by the grade that each forecast carried. A negative one means
 # that the forecast was too low.
 
-# %% tags=["if-outcome", "remove-input"]
-since = (100 * (forecast - observed) / observed).sel(indicator=list(shelf_life.VARIABLES))
+# %% tags=["remove-input"] if="since.size"
 tenths = dict.fromkeys(shelf_life.VARIABLES, 1)
 page.ShadedTable(since[:, :8].to_pandas(), grades.to_pandas(), key, tenths)
 
-# %% [markdown] tags=["if-outcome"]
-# Of the {glue:text}`green_count` values that were within their shelf life, {glue:text}`green_kept` were
-# within {glue:text}`tolerance`. {glue:text}`green_broken` Over those years, net migration was
-# {glue:text}`migrants_actual`, against the {glue:text}`migrants_assumed` assumed. Green is a record of the past,
-# and no guarantee.
+# %% if="since.size"
+green = since.where(grades == "green").to_series().dropna()
+missed = green[green.abs() > tolerance]
+flow_years = since.year.values - 1
+actual_migrants = accounts.flows["net_migration"].sel(year=flow_years).sum()
+assumed_migrants = assumed["net_migration"].sel(year=flow_years).sum()
 
-# %% [markdown] tags=["if-outcome", "if-pandemic"]
+# %% [markdown] if="since.size"
+# Of the {{ len(green) }} values that were within their shelf life, {{ len(green) - len(missed) }} were within
+# {{ tolerance:g }}%. Over those years, net migration was {{ page.people(actual_migrants) }}, against the
+# {{ page.people(assumed_migrants) }} assumed. Green is a record of the past, and no guarantee.
+
+# %% [markdown] if="missed.size"
+# The green values that missed were for {{ list(missed.index.unique("indicator").str.lower()) }}.
+
+# %% [markdown] if="as_in_paper and (since.loc['Deaths'] < -tolerance).all() and (lib.life_expectancy(known.country.mortality).idxmax('year') == 2020).all()"
 # Deaths were green, and too low by more than the tolerance in every year. The forecast starts from the death
 # rates of 2020, the lowest on record, and the pandemic then cost more lives, for longer, than we allowed.
 
@@ -372,27 +426,43 @@ rivals = {
 }
 earliest = max(rival.earliest(known) for rival in rivals.values())
 shared = [year for year in jump_offs if year >= earliest]
-earned = {}
-for name, rival in rivals.items():
+
+
+# %%
+def lives_under(rival):
     tried = shelf_life.past_errors(known, shared, rival, horizon=horizon)
-    its_profile = shelf_life.error_profile(tried, percentile)
-    earned[name] = shelf_life.shelf_lives(its_profile, tolerance)
+    return shelf_life.shelf_lives(shelf_life.error_profile(tried, percentile), tolerance)
+
+
+earned = pd.concat({name: lives_under(rival) for name, rival in rivals.items()}, names=["rules"])
+page.save("rules", earned.reset_index(), "the shelf lives that other rules earn")
 
 # %% tags=["remove-input"]
-earned = pd.concat(earned, names=["rules"])
 shown = ["Total population", "Births", "Deaths", "Ages 5–11", "Ages 18–24", "Ages 65+"]
 page.table(earned["shelf_life"].unstack().loc[list(rivals), shown])
 
+# %%
+by_rule = earned["years"].unstack().loc[list(rivals)]
+changes = (by_rule - by_rule.loc["As above"]).stack()
+rule, indicator = changes.abs().idxmax()
+
+# %% [markdown] if="changes.any()"
+# The largest change comes with {{ rule.lower() }}: the shelf life of “{{ indicator }}” goes from
+# {{ earned["shelf_life"]["As above", indicator] }} to {{ in_years(earned["shelf_life"][rule, indicator]) }}.
+
+# %% [markdown] unless="changes.any()"
+# No rule changes any of them.
+
 # %% [markdown]
-# {glue:text}`biggest_change` A gap of a year or two means little. And the winner of such a contest has been
-# picked with hindsight, so expect it to do less well in future than it did here.
+# A gap of a year or two means little. And the winner of such a contest has been picked with hindsight, so expect
+# it to do less well in future than it did here.
 #
 # ## Shelf lives from intervals
 #
-# A probabilistic forecast can have a shelf life too, with no past errors at all. It lasts while both bounds
-# of the {glue:text}`level` interval are within the tolerance of the median: for a median of 30 million
-# and a tolerance of 5%, between 28.5 and 31.5 million. We take the `coherent` model
-# of [the pension chapter](pension_age.ipynb), from 1 January {glue:text}`jump_off`.
+# A probabilistic forecast can have a shelf life too, with no past errors at all. It lasts while both bounds of
+# the {{ level:g }}% prediction interval are within the tolerance of the median: for a median of 30 million and
+# a tolerance of 5%, between 28.5 and 31.5 million. We take the `coherent` model of
+# [the pension chapter](pension_age.ipynb), from 1 January {{ jump_off }}.
 
 # %%
 level = min(percentile, 99)
@@ -400,12 +470,16 @@ fit = lib.population_model("coherent").fit(known.country)
 future = fit.simulate(horizon, paths, seed)
 widths = shelf_life.interval_profile(future, level=level)
 claimed = shelf_life.shelf_lives(widths, tolerance)
+
+# %%
+longer = claimed["years"].clip(upper=main["tested"]) > years  # as far as both were tested
+shorter = claimed["years"] < years
 both = {"from past errors": main["shelf_life"], "from intervals": claimed["shelf_life"]}
 page.table(pd.DataFrame(both))
 
 # %% [markdown]
-# The first column is what one method achieved, and the second is what another claims. The intervals give
-# a longer shelf life for {glue:text}`claims_longer` of the ten, and a shorter one for {glue:text}`claims_shorter`. A much
+# The first column is what one method achieved, and the second is what another claims. The prediction intervals
+# give a longer shelf life for {{ longer.sum() }} of the ten, and a shorter one for {{ shorter.sum() }}. A much
 # longer claim needs a reason: either the model is that much better than the rules, or its intervals are too
 # narrow.
 #
@@ -414,12 +488,12 @@ page.table(pd.DataFrame(both))
 # A shelf life belongs to one method in one place, so you cannot borrow these for your office's forecast.
 # But all you need is a table of its past errors, with a row for each forecast and year.
 
-# %% [markdown] tags=["if-no_file"]
+# %% [markdown] if="errors_file == 'none'"
 # To stand in for yours, here is the simplest method that an office might use: the total grows at its
 # mean rate of the last five years. Save a table like this one as CSV or Excel, and pass it as
 # `errors_file`. A column `error`, in per cent, can replace the last two.
 
-# %% tags=["if-no_file"]
+# %% if="errors_file == 'none'"
 count = known.population.sum(["sex", "age"]).to_series()
 growth = (count / count.shift(5)) ** (1 / 5)
 theirs = total[["indicator", "jump_off", "horizon", "observed"]].copy()
@@ -432,70 +506,69 @@ if errors_file != "none":
     theirs = shelf_life.read_errors(errors_file)
 their_profile = shelf_life.error_profile(theirs, percentile)
 their_lives = shelf_life.shelf_lives(their_profile, tolerance)
+page.save("elsewhere", their_lives.reset_index(), "the shelf lives of the forecast made elsewhere")
 
 # %% tags=["remove-input"]
-counts = their_profile.groupby("indicator", sort=False)["count"]
-columns = {
-    "shelf life (years)": their_lives["shelf_life"],
-    "horizons tested": counts.size(),
-    "errors at the first": counts.first(),
-    "at the last": counts.last(),
-}
-page.table(pd.DataFrame(columns))
+counts = their_profile.groupby("indicator", sort=False)["count"].agg(["size", "first", "last"])
+counts.columns = ["horizons tested", "errors at the first", "at the last"]
+page.table(their_lives["shelf_life"].to_frame("shelf life (years)").join(counts))
 
-# %% [markdown] tags=["if-no_file", "if-simple_keeps"]
+# %% [markdown] if="errors_file == 'none' and their_lives['years'].iloc[0] >= total_life"
 # For the total, that one line of arithmetic keeps at least as long as the whole model. The model earns its
 # place by forecasting the ages, which a growth rate cannot do.
 
-# %% [markdown] tags=["if-paper"]
+# %% [markdown] if="as_in_paper"
 # ## Ours beside the paper's
 
-# %% tags=["if-paper", "remove-input"]
+# %% tags=["remove-input"] if="as_in_paper"
 papers_rules = (tolerance, percentile, horizon, rules) == (5, 80, 20, shelf_life.Rules())
 as_in_paper = papers_start and papers_rules and jump_offs == range(1991, 2021)
 as_in_paper = as_in_paper and (fertility, migration) == long_run
-ids = [
-    "total",
-    "births",
-    "deaths",
-    "5_11",
-    "12_17",
-    "18_24",
-    "25_44",
-    "45_64",
-    "65_plus",
-    "share_65_plus",
-]
-comparison = None
+ages = ["5_11", "12_17", "18_24", "25_44", "45_64", "65_plus"]
+ids = [f"w_{name}" for name in ("total", "births", "deaths", *ages, "share_65_plus")]
 if as_in_paper:
     millions = forecast.to_pandas() / 1e6
     comparison = page.reproduction(
-        **{f"w_{name}": years for name, years in zip(ids, main["years"], strict=True)},
+        **dict(zip(ids, years, strict=True)),
         w_total_2031=millions.loc["Total population", 2031],
         w_total_2041=millions.loc["Total population", 2041],
         w_65_plus_2041=millions.loc["Ages 65+", 2041],
     )
-comparison
+    display(comparison)
 
-# %% [markdown] tags=["if-paper", "if-three_misses"]
+# %% tags=["remove-input"] if="as_in_paper"
+if as_in_paper:
+    death_errors = sizes.sel(indicator="Deaths", horizon=slice(5, 15))
+    earlier = rules.project(known, horizon, **assumed, migrants_as_in=2019)
+    old_from_2019 = shelf_life.measure(earlier).loc["Ages 65+", 2041]
+    differs = abs(years - [page.published(name) for name in ids]) > 2
+    three_misses = (
+        list(years.index[differs]) == ["Deaths", "Ages 12–17"]
+        and shelf_life.shelf_lives(profile, 6.5)["years"]["Deaths"] == 20
+        and old_from_2019 < values.loc["Ages 65+", 2041] - 1e5
+        and since.loc["Ages 65+", 2025] > 0
+        and lives["years"][["Ages 80–84", "Ages 85+"]].max() < 20
+    )
+
+# %% [markdown] if="as_in_paper and three_misses"
 # Three figures differ by more than we would allow for revised data.
 #
-# - **Deaths.** From 5 to 15 years ahead, our percentile lies between {glue:text}`deaths_low` and
-#   {glue:text}`deaths_high`, and then it falls. A line that runs along the tolerance can cross it almost
-#   anywhere: at a tolerance of 6.5%, the shelf life is more than 20 years. We have not found why our errors
-#   are that much larger. The paper gives no settings for Ediev's method, and other fitting periods move our
-#   result by only a year.
+# - **Deaths.** From 5 to 15 years ahead, our percentile lies between {{ death_errors.min():.1f }}% and
+#   {{ death_errors.max():.1f }}%, and then it falls. A line that runs along the tolerance can cross it almost
+#   anywhere: at a tolerance of 6.5%, the shelf life is more than 20 years. We have not found why our errors are
+#   that much larger. The paper gives no settings for Ediev's method, and other fitting periods move our result
+#   by only a year.
 # - **Ages 12 to 17.** The paper's shelf life ends as soon as the group includes children born after the
-#   jump-off. Our error at that horizon, 13 years, is {glue:text}`teens_13`. Our past forecasts start from
-#   today's revised populations, and the paper's from those first published, whose errors add to the rest. We
-#   lack those, so this cause is likely but unproven.
+#   jump-off. Our error at that horizon, 13 years, is {{ sizes.loc["Ages 12–17", 13]:.1f }}%. Our past forecasts
+#   start from today's revised populations, and the paper's from those first published, whose errors add to the
+#   rest. We lack those, so this cause is likely but unproven.
 # - **The number aged 65 and over.** Our migrants' ages come from five years that include the closed border,
 #   when young people left and older ones came home. With the ages of the five years to 2019, and nothing else
-#   changed, we get {glue:text}`old_from_2019`. In 2025 our forecast was already {glue:text}`old_2025` too high,
-#   so the paper's may well prove the better.
+#   changed, we get {{ page.people(old_from_2019) }}. In 2025 our forecast was already
+#   {{ since.loc["Ages 65+", 2025]:.1f }}% too high, so the paper's may well prove the better.
 #
-# The very old keep less well here too. The paper's groups from 55 on all last more than 20 years, but our
-# ages 80 to 84 last {glue:text}`life_80`, and 85 and over {glue:text}`life_85`.
+# The very old keep less well here too. The paper's groups from 55 on all last more than 20 years, but our ages
+# 80 to 84 last {{ keeps_for["Ages 80–84"] }}, and 85 and over {{ keeps_for["Ages 85+"] }}.
 
 # %% [markdown]
 # ## What the method cannot tell you
@@ -579,121 +652,11 @@ for needed in (2, 5, 10):
 # {cite:t}`wilson2023` discusses why so few offices publish intervals, and what users ask for. The idea of
 # measuring uncertainty by simple forecasts of the past is that of {cite:t}`alho1990`.
 
-
 # %% tags=["remove-cell"]
-def in_years(text):
-    return f"{text} year{'s' * (str(text) != '1')}"
-
-
-def crossing():
-    life, curve = main.loc["Total population"], sizes.sel(indicator="Total population")
-    if life["years"] == life["tested"]:
-        return f"Here it does so for all of the {in_years(life['tested'])} that we can test."
-    at = [
-        f"{curve.sel(horizon=h):.1f}% after {in_years(h)}"
-        for h in range(max(life["years"], 1), life["years"] + 2)
-    ]
-    return f"Here it is {' and '.join(at)}, so the shelf life is {in_years(life['years'])}."
-
-
-def graded_spans():
-    row = grades.sel(indicator="Total population").to_series()
-    spans = [f"{grade} to {years.index[-1]}" for grade, years in row.groupby(row, sort=False)]
-    return f"It is {', then '.join(spans)}."
-
-
-years = main["years"]
-day = f"{'30 June' if known.mid_year else '1 January'} {jump_off}"
-gains = earned["years"].unstack().loc[list(rivals)]
-gains = (gains - gains.loc["As above"]).stack()
-rule, variable = gains.abs().idxmax()
-page.conditions(
-    usual_pattern=min(years["Ages 45–64"], years["Ages 65+"]) > years["Per cent aged 65+"] + 4
-    and years["Ages 12–17"] > years["Ages 5–11"] > max(years["Ages 18–24"], 4),
-    papers_start=papers_start,
-    outcome=since.size,
-    pandemic=as_in_paper
-    and (since.sel(indicator="Deaths") < -tolerance).all()
-    and (lib.life_expectancy(known.country.mortality).idxmax("year") == 2020).all(),
-    simple_keeps=their_lives["years"].iloc[0] >= years["Total population"],
-    no_file=errors_file == "none",
-    paper=as_in_paper,
-)
+# For the front page and the README.
 page.glue(
-    name=accounts.name,
-    jump_off=jump_off,
-    day=day,
-    end=end,
     tolerance=f"{tolerance:g}%",
-    percentile=f"{percentile:g}%",
-    level=f"{level:g}%",
-    count=len(jump_offs),
-    jump_offs=f"{jump_offs[0]}–{jump_offs[-1]}",
-    fertility_window=in_years(fertility_window),
-    migration_window=in_years(migration_window),
-    life_total=in_years(main["shelf_life"]["Total population"]),
-    life_old=in_years(main["shelf_life"]["Ages 65+"]),
-    life_births=in_years(main["shelf_life"]["Births"]),
-    error_count=len(total),
-    too_low=f"{(total['error'] < 0).mean():.0%}",
-    crossing=crossing(),
-    total_now=page.people(values.loc["Total population", jump_off]),
-    total_end=page.people(values.loc["Total population", end]),
-    total_grades=graded_spans(),
-    biggest_change=f"The largest change comes with {rule.lower()}: the shelf life of "
-    f"“{variable}” goes from {earned['shelf_life']['As above', variable]} to "
-    f"{in_years(earned['shelf_life'][rule, variable])}."
-    if gains.any()
-    else "No rule changes any of them.",
-    claims_longer=(claimed["years"].clip(upper=main["tested"]) > years).sum(),
-    claims_shorter=(claimed["years"] < years).sum(),
+    life_total=keeps_for["Total population"],
+    life_old=keeps_for["Ages 65+"],
+    life_births=keeps_for["Births"],
 )
-if since.size:
-    green = since.where(grades == "green").to_series().dropna()
-    broken = green[green.abs() > tolerance].index.unique("indicator")
-    flow_years = since.year.values - 1
-    page.glue(
-        years_since=in_years(since.year.size),
-        green_count=len(green),
-        green_kept=(green.abs() <= tolerance).sum(),
-        green_broken=f"The others were in: {', '.join(broken).lower()}." if broken.size else "",
-        migrants_actual=page.people(accounts.flows["net_migration"].sel(year=flow_years).sum()),
-        migrants_assumed=page.people(assumed["net_migration"].sel(year=flow_years).sum()),
-    )
-if as_in_paper:
-    published = pd.Series([page.published(f"w_{name}") for name in ids], years.index)
-    deaths = sizes.sel(indicator="Deaths", horizon=slice(5, 15))
-    earlier = rules.project(known, horizon, **assumed, migrants_as_in=2019)
-    old_from_2019 = shelf_life.measure(earlier).sel(indicator="Ages 65+", year=2041)
-    old_2025 = since.sel(indicator="Ages 65+", year=2025)
-    page.conditions(
-        three_misses=list(years.index[abs(years - published) > 2]) == ["Deaths", "Ages 12–17"]
-        and shelf_life.shelf_lives(profile, 6.5)["years"]["Deaths"] == 20
-        and old_from_2019 < values.loc["Ages 65+", 2041] - 1e5
-        and old_2025 > 0
-        and lives["years"][["Ages 80–84", "Ages 85+"]].max() < 20
-    )
-    page.glue(
-        deaths_low=f"{deaths.min():.1f}%",
-        deaths_high=f"{deaths.max():.1f}%",
-        teens_13=f"{sizes.sel(indicator='Ages 12–17', horizon=13):.1f}%",
-        old_from_2019=page.people(old_from_2019),
-        life_80=in_years(lives["shelf_life"]["Ages 80–84"]),
-        life_85=in_years(lives["shelf_life"]["Ages 85+"]),
-        old_2025=f"{old_2025:.1f}%",
-    )
-
-graded = xr.Dataset({"value": forecast, "grade": grades}).to_dataframe(["indicator", "year"])
-title = f"{accounts.name}: a forecast from {day}"
-page.save("forecast", graded.round(2).reset_index(), "each indicator's forecast, and its grade")
-page.save_workbook(
-    "forecast",
-    page.ShadedTable(values, grades.to_pandas(), key, places),
-    title + " (synthetic sample data)" * accounts.synthetic,
-    "the same as a shaded Excel table, with its key",
-)
-page.save("shelf_lives", lives.reset_index(), "each indicator's shelf life")
-page.save("profile", profile, "the number of errors at each horizon, and their percentile")
-page.save("errors", errors.round(4), "each past forecast, and its error in per cent")
-page.save("rules", earned.reset_index(), "the shelf lives that other rules earn")
-page.save("elsewhere", their_lives.reset_index(), "those of the forecast made elsewhere")
