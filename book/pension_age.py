@@ -150,7 +150,7 @@ plots.lines(policies, age_label, order=order)
 # <!-- Alt: The pension age by year under each policy. One line stays at 65, and the others climb
 # in steps and then level off. -->
 
-# %% [markdown] unless="own_scheme == 'none'"
+# %% [markdown] if="own_scheme != 'none'"
 # Your own scheme follows the law until its first year, and holds each age until the next.
 
 # %% [markdown]
@@ -179,7 +179,7 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 # and the second {{ shares.sel(component=2):.1% }}. With models of mortality and migration beside it,
 # [the engine](simulation.ipynb) makes {{ paths:, }} sample paths.
 
-# %% [markdown] unless="model != 'recommended'"
+# %% [markdown] if="model == 'recommended'"
 # In this model the first score is the log of total fertility, so its basis function is flat. The others
 # only move births between ages, but they hold most of the variation, which is largest where rates are tiny.
 
@@ -261,7 +261,7 @@ focus_ratios = mean_ratios.sel(year=focus)
 # fixed age of 65, {{ focus_ratios["Legislated"]:.1f }}% under the law, and {{ focus_ratios["Proposed"]:.1f }}%
 # under the proposal.
 
-# %% [markdown] unless="own_scheme == 'none'"
+# %% [markdown] if="own_scheme != 'none'"
 # Under your own scheme it is {{ focus_ratios["Your own"]:.1f }}%.
 
 # %% if="climbs_again"

@@ -250,7 +250,7 @@ def test_a_new_target_changes_the_pension_chapters_tables_text_and_figures(
 
     age, lower, upper = map(pension.years_and_months, schemes.sel(year=2050).values())
     assert "hold the ratio to 25%?" in run.text
-    assert f"For 2050 it is {age}, with an 80% range from {lower} to {upper}." in run.text
+    assert f"For 2050 it is {age}, and the 80% range is from {lower} to {upper}." in run.text
     assert "The lowest scheme for a target of 25%" in run.text
 
     def pictures(notebook):
