@@ -5,6 +5,8 @@ The public interface is what `__all__` lists, here and in each subpackage.
 
 from lib.data.countries import load_country
 from lib.data.spreadsheets.read import read_table
+from lib.data.un.names import countries
+from lib.data.un.world import load_world
 from lib.demography.country import Country, inspect_country, net_migration
 from lib.demography.indicators import dependency_ratio, median_age, total_fertility_rate
 from lib.demography.life_tables import life_expectancy, life_table
@@ -23,12 +25,14 @@ __all__ = [
     "InputError",
     "Scenario",
     "backtest",
+    "countries",
     "dependency_ratio",
     "inspect_country",
     "life_expectancy",
     "life_table",
     "load_country",
     "load_simulation",
+    "load_world",
     "median_age",
     "net_migration",
     "population_model",

@@ -9,9 +9,9 @@ from lib.demography.ages import in_groups, pool_ages, split_ages
 from lib.demography.arrays import check_consecutive, check_counts, span
 from lib.demography.country import Country
 from lib.demography.indicators import CONVERTED, per_woman
+from lib.demography.schedules import OPEN_AGE
 from lib.errors import InputError
 
-OPEN_AGE = 100
 _WORTH_KEEPING = 15  # the complete years that must follow a missing value, if it is to be dropped
 
 

@@ -21,6 +21,8 @@ from lib.demography.life_tables import age_one_year, life_expectancy, survivorsh
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
 
+_DIMENSIONS = {"fertility": ("year", "age"), "women": ("year", "age"), "boys_per_girl": ("year",)}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Country(Described):
@@ -36,6 +38,8 @@ class Country(Described):
         women: The person-years behind `fertility`, where they are not the female `exposure`.
         border_change: The part of `population` that a change of territory, or of the source of the
             counts, added on that day. It does not count as migration.
+        boys_per_girl: The sex ratio at birth by year, where it is known.
+        provisional: Whether the last year is an estimate that its source is likely to revise.
         derived: By array, the years whose age pattern was borrowed from another year.
         notes: What was converted or derived on the way from the files.
         synthetic: Whether the country is made up.
@@ -54,18 +58,20 @@ class Country(Described):
     fertility: xr.DataArray
     women: xr.DataArray | None = None
     border_change: xr.DataArray | None = None
+    boys_per_girl: xr.DataArray | None = None
+    provisional: bool = False
     derived: dict[str, tuple[int, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     synthetic: bool = False
 
     def __post_init__(self) -> None:
         for name, array in self._arrays().items():
-            dims = ("year", "age") if name in ("fertility", "women") else ("year", "sex", "age")
+            dims = _DIMENSIONS.get(name, ("year", "sex", "age"))
             array = as_checked_array(array, name, *dims)
             if array.ndim > len(dims):
                 raise InputError(f"{name} must be by {', '.join(dims)} alone, not {array.dims}.")
-            check_consecutive(array, "year", name)
-            check_consecutive(array, "age", name)
+            for dim in sorted(set(dims) - {"sex"}, reverse=True):
+                check_consecutive(array, dim, name)
             if name != "border_change":
                 check_counts(array, name)
             object.__setattr__(self, name, array.transpose(*dims).reset_coords(drop=True))
@@ -102,7 +108,10 @@ class Country(Described):
         return digest.hexdigest()
 
     def until(self, year: int) -> "Country":
-        """What had happened by 1 January of `year`: that day's population, and earlier events."""
+        """What had happened by 1 January of `year`: that day's population, and earlier events.
+
+        An earlier year than the last is not `provisional`: the rest of the record builds on it.
+        """
         first, last = self.population.year.values[[0, -1]].tolist()
         check_number(f"The base year for {self.name}", year, first + 1, last, whole=True)
         stocks = ("population", "border_change")
@@ -111,6 +120,7 @@ class Country(Described):
             for name, array in self._arrays().items()
         }
         derived = {name: tuple(t for t in ts if t < year) for name, ts in self.derived.items()}
+        cut["provisional"] = self.provisional and year == last
         return replace(self, **cut, derived={name: ts for name, ts in derived.items() if ts})
 
     def describe(self) -> pd.DataFrame:
@@ -118,6 +128,7 @@ class Country(Described):
         rows = [
             (name, span(array, "year"), span(array, "age") + ("+" if "sex" in array.dims else ""))
             for name, array in self._arrays().items()
+            if "age" in array.dims
         ]
         table = pd.DataFrame(rows, columns=["array", "years", "ages"])
         if self.derived:
@@ -130,7 +141,8 @@ class Country(Described):
 
     def _arrays(self) -> dict[str, xr.DataArray]:
         required = ("population", "deaths", "exposure", "fertility")
-        given = [name for name in ("women", "border_change") if getattr(self, name) is not None]
+        optional = ("women", "border_change", "boys_per_girl")
+        given = [name for name in optional if getattr(self, name) is not None]
         return {name: getattr(self, name) for name in (*required, *given)}
 
     def _check_labels_agree(self) -> None:
@@ -143,7 +155,7 @@ class Country(Described):
         mothers = events.sel(age=self.fertility.age)
         wanted = {"deaths": events, "exposure": events, "fertility": mothers, "women": mothers}
         for name, array in self._arrays().items():
-            like = wanted.get(name, people)
+            like = wanted.get(name, events if name == "boys_per_girl" else people)
             for dim in map(str, array.dims):
                 if not array.indexes[dim].equals(like.indexes[dim]):
                     raise InputError(
@@ -170,13 +182,13 @@ def scale_flows_to_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats
     return (gross + net) / 2, (gross - net) / 2
 
 
-def net_migration(country: Country, boys_per_girl: float = BOYS_PER_GIRL) -> xr.DataArray:
+def net_migration(country: Country, boys_per_girl: float | None = None) -> xr.DataArray:
     """A `country`'s arrivals minus departures, by year, sex and age at the end of the year.
 
     This is the growth-balance equation of Hyndman and Booth (2008, section 2): each cohort's count
     on the next 1 January, less the survivors that the year's life table expects. Age 0 is those
-    born during the year, split between the sexes by `boys_per_girl`. Errors in the counts end up
-    here too; changes of border do not.
+    born during the year, split between the sexes by `boys_per_girl`: by default the country's own,
+    or else 1.05. Errors in the counts end up here too; changes of border do not.
 
     >>> from lib.data import make_sample
     >>> sample = make_sample()  # whose true migrants are known
@@ -184,11 +196,13 @@ def net_migration(country: Country, boys_per_girl: float = BOYS_PER_GIRL) -> xr.
     1.0
     """
     check_type("country", country, Country, "a Country, as load_country returns")
-    check_boys_per_girl(boys_per_girl)
+    ratio: Any = BOYS_PER_GIRL if country.boys_per_girl is None else country.boys_per_girl.values
+    if boys_per_girl is not None:
+        check_boys_per_girl(ratio := boys_per_girl)
     people = country.population
     same_borders = people if country.border_change is None else people - country.border_change
-    shares = np.array([1, boys_per_girl]) / (1 + boys_per_girl)
-    newborn = np.outer(country.births.sum("age"), shares)
+    shares = np.column_stack([1 / (1 + ratio), ratio / (1 + ratio)])
+    newborn = country.births.sum("age").values[:, None] * shares
     surviving = survivorship(country.mortality.fillna(0))
     expected = surviving * age_one_year(people.values[:-1].astype(float), newborn)
     return (same_borders.values[1:] - expected).rename("net_migration")

@@ -10,6 +10,7 @@ import xarray as xr
 
 from lib.demography.ages import widths
 from lib.demography.arrays import (
+    SEXES,
     Floats,
     as_checked_array,
     check_consecutive,
@@ -105,6 +106,15 @@ def survivorship_ratios(mx: Floats, lived_by_infants: Floats) -> Floats:
     ratios[..., 1:-1] = px[..., :-1] * years_each[..., 1:] / years_each[..., :-1]
     ratios[..., -1] = px[..., -1] / (px[..., -1] + years_each[..., -1] * open_rate + 1e-300)
     return ratios
+
+
+def expectancy_at_birth(mx: Floats) -> Floats:
+    """`life_expectancy` on a plain array whose last axes are both sexes and single ages from 0."""
+    years_each = _years_per_entrant(mx, 1.0, 0.5)
+    years_each[..., 0] = _years_per_entrant(mx[..., 0], 1.0, infant_years(mx[..., 0], SEXES))
+    years_each[..., -1] = 1 / mx[..., -1]
+    alive = np.maximum(1 - mx * years_each, 0)[..., :-1].cumprod(axis=-1)
+    return years_each[..., 0] + np.vecdot(alive, years_each[..., 1:])
 
 
 def _years_per_entrant(mx: Floats, width: Floats | float, lived: Floats | float) -> Floats:

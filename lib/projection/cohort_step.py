@@ -65,6 +65,18 @@ def advance(
     return Year(survivors + late, births, deaths, early + late)
 
 
+def sparing_cohorts(migration: Floats, population: Floats, usual: Floats) -> Floats:
+    """Net `migration`, with fewer of the leavers from cohorts that are below their `usual` size.
+
+    The other cohorts make up the number, but none loses more than a fifth of its people.
+    """
+    cohorts = age_one_year(population, population[..., 0])
+    leavers = np.maximum(-migration, 0)
+    able = leavers * np.minimum(cohorts / (age_one_year(usual, usual[..., 0]) + 1e-9), 1)
+    able *= leavers.sum(axis=(1, 2), keepdims=True) / (able.sum(axis=(1, 2), keepdims=True) + 1e-9)
+    return migration + leavers - np.minimum(able, cohorts / 5)
+
+
 def _first_half_of_migrants(population: Floats, migration: Floats) -> tuple[Floats, Floats]:
     """The population once they have moved, by age, and the moves by cohort."""
     moves = np.empty_like(population)

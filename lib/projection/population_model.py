@@ -6,16 +6,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from lib.data.un.world import World
 from lib.demography.country import BOYS_PER_GIRL, Country, check_boys_per_girl, net_migration
 from lib.demography.indicators import Indicator, find_indicator
+from lib.demography.life_tables import life_expectancy
 from lib.demography.summaries import LEVELS, intervals
 from lib.display import Described
 from lib.errors import InputError, check_type
 from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
+from lib.models.pooled.estimates import estimates_in
+from lib.models.pooled.scores import Pooled, Setting
+from lib.models.pooled.steps import STEP, Traits
 from lib.models.transforms import Scaled
 from lib.projection.drivers import Component, Scenario
 from lib.projection.simulation import Simulation, arrays_of
@@ -27,12 +33,19 @@ class PopulationModel(Described):
     """The settings of a population forecast. `population_model` gives ready-made ones.
 
     With `migration_as_rate`, the model of migration is given net migrants per 1,000 of the whole
-    population, and each path's migrants grow or shrink with it. The fit's `migration` is in people
-    all the same: those that the rates would bring to a population of the base year's size.
+    population, and each path's migrants grow or shrink with it. A cohort that has shrunk gives
+    fewer of the emigrants, and never more than a fifth of itself in a year. The fit's `migration`
+    is in people all the same: those that the rates would bring to a population of the base year's
+    size.
 
     Attributes:
         mortality, fertility, migration: The model of each component, such as a `FunctionalModel`.
         boys_per_girl: The sex ratio at birth.
+        own_sex_ratio: Whether a country's own ratio takes its place, where the record has one.
+        uncertain_jump_off: Whether each path of a `provisional` record starts from its own
+            population, as a later revision might put it.
+        world: What the pooled models learn from. By default they use the estimates that the library
+            ships. Either way, a fit uses only the years before its base year.
 
     >>> from lib.models import FunctionalModel, LeeCarter
     >>> curves = FunctionalModel(components=2)
@@ -46,27 +59,57 @@ class PopulationModel(Described):
     migration: CurveModel
     boys_per_girl: float = BOYS_PER_GIRL
     migration_as_rate: bool = False
+    own_sex_ratio: bool = False
+    uncertain_jump_off: bool = False
+    world: World | None = None
 
     def __post_init__(self) -> None:
         for name in COMPONENTS:
             check_type(name, getattr(self, name), CurveModel, "a model, such as FunctionalModel()")
         check_boys_per_girl(self.boys_per_girl)
-        check_type("migration_as_rate", self.migration_as_rate, bool, "True or False")
+        for name in ("migration_as_rate", "own_sex_ratio", "uncertain_jump_off"):
+            check_type(name, getattr(self, name), bool, "True or False")
+        check_type("world", self.world, World | None, "a world, as load_world returns")
+        if self.world is not None and not self._is_pooled:
+            raise InputError('This model does not learn from a world. Use "recommended".')
 
     def fit(self, country: Country) -> "PopulationFit":
         """Fit to all the years of a `country`. `country.until(year)` gives an earlier base year."""
-        migrants = net_migration(country, self.boys_per_girl)
+        check_type("country", country, Country, "a Country, as load_country returns")
+        migrants = net_migration(country, None if self._takes_own(country) else self.boys_per_girl)
         thousands = country.population.sum(["sex", "age"]) / 1000
+        setting = self._setting(country, migrants / thousands) if self._is_pooled else None
+        models = {name: _placed(getattr(self, name), setting) for name in COMPONENTS}
         with _fitting("mortality", country):
-            mortality = self.mortality.fit(country.mortality, country.exposure)
+            mortality = models["mortality"].fit(country.mortality, country.exposure)
         with _fitting("fertility", country):
-            fertility = self.fertility.fit(country.fertility, country.fertility_exposure)
+            fertility = models["fertility"].fit(country.fertility, country.fertility_exposure)
         with _fitting("migration", country):
             if self.migration_as_rate:
-                migration = _times(self.migration.fit(migrants / thousands), thousands[-1].item())
+                rates = models["migration"].fit(migrants / thousands)
+                migration = _times(rates, thousands[-1].item())
             else:
-                migration = self.migration.fit(migrants)
-        return PopulationFit(self, country, mortality, fertility, migration)
+                migration = models["migration"].fit(migrants)
+        return PopulationFit(self, country, mortality, fertility, migration, setting)
+
+    @property
+    def _is_pooled(self) -> bool:
+        parts = [part for name in COMPONENTS for part in vars(getattr(self, name)).values()]
+        return self.uncertain_jump_off or any(isinstance(part, Pooled) for part in parts)
+
+    def _takes_own(self, country: Country) -> bool:
+        return self.own_sex_ratio and country.boys_per_girl is not None
+
+    def _setting(self, country: Country, rates: xr.DataArray) -> Setting:
+        people = country.population.sum(["sex", "age"]).values
+        estimates = estimates_in(int(country.population.year[-1]), self.world)
+        deaths, exposure = (each[-STEP:].sum("year") for each in (country.deaths, country.exposure))
+        with _fitting("mortality", country):
+            expectancy = life_expectancy((deaths / exposure.where(exposure > 0)).fillna(0)).mean()
+        series = people, expectancy.values, rates.sum(["sex", "age"]).values
+        traits = Traits.of(np.atleast_2d(*series), estimates.median_expectancy)
+        migrants = 1 if self.migration_as_rate else people[-1] / 1000
+        return Setting(estimates, traits, country.provisional, migrants)
 
     def describe(self) -> pd.DataFrame:
         """Every setting of each component's model."""
@@ -98,6 +141,14 @@ class PopulationFit(Described):
     mortality: FunctionalFit
     fertility: FunctionalFit
     migration: FunctionalFit
+    _setting: Setting | None = None
+
+    @property
+    def boys_per_girl(self) -> float:
+        """The future sex ratio at birth: the model's, or the country's own in its last year."""
+        if self.model.own_sex_ratio and self.country.boys_per_girl is not None:
+            return float(self.country.boys_per_girl[-1])
+        return self.model.boys_per_girl
 
     def simulate(
         self,
@@ -180,8 +231,11 @@ class PopulationFit(Described):
         """`size` is the horizon, paths, seed and workers."""
         given = {name: component for name, component in given.items() if component is not None}
         components = {name: getattr(self, name) for name in COMPONENTS} | given
-        options["boys_per_girl"] = self.model.boys_per_girl
+        options["boys_per_girl"] = self.boys_per_girl
         options["migration_grows"] = self.model.migration_as_rate and "migration" not in given
+        options["spare_cohorts"] = options["migration_grows"]
+        if self._setting is not None and self.model.uncertain_jump_off:
+            options["revision"] = partial(self._setting.revision, "population")
         engine = Engine(self.country.population, components, *size, **options)
         engine.provenance.update(
             country=self.country.name,
@@ -198,6 +252,12 @@ class PopulationFit(Described):
 
 def _measure(indicator: Indicator, future: Simulation) -> xr.DataArray:
     return indicator(arrays_of(future))
+
+
+def _placed(model: CurveModel, setting: Setting | None) -> CurveModel:
+    """The model, with any pooled parts told which country they are for."""
+    pooled = {name: part for name, part in vars(model).items() if isinstance(part, Pooled)}
+    return replace(model, **{name: replace(part, setting=setting) for name, part in pooled.items()})
 
 
 def _times(fit: FunctionalFit, factor: float) -> FunctionalFit:

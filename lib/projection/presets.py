@@ -4,7 +4,6 @@ One set of recommended settings serves every country. The `track_record` chapter
 and docs/recommended.md the evidence for each number.
 """
 
-import math
 from dataclasses import fields, replace
 from typing import Any
 
@@ -23,23 +22,26 @@ from lib.models import (
     RandomWalk,
     Structural,
 )
+from lib.models.pooled.curves import SteeredMigration, SteeredMortality
+from lib.models.pooled.scores import Pooled
 from lib.projection.population_model import PopulationModel
 from lib.projection.stochastic import COMPONENTS
 
 # The adjustment would shrink the variance to that of past errors, which is what we mean to avoid.
 _RECENT: dict[str, Any] = {"window": 30, "components": 3, "adjust_variance": False}
 
-# Sizes are fixed, and not multiples of a country's own changes, which in a small one are mostly
-# noise. A score of 0.1 is about 1% at every age in mortality, and 1.7% in fertility.
+# The levels come from the pooled models, so the structural ones only shape the ages. Their sizes
+# are fixed, and not multiples of a country's own changes, which in a small one are mostly noise.
+# A score of 0.1 is about 1% at every age in mortality, and 1.7% in fertility.
 RECOMMENDED = PopulationModel(
-    mortality=CoherentModel(
+    mortality=SteeredMortality(
         **_RECENT,
         transform=BoxCox(0),
         smoother=MonotoneSpline(),
         from_last=True,
-        scores=Structural(level=0.06, slope=0.08, slope_memory=0.95, swing=0.1, drift=True),
+        scores=Structural(level=0.06, slope=0.08, slope_memory=0.9, swing=0.1),
         difference_scores=Structural(
-            level=0.03, slope=0.05, slope_memory=0.95, swing=0.05, pull=0.02
+            level=0.03, slope=0.05, slope_memory=0.9, swing=0.05, pull=0.02
         ),
     ),
     fertility=FunctionalModel(
@@ -47,20 +49,18 @@ RECOMMENDED = PopulationModel(
         transform=BoxCox(0),
         smoother=ConcaveSpline(),
         from_last=True,
-        total_scores=Structural(  # the log of total fertility
-            level=0.02, slope=0.02, slope_memory=0.65, swing=0.005, towards=math.log(1.6), pull=0.03
-        ),
+        total_scores=Pooled("total_fertility"),
         scores=Structural(level=0.05, slope=0.07, slope_memory=0.9, swing=0.1),
     ),
-    migration=CoherentModel(
+    migration=SteeredMigration(
         **_RECENT,
         smoother=LocalQuadratic(),
-        # Net migrants of one sex per 1,000 people, so half the sizes for both together.
-        total_scores=Structural(level=0.35, swing=1.25, swing_memory=0.5),
-        scores=Structural(level=0.02, swing=0.03, swing_memory=0.5),
+        total_scores=Pooled("migration"),
+        scores=Structural(level=0.02, swing=0.03, swing_memory=0.5, pull=0.05),
         difference_scores=Structural(level=0.007, swing=0.015, swing_memory=0.5, pull=0.05),
     ),
     migration_as_rate=True,
+    uncertain_jump_off=True,
 )
 
 
@@ -110,7 +110,7 @@ def population_model(preset: str, **settings: Any) -> PopulationModel:
 
     - "hyndman-booth" is that of Hyndman and Booth (2008).
     - "coherent" is that of Hyndman, Zeng and Shang (2021).
-    - "recommended" is ours, and has the best record of these.
+    - "recommended" is ours. It learns from all countries, and has the best record of these.
     - "lee-carter" is a benchmark: Lee and Carter's (1992) mortality, and one component that
       follows a random walk for each of fertility and migration.
     - "constant-rates" is a benchmark that holds the last year's rates and migrants.
@@ -118,6 +118,7 @@ def population_model(preset: str, **settings: Any) -> PopulationModel:
     Keywords override settings, the more specific winning:
 
     - `mortality=LeeCarter()` or `boys_per_girl=1.06` replaces a field of the model;
+    - `world=lib.load_world(2015)` has "recommended" learn afresh from those estimates;
     - `components=3` sets that setting in every component's model that has it;
     - `fertility_first_year=1975` sets it in one.
 
@@ -127,7 +128,8 @@ def population_model(preset: str, **settings: Any) -> PopulationModel:
     """
     check_choice("model", preset, PRESETS)
     own = [field.name for field in fields(PopulationModel)]
-    model = replace(PRESETS[preset], **{k: v for k, v in settings.items() if k in own})
+    given = {name: value for name, value in settings.items() if name in own}
+    model = replace(PRESETS[preset], **{"own_sex_ratio": "boys_per_girl" not in given} | given)
     known = dict.fromkeys(own)
     for component in COMPONENTS:
         part = getattr(model, component)

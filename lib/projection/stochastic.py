@@ -15,7 +15,7 @@ from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl
 from lib.errors import InputError, check_choice, check_number, check_type
 from lib.limits import MEGABYTE, check_memory
 from lib.models.forecasts import check_draws, future_years
-from lib.projection.cohort_step import advance
+from lib.projection.cohort_step import advance, sparing_cohorts
 from lib.projection.drivers import (
     Component,
     Scenario,
@@ -81,7 +81,11 @@ def simulate_population(
 
 
 class Engine:
-    """A simulation that is ready to run. It checks the arguments of `simulate_population`."""
+    """A simulation that is ready to run. It checks the arguments of `simulate_population`.
+
+    With `spare_cohorts`, migrants who grow with the population cannot empty a cohort. `revision`
+    draws, for a number of paths, the log of a factor on each one's jump-off.
+    """
 
     def __init__(
         self,
@@ -95,7 +99,10 @@ class Engine:
         migration_grows: bool,
         by_age: Sequence[str] = (),
         scenario: Scenario | None = None,
+        spare_cohorts: bool = False,
+        revision: Callable[[int, np.random.Generator], Floats] | None = None,
     ) -> None:
+        self.spare_cohorts, self.revision = spare_cohorts, revision
         self.start = checked_jump_off(jump_off)
         check_number("The largest count in jump_off", self.start.max().item(), 0, _MOST_PEOPLE)
         self.years, ages = future_years(self.start.year.item() - 1, horizon), self.start.age.values
@@ -179,14 +186,17 @@ class Engine:
         population = result.population.values[rows]
         flows = {name: getattr(result, name).values[rows] for name in FLOWS}
         # A stream for each component: changing one leaves the others' paths as they were.
-        *streams, events = np.random.default_rng([block, self.seed]).spawn(len(self.drivers) + 1)
+        *streams, events, start = np.random.default_rng([block, self.seed]).spawn(len(COMPONENTS) + 2)
+        first = population[0, 0].astype(float)
+        if self.revision is not None:
+            factors = np.exp(self.revision(len(population), start))
+            population[:, 0] = np.rint(np.multiply.outer(factors, self.start.values))
         draws = {
             name: source.draw(len(population), stream)
             for (name, source), stream in zip(self.drivers.items(), streams, strict=True)
         }
         ages, steady = self.drivers["fertility"].ages, self.drivers["migration"].steady
         mothers, people = slice(ages[0], ages[-1] + 1), population[:, 0].astype(float)
-        first_total = max(people[0].sum(), 1)
         for t, label in enumerate(self.years):
             dying, bearing, migration = (next(draws[name]) for name in COMPONENTS)
             bearing = bearing[:, 0]  # fertility has one sex
@@ -194,9 +204,12 @@ class Engine:
             for name, values in rates.items():
                 _check_size(values, 1e6, f"simulated {name}", label)
             if self.migration_grows:
-                migration = migration * (people.sum(axis=(1, 2), keepdims=True) / first_total)
+                growth = people.sum(axis=(1, 2), keepdims=True) / max(first.sum(), 1)
+                migration = migration * growth
             if steady is not None:
                 migration = migration + steady[t]
+            if self.spare_cohorts:
+                migration = sparing_cohorts(migration, people, first * growth)
             year = advance(people, dying, bearing, migration, mothers, self.boys_per_girl, events)
             people = _check_size(year.population, _MOST_PEOPLE, "a cohort", label)
             population[:, t + 1] = people

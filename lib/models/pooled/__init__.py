@@ -1,0 +1,1 @@
+"""Models that learn from all countries: of the three indicators, and of the ages behind them."""
