@@ -154,5 +154,5 @@ def split_mothers(table: xr.DataArray, name: str, *, rates: bool) -> xr.DataArra
     """Births or fertility in single ages. A last group such as "40+" ends at 49."""
     check_counts(table, name)
     oldest = max(OLDEST_MOTHER, int(table.age[-1]) + 4)
-    widths = np.diff(table.age.values, append=oldest + 1)
-    return split_ages(table * widths if rates else table, oldest)
+    widths = table.age.copy(data=np.diff(table.age.values, append=oldest + 1))
+    return split_ages(table * widths if rates else table, oldest, hump=True)

@@ -2,13 +2,14 @@
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, CubicSpline, PchipInterpolator
 from scipy.special import expit, logit
 
-from lib.demography.arrays import as_checked_array, check_counts, refuse_cells
-from lib.errors import InputError, check_number
+from lib.demography.arrays import Floats, as_checked_array, check_counts, refuse_cells
+from lib.errors import InputError, check_number, check_type
 
 _MOST_STEPS = 100
+_YOUNGEST_HUMP = 10  # counts that start in childhood are cut off there, and do not fade
 
 
 def widths(array: xr.DataArray) -> xr.DataArray:
@@ -33,8 +34,15 @@ def pool_ages(counts: xr.DataArray, oldest: int, youngest: int | None = None) ->
     check_number("oldest", oldest, first, last, whole=True)
     if youngest is not None:
         check_number("youngest", youngest, first, oldest, whole=True)
-    groups, starts = np.unique(counts.age.values.clip(youngest, oldest), return_index=True)
-    return in_groups(counts, counts.age.values[starts]).assign_coords(age=groups)
+    ages = counts.age.values
+    for name, age in {"oldest": oldest, "youngest": youngest}.items():
+        if age is not None and age not in ages:
+            raise InputError(
+                f"{name} is {age}, inside the group that starts at {ages[ages < age][-1]}. "
+                "Choose the start of a group, or use split_ages first."
+            )
+    groups, starts = np.unique(ages.clip(youngest, oldest), return_index=True)
+    return in_groups(counts, ages[starts]).assign_coords(age=groups)
 
 
 def in_groups(counts: xr.DataArray, starts: np.ndarray) -> xr.DataArray:
@@ -44,12 +52,18 @@ def in_groups(counts: xr.DataArray, starts: np.ndarray) -> xr.DataArray:
     return counts.isel(age=places).copy(data=pooled)
 
 
-def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:
+def split_ages(
+    counts: xr.DataArray, oldest: int | None = None, *, hump: bool | None = None
+) -> xr.DataArray:
     """Split `counts` in age groups to single ages, keeping group totals and other dimensions.
 
     A monotone cubic runs through the cumulative counts, so no age gets a negative share (Smith,
     Hyndman and Wood 2004). The last group ends at `oldest`; by default it is as wide as the one
     before.
+
+    Counts in a `hump`, such as births by mother's age, fade to nothing at both ends, and get a
+    cubic that does so too and keeps the peak. By default a curve is a hump if it starts at age 10
+    or later, and both of its end groups are under half as high as its highest.
 
     >>> split_ages(xr.DataArray([20, 20], {"age": [0, 2]})).values
     array([10., 10., 10., 10.])
@@ -60,17 +74,33 @@ def split_ages(counts: xr.DataArray, oldest: int | None = None) -> xr.DataArray:
     if oldest is None:
         oldest = int(starts[-1] + widths(counts).values[-1] - 1)
     check_number("oldest", oldest, starts[-1], whole=True)
-    ages = np.arange(starts[0], oldest + 2)
+    check_type("hump", hump, bool | None, "True, False or None")
+    ages, edges = np.arange(starts[0], oldest + 2), np.append(starts, oldest + 1)
 
     def split(grouped: np.ndarray) -> np.ndarray:
         cumulative = np.insert(grouped.cumsum(axis=-1), 0, 0, axis=-1)
-        curve = PchipInterpolator(np.append(starts, oldest + 1), cumulative, axis=-1)
-        return np.diff(curve(ages)).clip(0)
+        heights = grouped / np.diff(edges)
+        low_ends = heights[..., [0, -1]].max(axis=-1) < heights.max(axis=-1) / 2
+        humps = low_ends & (starts[0] >= _YOUNGEST_HUMP) if hump is None else np.array(hump)
+        curve = np.where(
+            humps[..., None],
+            _flat_ended(edges, cumulative)(ages),
+            PchipInterpolator(edges, cumulative, axis=-1)(ages),
+        )
+        return np.diff(curve).clip(0)
 
     single = xr.apply_ufunc(
         split, counts, input_core_dims=[["age"]], output_core_dims=[["age"]], exclude_dims={"age"}
     )
     return single.assign_coords(age=ages[:-1]).transpose(*counts.dims)
+
+
+def _flat_ended(edges: np.ndarray, cumulative: Floats) -> CubicHermiteSpline:
+    """The cubic spline that is flat at both ends, with Hyman's filter to stop it from falling."""
+    slopes = CubicSpline(edges, cumulative, axis=-1, bc_type="clamped")(edges, nu=1)
+    chords = np.diff(cumulative) / np.diff(edges)
+    slopes[..., 1:-1] = slopes[..., 1:-1].clip(0, 3 * np.minimum(chords[..., :-1], chords[..., 1:]))
+    return CubicHermiteSpline(edges, cumulative, slopes, axis=-1)
 
 
 def split_shares(shares: xr.DataArray) -> xr.DataArray:

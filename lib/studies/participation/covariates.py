@@ -180,8 +180,8 @@ def _in_step(one: xr.DataArray, other: xr.DataArray, last: int) -> bool:
 
 def _by_cohort(schooling: xr.Dataset) -> xr.Dataset:
     """The `share` and the `people` of each year of birth, at the last survey that saw it."""
-    people = split_ages(schooling["people"])
-    share = split_ages(schooling["share"] * schooling["people"]) / people
+    people = split_ages(schooling["people"], hump=False)
+    share = split_ages(schooling["share"] * schooling["people"], hump=False) / people
     rows = xr.Dataset({"share": share.clip(0, 1), "people": people}).to_dataframe().reset_index()
     rows = rows.assign(born=rows["year"] - rows["age"]).sort_values("year")
     return rows.groupby(["born", "sex"])[["share", "people"]].last().to_xarray()

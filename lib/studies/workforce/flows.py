@@ -198,7 +198,8 @@ def estimate_remainder(
 
 
 def _by_single_age(groups: xr.DataArray) -> xr.DataArray:
-    return split_ages(groups, oldest=int(FLOW_AGES[-1])).reindex(age=FLOW_AGES, fill_value=0)
+    single = split_ages(groups, oldest=int(FLOW_AGES[-1]), hump=False)
+    return single.reindex(age=FLOW_AGES, fill_value=0)
 
 
 def _spread_evenly(groups: xr.DataArray) -> xr.DataArray:
