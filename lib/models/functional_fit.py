@@ -3,6 +3,7 @@
 A part is on the transformed scale. Equation numbers are those of Hyndman and Booth (2008).
 """
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ from lib.models.forecasts import check_draws, future_years, normal_intervals
 from lib.models.timeseries.base import ScoreFit, ScoreModel
 from lib.models.transforms import Identity, Transform
 
+_ROUNDING = 1e-9  # as a share of the largest value
 _SETTLING_YEARS = 2  # a score model's first errors say more about its start than about it
 
 
@@ -211,7 +213,7 @@ class FunctionalFit(Described):
             variance = variance + self._noise_variance
         shape = (horizon, *self.observed.shape[1:])
         medians = xr.DataArray(centre.reshape(shape), cells, self.observed.dims)
-        return normal_intervals(medians, variance.reshape(shape), levels, self.transform.inverse)
+        return normal_intervals(medians, variance.reshape(shape), levels, self._in_units)
 
     def simulate(
         self, horizon: int, paths: int = 1000, seed: int = 1, *, noise: bool = False
@@ -248,7 +250,7 @@ class FunctionalFit(Described):
                 curves += past[years[t]]
             elif noise:
                 curves += np.sqrt(self._noise_variance) * rng.standard_normal(curves.shape)
-            yield self.transform.inverse(curves).reshape(paths, *self.observed.shape[1:])
+            yield self._in_units(curves).reshape(paths, *self.observed.shape[1:])
 
     def describe(self) -> pd.DataFrame:
         """Each component's share of the variation, and the model of its scores."""
@@ -258,6 +260,18 @@ class FunctionalFit(Described):
             for k, fit in enumerate(part.score_fits)
         ]
         return pd.DataFrame(rows, columns=["part", "component", "share (%)", "score model"])
+
+    def _in_units(self, curves: Floats) -> Floats:
+        """Undo the transform, with a warning if that gives a sign that the data never had."""
+        values, past = self.transform.inverse(curves), self.observed.values
+        unbounded = self.transform == Identity() and self.observed.name != "net_migration"
+        if unbounded and np.nanmin(past) >= 0 and values.min() < -_ROUNDING * np.nanmax(past):
+            warnings.warn(
+                "The forecast has negative values, though the data have none. "
+                "For rates, give the model a transform such as BoxCox(0).",
+                stacklevel=1,
+            )
+        return values
 
     def _title(self) -> str:
         return f"Fitted to {span(self.observed, 'year')}, ages {span(self.observed, 'age')}"
