@@ -48,7 +48,7 @@ def make_sample(seed: int = 0, *, size: float = 1.0, migration: float = 1.0) -> 
     5
     """
     check_number("seed", seed, 0, whole=True)
-    check_number("size", size, 0.001, 20)
+    check_number("size", size, 0.00005, 20)
     check_number("migration", migration, -1, 5)
     rng = np.random.default_rng(seed)
     cells = {"year": YEARS, "sex": list(SEXES), "age": AGES}

@@ -1,5 +1,7 @@
 """The functional model of Hyndman and Booth (2008), its coherent form, and Lee-Carter."""
 
+import math
+import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
@@ -21,10 +23,10 @@ from lib.models.functional_fit import (
     with_adjustment,
     with_model_errors,
 )
-from lib.models.smoothers import Smoother, matching_exposure
+from lib.models.smoothers import Smoother, matching_exposure, noise_kept, steadied
 from lib.models.timeseries.arima import Arfima, Arima, RandomWalk
 from lib.models.timeseries.base import FEWEST_YEARS, ScoreModel
-from lib.models.transforms import BestBoxCox, BoxCox, Identity, Transform
+from lib.models.transforms import BestBoxCox, BoxCox, Identity, Logit, Transform
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +74,8 @@ class FunctionalModel(CurveModel):
 
     Attributes:
         transform: The scale on which the curves are modelled.
-        smoother: With None, the values are taken to be free of noise.
+        smoother: With None, the values are taken to be free of noise, unless their exposure shows
+            them to be rates of few events. Those are steadied by the other years.
         components: The number of principal components, at most.
         adjust_variance: Whether to match the one-step variance to past one-step errors.
         robust: Whether to centre on the L1-median, and to leave outlying years out of the basis and
@@ -80,7 +83,7 @@ class FunctionalModel(CurveModel):
         total_scores: If given, the first component is the curve's total over ages, on the model's
             scale, and this is its model. The others describe what changes besides.
         from_last: Whether forecasts start from the last smooth curve, and not from the components'
-            fit to it.
+            fit to it. Rates of few events then get fewer components.
 
     >>> from lib.models import RandomWalk
     >>> values = xr.DataArray(np.outer([1, 2, 3, 4, 5], [1, 10]), dims=["year", "age"])
@@ -110,7 +113,8 @@ class FunctionalModel(CurveModel):
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         if self.smoother is None:
-            smooth = xr.Dataset({"smoothed": observed, "variance": xr.zeros_like(observed)})
+            steady = observed if self.transform == Logit() else steadied(observed, exposure)
+            smooth = xr.Dataset({"smoothed": steady, "variance": xr.zeros_like(observed)})
         else:
             smooth = self.smoother.smooth(observed, exposure)
         smooth["observed"] = observed
@@ -118,7 +122,10 @@ class FunctionalModel(CurveModel):
         if isinstance(transform, BestBoxCox):
             errors = self._box_cox_errors(smooth, transform)
             transform = BoxCox(float(errors["parameter"][errors["error"].idxmin()]))
-        fit = self._fit_smooth(smooth, transform, exposure is not None)
+        # The later components of few events are noise, whose last values `from_last` keeps anyway.
+        share = noise_kept(observed, exposure) if self.from_last else 1
+        model = replace(self, components=math.ceil(share * self.components))
+        fit = model._fit_smooth(smooth, transform, exposure is not None)
         return replace(fit, observed=observed, box_cox_errors=errors)
 
     def _fit_smooth(self, smooth: xr.Dataset, transform: Transform, rates: bool) -> FunctionalFit:
@@ -243,7 +250,7 @@ class LeeCarter(CurveModel):
     """The functional model with logs, no smoothing, one component and a random walk with drift.
 
     In each part of the fit, `mean` is a, `basis` is b and sums to one, and `scores` is k. As in Lee
-    and Carter (1992), only k is uncertain.
+    and Carter (1992), only k is uncertain. Rates of few events are steadied by the other years.
 
     Attributes:
         match_deaths: Whether to move each year's k until the model gives that year's total
@@ -262,20 +269,32 @@ class LeeCarter(CurveModel):
         check_type("match_deaths", self.match_deaths, bool, "True or False")
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
-        log = BoxCox(0)
-        log_rates = by_group(transformed(observed, log))
-        rates = np.nan_to_num(by_group(observed))
+        log, steady = BoxCox(0), steadied(observed, exposure)
+        log_rates = by_group(transformed(steady, log))
+        rates = np.nan_to_num(by_group(steady))
         at_risk = None if exposure is None else by_group(matching_exposure(exposure, observed))
         parts = {}
         for g, name in enumerate(group_names(observed)):
             a, b, k = principal_components(log_rates[:, g], 1)
+            if at_risk is not None and steady is not observed:
+                b, k = _terms_from_totals(log_rates[:, g] - a, np.exp(a) * at_risk[:, g].sum(0))
             if b.sum() < 1e-8:
                 raise InputError(f"Lee-Carter finds no overall change in the rates of {name!r}.")
             b, k = b / b.sum(), k * b.sum()
             if self.match_deaths and at_risk is not None:
                 k = _match_deaths(a, b, k, rates[:, g], at_risk[:, g])
             parts[name] = fit_part(as_surface(log_rates[:, g], observed), (a, b, k), self.scores)
-        return FunctionalFit(observed, observed, log, parts, np.eye(len(parts)), self.errors)
+        return FunctionalFit(observed, steady, log, parts, np.eye(len(parts)), self.errors)
+
+
+def _terms_from_totals(centred: Floats, events: Floats) -> tuple[Floats, Floats]:
+    """b and k for few events, whose first principal component may be the noise at young ages.
+
+    k is the mean of the `centred` log rates, weighted by each age's `events`, and b their slope on
+    it. Each slope has a standard normal prior about 1, against the Poisson noise of its age.
+    """
+    k = np.average(centred, axis=1, weights=events, keepdims=True)
+    return 1 + events * (k.T @ (centred - k)) / (events * (k.T @ k) + len(k)), k
 
 
 def _match_deaths(a: Floats, b: Floats, k: Floats, rates: Floats, exposure: Floats) -> Floats:
@@ -284,13 +303,17 @@ def _match_deaths(a: Floats, b: Floats, k: Floats, rates: Floats, exposure: Floa
     def excess(index: Floats) -> Floats:
         return np.log((exposure * np.exp(a + index[:, None] * b)).sum(axis=1) / deaths)
 
-    with np.errstate(all="ignore"):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # of a failure, which is reported below
         try:
             matched, converged, _ = newton(excess, k[:, 0], tol=1e-9, full_output=True)
         except RuntimeError:
             matched, converged = k[:, 0], False
     if not np.all(converged & np.isfinite(matched)):
-        raise InputError("No value of k gives some year's total deaths. Set match_deaths=False.")
+        raise InputError(
+            "No value of k gives some year's total of births or deaths. That is usual for births, "
+            "whose rates rise at some ages as they fall at others. Set match_deaths=False."
+        )
     return matched[:, None]
 
 

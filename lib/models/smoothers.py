@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 from scipy.interpolate import BSpline
 from scipy.linalg import cholesky, eigh, solve_triangular
 from scipy.optimize import nnls
+from scipy.sparse import kronsum
 
 from lib.demography.arrays import Floats, as_checked_array, refuse_cells
 from lib.errors import InputError, check_number
@@ -150,8 +152,90 @@ def matching_exposure(exposure: xr.DataArray, rates: xr.DataArray) -> xr.DataArr
     return exposure.where(rates.notnull(), 0).astype(float)
 
 
+_MANY_EVENTS = 10_000  # a Poisson total of this size has 1% of noise, about a year's real change
+
+
+def noise_kept(rates: xr.DataArray, exposure: xr.DataArray | None) -> float:
+    """The factor, at most 1, that brings the noise in `rates` down to that of many events a curve.
+
+    It is 1 too for what cannot be steadied: too few years or ages, or no rates of events.
+    """
+    if exposure is None or "year" not in rates.dims or rates.min() < 0:
+        return 1.0
+    exposure = matching_exposure(exposure, rates)
+    events, seen = (rates * exposure).sum("age"), exposure > 0
+    extent = min(seen.any("year").sum("age").min(), seen.any("age").sum("year").min())
+    if extent < _FEWEST_AGES or not events.sum("year").all():
+        return 1.0
+    return min(float(events.mean() / _MANY_EVENTS) ** 0.5, 1.0)
+
+
+def steadied(rates: xr.DataArray, exposure: xr.DataArray | None) -> xr.DataArray:
+    """Rates of few events, drawn towards a surface fitted to all years. Others stay as they are.
+
+    One year of a small population has no deaths at most ages, so the logs of its rates, however
+    they are smoothed over age, swing wildly from year to year. The result is positive in every
+    cell, and keeps the share `noise_kept` of each cell's departure from the surface.
+    """
+    kept = noise_kept(rates, exposure)
+    if exposure is None or kept == 1:
+        return rates
+    exposure = matching_exposure(exposure, rates)
+    events, cells = rates.fillna(0) * exposure, ["year", "age"]
+    surface = xr.apply_ufunc(
+        partial(_surface, ages=rates.age.values),
+        events,
+        exposure,
+        input_core_dims=[cells, cells],
+        output_core_dims=[cells],
+        vectorize=True,
+    )
+    departures = events - surface * exposure
+    # Estimates are less noisy than counts, and keep nearly all. Counts that were split from groups
+    # only seem so, by sharing their noise between as many as ten ages.
+    dispersion = float((departures.diff("year") ** 2).mean() / (2 * events.mean()))
+    kept /= np.clip(10 * dispersion, (kept / 0.99) ** 2, 1) ** 0.5  # under 1, so no rate is zero
+    # A death in a sliver of a person-year would otherwise give a rate in the hundreds.
+    steady = surface + kept * departures / exposure.clip(min=1)
+    return rates.copy(data=steady.transpose(*rates.dims).values)
+
+
+def _surface(events: Floats, exposure: Floats, ages: Floats) -> Floats:
+    """Rates by year and age: the curve of all years, times a level, times a slow change of shape.
+
+    The change is a Poisson spline in both directions (Currie, Durban and Eilers 2004).
+    """
+    x, years = ages**0.4, np.arange(len(events), dtype=float)
+
+    def fit(basis: Floats, roughness: Floats, counts: Floats, expected: Floats) -> Floats:
+        return PoissonSpline(basis, roughness, basis[:0]).fit(counts.ravel(), expected.ravel())
+
+    # One more event, shared between the ages, stops the rates sinking at those that never have any.
+    events = events + exposure / (exposure.sum(axis=0) * x.size + 1e-300)
+    curve = fit(*cubic_basis(x, _basis_size(x, 30)), events.sum(axis=0), exposure.sum(axis=0))
+    # A chance wiggle in the level would be forecast as a trend. This turns Mallows' test into BIC.
+    totals = np.array([events.sum(axis=1), exposure @ curve]) * 2 / np.log(years.size)
+    rates = np.outer(fit(*cubic_basis(years, _basis_size(years, years.size)), *totals), curve)
+
+    # The shape may turn once in some twenty years, and the fewer the events the less readily.
+    in_time, bends = cubic_basis(years, 4 + years.size // 20)
+    bends *= _MANY_EVENTS / events.sum(axis=1).mean() / bends.diagonal().mean()
+    in_age, _ = cubic_basis(x, _basis_size(x, 8))
+    steps = np.diff(np.eye(in_age.shape[1]), axis=0)  # with little evidence, all ages change alike
+    roughness = kronsum(steps.T @ steps, bends).toarray()
+    change = fit(np.kron(in_time, in_age).astype(float), roughness, events, rates * exposure)
+    return rates * change.reshape(rates.shape)
+
+
+def _basis_size(x: Floats, most: int) -> int:
+    return max(min(most, x.size // 2), _FEWEST_AGES)
+
+
 class _RateSpline(Smoother):
-    """A spline for log rates, fitted by Poisson likelihood with its penalty chosen by GCV."""
+    """A spline for log rates, fitted by Poisson likelihood with its penalty chosen by GCV.
+
+    Rates of few events are `steadied` first, and the variance is that of the steadied rates.
+    """
 
     basis_size: int
 
@@ -166,11 +250,13 @@ class _RateSpline(Smoother):
             raise InputError(f"{type(self).__name__} needs the exposure behind the rates.")
         refuse_cells(curves < 0, "A rate is negative")
         exposure = matching_exposure(exposure, curves)
+        refuse_cells((exposure > 0).sum("age") < _FEWEST_AGES, "Too few ages have any exposure")
+        if (kept := noise_kept(curves, exposure)) < 1:
+            curves, exposure = steadied(curves, exposure), exposure.clip(min=1) / kept**2
         events = (curves * exposure).fillna(0)
         refuse_cells(events.sum("age") == 0, "There are no events to smooth")
-        refuse_cells((exposure > 0).sum("age") < _FEWEST_AGES, "Too few ages have any exposure")
         ages = curves.age.values.astype(float)
-        spline = self._spline(ages, max(min(self.basis_size, ages.size // 2), _FEWEST_AGES))
+        spline = self._spline(ages, _basis_size(ages, self.basis_size))
         counts, years = (array.values.reshape(-1, ages.size) for array in (events, exposure))
         rates = np.array([spline.fit(*curve) for curve in zip(counts, years, strict=True)])
         return rates, rates / np.where(years > 0, years, np.nan)

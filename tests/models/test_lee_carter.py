@@ -3,6 +3,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
+from lib import InputError
 from lib.models import LeeCarter
 
 
@@ -23,6 +24,15 @@ def test_the_adjusted_index_gives_each_years_deaths(sample):
     rates = np.exp(part.mean + xr.dot(part.scores, part.basis, dim="component"))
     deaths = (rates * country.exposure.sel(sex="male")).sum("age")
     assert_allclose(deaths, country.deaths.sel(sex="male").sum("age"), rtol=1e-8)
+
+
+def test_births_that_no_index_can_give_are_named_in_the_error():
+    # Births move from the young to the old, and one year has fewer than any such move leaves.
+    rates = 0.1 * np.exp(np.outer(np.linspace(-1, 1, 9), [-0.9, 1]))
+    rates[4] /= 2
+    rates = xr.DataArray(rates, dims=["year", "age"])
+    with pytest.raises(InputError, match=r"births.*match_deaths=False"):
+        LeeCarter().fit(rates, xr.full_like(rates, 1e6))
 
 
 @pytest.mark.real_data
