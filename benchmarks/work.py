@@ -9,6 +9,7 @@ import xarray as xr
 import lib
 from lib.data.catalogue import DataUnavailableError
 from lib.models import Arima, Smile
+from lib.models.smoothers import smooth_curve
 from lib.studies import shelf_life
 from lib.studies.participation import load_participation
 from lib.studies.pension import target_scheme
@@ -21,7 +22,7 @@ def population(paths: int | None, workers: int = 1) -> Work:
     """A fit of the coherent model, or with `paths` a simulation of 50 years."""
     country, model = real_or_sample(lib.load_country, "australia"), lib.population_model("coherent")
     if paths is None:
-        return country.name, partial(model.fit, country)
+        return country.name, lambda: (smooth_curve.cache_clear(), model.fit(country))
     return country.name, partial(model.fit(country).simulate, 50, paths, 1, workers)
 
 
@@ -55,7 +56,7 @@ def workforce(paths: int | None) -> Work:
     """A fit to six disciplines, or with `paths` a simulation of 20 years."""
     record, model = real_or_sample(load_workforce, "science"), WorkforceModel()
     if paths is None:
-        return record.name, partial(model.fit, record)
+        return record.name, lambda: (smooth_curve.cache_clear(), model.fit(record))
     return record.name, partial(model.fit(record).simulate, 20, paths)
 
 

@@ -48,6 +48,7 @@ class Part:
     outlying_years: tuple[int, ...] = ()
     _total_scale: Transform | None = None  # where the first score is the total, on this scale
     _carried: Floats | float = 0.0  # added to every future curve
+    _lasting: float = 1.0  # the share of the point forecast that is left a year later
 
     @property
     def variance_shares(self) -> xr.DataArray:
@@ -68,6 +69,7 @@ class Part:
         """Equation 1, year by age."""
         scores = np.reshape([fit.point_forecast(horizon) for fit in self.score_fits], (-1, horizon))
         curves = self.mean.values + self._carried + scores.T @ self.basis.values
+        curves *= self._lasting ** np.arange(1, horizon + 1)[:, None]
         return self._with_total(curves, scores[0]) if self._total_scale else curves
 
     def _with_total(self, curves: Floats, total: Floats) -> Floats:

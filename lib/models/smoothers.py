@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import xarray as xr
@@ -255,11 +255,23 @@ class _RateSpline(Smoother):
             curves, exposure = steadied(curves, exposure), exposure.clip(min=1) / kept**2
         events = (curves * exposure).fillna(0)
         refuse_cells(events.sum("age") == 0, "There are no events to smooth")
-        ages = curves.age.values.astype(float)
-        spline = self._spline(ages, _basis_size(ages, self.basis_size))
-        counts, years = (array.values.reshape(-1, ages.size) for array in (events, exposure))
-        rates = np.array([spline.fit(*curve) for curve in zip(counts, years, strict=True)])
+        ages = tuple(curves.age.values.tolist())
+        counts, years = (array.values.reshape(-1, len(ages)) for array in (events, exposure))
+        pairs = np.stack([counts, years], axis=1)
+        rates = np.array([smooth_curve(self, ages, pair.tobytes()) for pair in pairs])
         return rates, rates / np.where(years > 0, years, np.nan)
+
+
+@lru_cache(4096)
+def smooth_curve(smoother: _RateSpline, ages: tuple[int, ...], pair: bytes) -> Floats:
+    """The rates for a `pair` of events and exposures. A backtest asks again at every origin."""
+    return _spline_on(smoother, ages).fit(*np.frombuffer(pair).reshape(2, -1))
+
+
+@lru_cache(16)
+def _spline_on(smoother: _RateSpline, ages: tuple[int, ...]) -> PoissonSpline:
+    x = np.array(ages, float)
+    return smoother._spline(x, _basis_size(x, smoother.basis_size))
 
 
 @dataclass(frozen=True)

@@ -61,8 +61,17 @@ def _assembled(place: Place, revision: Revision) -> Country:
         julys = _between_counts(1000 * counts, rates, bearing)
         first = np.maximum(1.5 * julys[0] - 0.5 * julys[1], 0)
         exposure, people = julys[:-1], np.insert((julys[:-1] + julys[1:]) / 2, 0, first, axis=0)
-    rates = _fitted_to_old_cohorts(rates, people)
-    rates = at_life_expectancy(rates, life_expectancy.values, 1 - 0.9 * _OLD)
+
+    def leaning(share: Floats | float) -> Floats:
+        return at_life_expectancy(rates * factors**share, life_expectancy.values, 1 - 0.9 * _OLD)
+
+    factors = _fitted_to_old_cohorts(rates, people) / rates
+    share = np.ones(years.size)
+    if revision.is_yearly:  # where the old do emigrate, the UN's total of deaths shows it
+        total = 1000 * revision.table("deaths", place.code).values
+        without, fully = ((r * exposure).sum(axis=(1, 2)) / total - 1 for r in (rates, leaning(1)))
+        share -= (fully * (fully - without) / ((fully - without) ** 2 + 0.02**2)).clip(0, 1)
+    rates = leaning(share[:, None, None])
 
     cells = {"year": years, "sex": list(SEXES), "age": _AGES}
     exposure = np.maximum(exposure, _NEARLY_NOBODY)

@@ -23,6 +23,7 @@ from lib.models.timeseries.base import ScoreFit, ScoreModel
 
 _REFERENCE_PATHS = 400
 _GRID = np.arange(-40.0, 201)  # nominal life expectancies, far wider than any real ones
+_LASTING = 0.9  # of migration's remainder, a year later: much of it is the errors of censuses
 _TOLERANCE, _MOST_ROUNDS = 0.1, 12  # years of life expectancy, and tries to come that near
 
 
@@ -151,7 +152,7 @@ class _MortalityFit(SteeredFit):
 
 @dataclass(frozen=True, kw_only=True)
 class SteeredMigration(CoherentModel):
-    """Net migration as a total, shared out by sex and age, plus a remainder that sums to zero.
+    """Net migration as a total, shared out by sex and age, plus a zero-sum remainder that fades.
 
     `total_scores` is the model of the total for one sex, and the parts are the remainder's. The
     shares are the country's own, or a standard schedule where it has had few migrants.
@@ -170,7 +171,8 @@ class SteeredMigration(CoherentModel):
         shares = sizes / sizes.sum()
         shared = len(SEXES) * total * shares
         fit = super()._fit(observed - shared, exposure)
-        fit = replace(fit, observed=observed, smoothed=fit.smoothed + shared)
+        parts = {name: replace(part, _lasting=_LASTING) for name, part in fit.parts.items()}
+        fit = replace(fit, observed=observed, smoothed=fit.smoothed + shared, parts=parts)
         indicators = {"migration": self.total_scores.fit(total)}
         return MigrationFit(**vars(fit), indicators=indicators, shares=shares)
 
