@@ -93,9 +93,13 @@ def on_official_medians(fit, code):
     tfr, e0, migrants, people = (
         official(name + "proj1dt").loc[code].loc[:2050] for name in ("tfr", "e0", "mig", "pop")
     )
-    given = {name: getattr(fit, name).forecast(len(tfr))["median"] for name in (*RATES, "migration")}
+    given = {
+        name: getattr(fit, name).forecast(len(tfr))["median"] for name in (*RATES, "migration")
+    }
     given["fertility"] *= tfr["tfr"].to_xarray() / given["fertility"].sum("age")
-    given["mortality"].values = at_life_expectancy(given["mortality"].values, e0[["e0F", "e0M"]].values)
+    given["mortality"].values = at_life_expectancy(
+        given["mortality"].values, e0[["e0F", "e0M"]].values
+    )
     lacking = 1000 * migrants["mig"].to_xarray() - given["migration"].sum(["sex", "age"])
     given["migration"] += lacking * fit.migration.shares
     ours = fit.simulate(len(tfr), 1, **given).population[0, -1].sum().item()
@@ -160,7 +164,9 @@ def from_origins(name, region):
 def origins(every):
     trials = each(from_origins, countries(every, 1e6)[["name", "region"]].values)
     for by in ("decade", "region"):
-        show("Total population, from 1985, 1995 and 2005", evaluation.score(trials, by).sort_index())
+        show(
+            "Total population, from 1985, 1995 and 2005", evaluation.score(trials, by).sort_index()
+        )
 
 
 def from_folder(folder):

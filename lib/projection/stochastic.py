@@ -186,7 +186,9 @@ class Engine:
         population = result.population.values[rows]
         flows = {name: getattr(result, name).values[rows] for name in FLOWS}
         # A stream for each component: changing one leaves the others' paths as they were.
-        *streams, events, start = np.random.default_rng([block, self.seed]).spawn(len(COMPONENTS) + 2)
+        *streams, events, start = np.random.default_rng([block, self.seed]).spawn(
+            len(COMPONENTS) + 2
+        )
         first = population[0, 0].astype(float)
         if self.revision is not None:
             factors = np.exp(self.revision(len(population), start))

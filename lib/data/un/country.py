@@ -29,7 +29,9 @@ def un_country(place: Place, revision: Revision) -> Country:
         return _assembled(place, revision)
     except InputError as error:
         if isinstance(revision.source, Path):
-            raise InputError(f"{place.name} cannot be read from {revision.source}: {error}") from error
+            raise InputError(
+                f"{place.name} cannot be read from {revision.source}: {error}"
+            ) from error
         raise
 
 
@@ -51,13 +53,17 @@ def _assembled(place: Place, revision: Revision) -> Country:
     rates = at_life_expectancy(rates, life_expectancy.values)
     # By year, sex of the baby and age of the mother.
     bearing = fertility.reindex(age=_AGES, fill_value=0).values[:, None]
-    bearing = bearing * np.stack([1 / (1 + boys_per_girl), 1 / (1 + 1 / boys_per_girl)], 1)[..., None]
+    bearing = (
+        bearing * np.stack([1 / (1 + boys_per_girl), 1 / (1 + 1 / boys_per_girl)], 1)[..., None]
+    )
 
     if revision.is_yearly:
         exposure = _single_ages(fetch(place.file), years)
         people = _januaries(exposure, 1000 * revision.table("PopChange", place.code).values)
     else:
-        counts = in_years(revision.table("pop", place.code), [*years[::PERIOD], years[-1] + 1], "pop")
+        counts = in_years(
+            revision.table("pop", place.code), [*years[::PERIOD], years[-1] + 1], "pop"
+        )
         julys = _between_counts(1000 * counts, rates, bearing)
         first = np.maximum(1.5 * julys[0] - 0.5 * julys[1], 0)
         exposure, people = julys[:-1], np.insert((julys[:-1] + julys[1:]) / 2, 0, first, axis=0)
@@ -137,7 +143,9 @@ def _januaries(julys: Floats, growth: Floats) -> Floats:
     bends = np.diff(np.eye(count + 1), 2, axis=0)
     usual_bend = np.mean(np.diff(julys, 2, axis=0) ** 2, axis=0) + 1e-3
     penalty = np.multiply.outer(1 / 12 / usual_bend, bends.T @ bends)  # rounding has variance 1/12
-    solved = np.linalg.solve(means.T @ means + penalty, (np.moveaxis(julys, 0, -1) @ means)[..., None])
+    solved = np.linalg.solve(
+        means.T @ means + penalty, (np.moveaxis(julys, 0, -1) @ means)[..., None]
+    )
     people = np.moveaxis(solved[..., 0], -1, 0).clip(0)
     totals = julys.sum(axis=(1, 2))
     wanted = np.append(totals - growth / 2, 0) + np.append(0, totals + growth / 2)
@@ -174,9 +182,14 @@ def _matched(people: Floats, count: xr.DataArray) -> Floats:
     """`people` by sex and single age, scaled smoothly to a `count` in groups."""
     starts = count.age.values
     # In some revisions the row for 80 to 84 is open until 1990, and those above it are empty.
-    starts = starts[starts <= min(starts[np.isfinite(count.values).any(axis=0)].max(initial=0), OPEN_AGE)]
+    starts = starts[
+        starts <= min(starts[np.isfinite(count.values).any(axis=0)].max(initial=0), OPEN_AGE)
+    ]
     check_counts(count[:, : starts.size], "pop")
-    wanted, people = np.add.reduceat(np.nan_to_num(count.values), np.arange(starts.size), 1), people + 1e-9
+    wanted, people = (
+        np.add.reduceat(np.nan_to_num(count.values), np.arange(starts.size), 1),
+        people + 1e-9,
+    )
     sizes = np.diff(starts, append=OPEN_AGE + 1)
 
     def factors() -> Floats:

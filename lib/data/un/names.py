@@ -78,7 +78,9 @@ def _table() -> pd.DataFrame:
 def _plain(name: str) -> str:
     """The letters and digits that matter: "St. Kitts & Nevis" is "saintkittsnevis"."""
     unaccented = "".join(
-        letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter)
+        letter
+        for letter in unicodedata.normalize("NFKD", name)
+        if not unicodedata.combining(letter)
     )
     words = re.findall(r"[^\W_]+", unaccented.casefold())
     if len(words) > 1:  # alone, "IS" is Iceland and "AND" is Andorra

@@ -166,7 +166,12 @@ class SteeredMigration(CoherentModel):
             return super()._fit(observed, exposure)
         total = observed.sum("age").mean("sex")
         # The ages that move most when the total does. The standard counts as one per 1,000.
-        own = (observed.fillna(0) * np.sign(total)).mean("year").rolling(age=5, center=True, min_periods=1).mean()
+        own = (
+            (observed.fillna(0) * np.sign(total))
+            .mean("year")
+            .rolling(age=5, center=True, min_periods=1)
+            .mean()
+        )
         sizes = own.clip(0) + _standard_schedule(observed.age) / len(SEXES)
         shares = sizes / sizes.sum()
         shared = len(SEXES) * total * shares

@@ -81,7 +81,7 @@ def _steps(name: str, states: dict[int, tuple[dict[str, Floats], Traits, float]]
         past, traits = pasts[origin], states[origin][1]
         judged = min(origin + 2 * STEP, last)  # only later is it clear what was a passing crisis
         step = pasts[judged].yearly[:, origin + STEP - 1 - judged] - past.levels[:, 0]
-        expected, terms = series.explain(series, past.levels, traits.terms())
+        expected, terms = series.explain(series, past.levels, traits.terms(), past.news[:, -1])
         scale_terms = series.scale_terms(past.levels, past.unsteadiness, traits.terms())
         age, ones = last - STEP - origin, np.ones(step.size)
         # Steps from neighbouring years overlap, and share one step's weight.

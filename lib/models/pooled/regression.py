@@ -53,7 +53,9 @@ def regress(
         size = np.exp(scale_terms @ scale)
         errors = (outcome - terms @ mean) / size
         trust = weights * (_DEGREES + 1) / (_DEGREES + errors**2)
-        mean = np.linalg.solve(precision(terms, trust / size**2), (trust * outcome / size**2) @ terms)
+        mean = np.linalg.solve(
+            precision(terms, trust / size**2), (trust * outcome / size**2) @ terms
+        )
         slope = (trust * errors**2 - weights) @ scale_terms - scale
         scale += np.linalg.solve(scale_precision, slope)
     bread = np.linalg.inv(precision(terms, weights * (_DEGREES + 1) / (_DEGREES + 3) / size**2))

@@ -70,7 +70,9 @@ class Pooled(ScoreModel):
         past = read_past(kind, series.values[None] / unit)
         changes = series - series.shift(year=1)
         sigma = float(changes.std()) or kind.unit
-        return PooledFit(series, changes - changes.mean(), sigma, np.nan, self.indicator, setting, past, unit)
+        return PooledFit(
+            series, changes - changes.mean(), sigma, np.nan, self.indicator, setting, past, unit
+        )
 
 
 def _average_setting(series: xr.DataArray) -> Setting:
@@ -97,7 +99,9 @@ class PooledFit(ScoreFit):
     def forecast(self, horizon: int, levels: Sequence[float] = LEVELS) -> xr.Dataset:
         years = future_years(self.series.year.values[-1], horizon)
         paths = self.sample(horizon, _REFERENCE_PATHS, np.random.default_rng(0))
-        return intervals(xr.DataArray(paths, {"year": years}, ("year", "path")), levels).drop_vars("mean")
+        return intervals(xr.DataArray(paths, {"year": years}, ("year", "path")), levels).drop_vars(
+            "mean"
+        )
 
     def point_forecast(self, horizon: int) -> Floats:
         return self._reference(horizon)[0]
@@ -127,15 +131,25 @@ class PooledFit(ScoreFit):
         )
         revision = self.setting.revision(self.indicator, paths, rng)
         levels = np.repeat(self.past.levels, paths, axis=0)
-        levels[:, : 1 if series.flow else None] += revision[:, None]  # of a flow, the last five years
-        coefficients = model.mean + rng.standard_normal((paths, model.mean.size)) @ model.mean_root.T
+        levels[:, : 1 if series.flow else None] += revision[
+            :, None
+        ]  # of a flow, the last five years
+        coefficients = (
+            model.mean + rng.standard_normal((paths, model.mean.size)) @ model.mean_root.T
+        )
         knots, scales, noises = [levels[:, 0]], [], []
+        news = np.full(paths, self.past.news[0, -1])
         for _ in range(horizon // STEP + 2):
-            expected, terms = series.explain(series, levels, traits)
+            expected, terms = series.explain(series, levels, traits, news)
             scales.append(np.exp(series.scale_terms(levels, unsteadiness, traits) @ model.scale))
-            step = expected + np.vecdot(terms, coefficients) + scales[-1] * model.error(rng.random(paths))
+            step = (
+                expected
+                + np.vecdot(terms, coefficients)
+                + scales[-1] * model.error(rng.random(paths))
+            )
             knots.append((levels[:, 0] + series.unit * step).clip(*series.bounds))
             levels = np.column_stack([knots[-1], levels[:, :-1]])
+            news = rng.choice(np.append(self.past.news, -self.past.news), paths)  # as in its past
             noises.append(rng.standard_normal((2, STEP, paths)))
         swings, wander = np.swapaxes(noises, 0, 1)
         passing = self.series.values[-1] / self._unit - self.past.levels[0, 0]

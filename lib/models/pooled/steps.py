@@ -17,6 +17,8 @@ HISTORY = 30  # the years that a forecast looks back
 _LONGEST_CRISIS = 4  # years; what lasts longer is the new level
 _NORMAL_SPREAD = 1.4826  # a normal's standard deviation over its median absolute deviation
 
+Explained = tuple[Floats, Floats]
+
 
 class Traits(NamedTuple):
     """What is known of a country besides the indicator itself.
@@ -49,8 +51,8 @@ class Series:
     """One kind of indicator.
 
     Attributes:
-        explain: From `levels` and `Traits.terms`, the step that is expected before any data are
-            seen, and the terms of the regression that corrects it.
+        explain: From `levels`, `Traits.terms` and the `news`, the step that is expected before any
+            data are seen, and the terms of the regression that corrects it.
         knots: Between these levels, the effect of the level is a straight line.
         bounds: The levels that no path passes.
         unit: An ordinary surprise in five years.
@@ -58,7 +60,7 @@ class Series:
         flow: Whether the level is a five-year mean, which has no trend.
     """
 
-    explain: Callable[["Series", Floats, Floats], tuple[Floats, Floats]]
+    explain: Callable[["Series", Floats, Floats, Floats], Explained]
     knots: tuple[float, ...]
     bounds: tuple[float, float]
     unit: float
@@ -90,42 +92,45 @@ class Series:
 
 
 # Low fertility is a single episode in history, and says little about where it settles. So we expect
-# 12% of the gap to 1.85 children to close in each step, give or take half a per cent of fertility.
+# 12% of the gap to 1.85 children to close in each step, and trends not to last. Each term of the
+# regression may correct that by about half a per cent of fertility.
 _SETTLING_LEVEL, _PULL, _DOUBT = np.log(1.85), 0.12, 0.005
 
 
-def _fertility(series: Series, levels: Floats, traits: Floats) -> tuple[Floats, Floats]:
+def _fertility(series: Series, levels: Floats, traits: Floats, news: Floats) -> Explained:
     """The transition runs until the last twenty years average three children, and ends at two."""
     falling = np.interp(levels[:, :4].mean(axis=1, keepdims=True), np.log([2, 3]), [0, 1])
-    during = np.hstack([series.hats(levels), series.trends_by_level(levels), traits[:, 1:2]])
+    during = np.column_stack(
+        [series.hats(levels), series.trends_by_level(levels), traits[:, 1], news]
+    )
     gap, doubt = (_SETTLING_LEVEL - levels[:, :1]) / series.unit, _DOUBT / series.unit
-    after = np.hstack([series.trends(levels), np.full_like(gap, doubt), doubt * gap / 3])
+    after = doubt * np.hstack([np.ones_like(gap), gap / 3, series.trends(levels)])
     expected = (1 - falling) * _PULL * gap
     return expected[:, 0], np.hstack([falling * during, (1 - falling) * after])
 
 
-def _life_expectancy(series: Series, levels: Floats, _: Floats) -> tuple[Floats, Floats]:
+def _life_expectancy(series: Series, levels: Floats, _: Floats, news: Floats) -> Explained:
     """Gains depend on the level and on earlier gains, and lost ground is won back."""
     lost = ((levels.max(axis=1) - levels[:, 0]) / series.unit).clip(0, 10)
-    terms = [series.hats(levels), series.trends_by_level(levels), lost]
+    terms = [series.hats(levels), series.trends_by_level(levels), lost, news]
     return np.zeros(len(levels)), np.column_stack(terms)
 
 
-def _sex_gap(series: Series, levels: Floats, traits: Floats) -> tuple[Floats, Floats]:
+def _sex_gap(series: Series, levels: Floats, traits: Floats, news: Floats) -> Explained:
     """Among the leaders in life expectancy, it has trends of its own and a pull to three years."""
     leads, trends = (1.5 * traits[:, 2:3]).clip(0, 1), series.trends(levels)
     others = np.hstack([series.hats(levels), trends])
     leaders = np.hstack([trends, (levels[:, :1] - 3) / 4])
-    return np.zeros(len(levels)), np.hstack([(1 - leads) * others, leads * leaders])
+    return np.zeros(len(levels)), np.column_stack([(1 - leads) * others, leads * leaders, news])
 
 
-def _migration(series: Series, levels: Floats, traits: Floats) -> tuple[Floats, Floats]:
+def _migration(series: Series, levels: Floats, traits: Floats, news: Floats) -> Explained:
     """The rate returns to the usual one, which itself fades, unless a rich country is gaining."""
     usual, rich = _usual_rate(levels), traits[:, 2].clip(0, 1)
     last, before = (levels[:, :2] - usual[:, None]).T
     rates = [last.clip(-5, 5), last.clip(-30, 30) / 3, before.clip(-10, 10)]
     rates += [usual.clip(None, 0), usual.clip(0) * (1 - rich)]
-    terms = np.column_stack([*(rate / series.unit for rate in rates), rich])
+    terms = np.column_stack([*(rate / series.unit for rate in rates), rich, news])
     return (usual - levels[:, 0]) / series.unit, terms
 
 
@@ -152,12 +157,14 @@ class Past(NamedTuple):
         levels: The last of those, and each fifth one before.
         unsteadiness: The log of the mean change from one five years' pace to the next, in units.
         swing: The standard deviation of a year's passing departure from the level.
+        news: In each year, how far the latest pace was above that of five years, in units.
     """
 
     yearly: Floats
     levels: Floats
     unsteadiness: Floats
     swing: Floats
+    news: Floats
 
 
 def read_past(series: Series, values: Floats) -> Past:
@@ -167,16 +174,21 @@ def read_past(series: Series, values: Floats) -> Past:
         level = np.lib.stride_tricks.sliding_window_view(values, STEP, axis=1).mean(axis=-1)
         swing = _NORMAL_SPREAD * np.median(abs(values[:, 2:-2] - level), axis=1)
         before = np.repeat(np.median(values, axis=1, keepdims=True), HISTORY, axis=1)
-        pace = level
+        pace, news = level, values[:, STEP - 1 :] - level
     else:
         swing = _NORMAL_SPREAD * np.median(abs(np.diff(values, 2)), axis=1) / np.sqrt(6)
         level = _without_swings(series, _without_crises(series, values, swing), swing)
         before = level[:, :1] + np.diff(level).mean(axis=1, keepdims=True) * np.arange(-HISTORY, 0)
         pace = level[:, STEP:] - level[:, :-STEP]
+        longer = np.hstack([before[:, -1:], level])
+        news = STEP / 2 * (longer[:, STEP:] - longer[:, STEP - 2 : -2]) - (
+            longer[:, STEP:] - longer[:, :-STEP]
+        )
     turns = abs(pace[:, STEP:] - pace[:, :-STEP]) / series.unit
     # Two ordinary years are added, so that a short or a perfectly calm record is not trusted fully.
     unsteadiness = np.log((turns.sum(axis=1) + 2) / (turns.shape[1] + 2))
-    return Past(level, np.hstack([before, level])[:, : -HISTORY - 1 : -STEP], unsteadiness, swing)
+    levels = np.hstack([before, level])[:, : -HISTORY - 1 : -STEP]
+    return Past(level, levels, unsteadiness, swing, (news / series.unit).clip(-3, 3))
 
 
 def _without_crises(series: Series, values: Floats, swing: Floats) -> Floats:
@@ -188,7 +200,9 @@ def _without_crises(series: Series, values: Floats, swing: Floats) -> Floats:
         trend = np.median(np.diff(calm[:, max(t - 2 * STEP, 0) : t]), axis=1)
         carried = calm[:, t - 1] + trend
         # To be a crisis, it must be worse than both the trend and standing still.
-        sizes = [values[:, t] * way - np.maximum(way * carried, way * last_calm) for way in series.crises]
+        sizes = [
+            values[:, t] * way - np.maximum(way * carried, way * last_calm) for way in series.crises
+        ]
         crisis = (np.max(sizes, axis=0) > sudden) & (lasted < _LONGEST_CRISIS)
         calm[:, t] = np.where(crisis, carried, values[:, t])
         last_calm, lasted = np.where(crisis, last_calm, values[:, t]), (lasted + 1) * crisis
