@@ -36,7 +36,7 @@
 # leaves a number to the chapter.
 
 # %% tags=["parameters"]
-country = "australia"  # Or norway, sample, or a folder of your own files
+country = "australia"  # Or any country's name, norway, sample, or your own folder
 first_origin = None  # The earliest 1 January to forecast from (1900 or later)
 last_origin = None  # The latest (1900 or later)
 step = 3  # Years between origins (1 to 20)
@@ -67,7 +67,8 @@ print(*origins)
 # Each of those years is an *origin*. We throw away all that happened after its 1 January, fit the model to
 # what is left, forecast, and compare. That is a *backtest*. Everything is fitted again each time, from the
 # smoothing to the choice of time-series models. If any step saw the later years, the test would be too
-# kind. (One thing is not refitted: the fixed settings of our own model. We come back to that.)
+# kind. That includes what our own model learns from other countries. (Its form is not chosen again, and we come
+# back to that.)
 #
 # Five models take part. Two are benchmarks, which a model must beat to be worth its trouble.
 #
@@ -94,12 +95,14 @@ trials = backtest_all(record, origins)
 drawn = origins[:: -(-len(origins) // 3)]  # up to three origins, to look at closely
 
 # %% tags=["remove-input"]
-totals = record.population.sum(["sex", "age"]) / 1e6
+large = record.population[-1].sum() > 1e6
+unit, label = (1e6, "Millions of people") if large else (1e3, "Thousands of people")
+totals = record.population.sum(["sex", "age"]) / unit
 rows = trials.query("group == 'total'").assign(year=lambda t: t["origin"] + t["horizon"])
 bounds = rows.set_index(["origin", "model", "year"])[["lower80", "median", "upper80"]].to_xarray()
-fans = {f"From {year}": bounds.sel(origin=year, model=models) / 1e6 for year in drawn}
+fans = {f"From {year}": bounds.sel(origin=year, model=models) / unit for year in drawn}
 truth = {"Observed": totals.sel(year=slice(origins[0] - 3, bounds.year[-1]))}
-plots.fan(fans, "Millions of people", history=truth)
+plots.fan(fans, label, history=truth)
 
 # %% [markdown] figure="record-fans"
 # Each model's medians and 80% intervals for the population of {{ record.name }}, from some of the origins.
@@ -223,32 +226,78 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # ## The recommended model
 #
-# The papers' models treat what they estimate as known: a mean level of migration, say, or the pace at which
-# deaths fall. But while passing swings average out, an error in a level or a trend builds up. So we keep the
-# smoothing, the principal components and the engine, and change the time-series model. Each principal component's
-# score $\beta_t$ is a *level* $l_t$ that moves for good, plus a *swing* $\eta_t$ that passes:
+# The papers' models see one country, and treat what they estimate as known. But thirty calm years cannot tell a
+# country how large its next surprise will be, any more than thirty dry days tell you about floods. Nor can they
+# say where a fall in fertility will end. Other countries can, because many have been there already.
 #
-# $$ \beta_t = l_t + \eta_t, \qquad l_t = l_{t-1} + u_t + b_t + \text{drift} - \kappa\,(l_{t-1} - l^*). $$ (record-structural)
+# So we forecast four *indicators* with what the UN's record of all countries teaches {cite:p}`un2024`, as the UN
+# itself does {cite:p}`raftery2012`. They are the log of total fertility, life expectancy, the gap in it between
+# the sexes, and net migration per 1,000 people. The smoothing, the principal components and the engine stay, but
+# the components now only shape the ages.
 #
-# Here $u_t$ is a lasting shock, and $b_t$ a trend, or *slope*, that fades unless new shocks renew it. Mortality also
-# has a steady *drift*, and fertility a *pull* $\kappa$ towards a level $l^*$. This is a
-# *structural model* {cite:p}`harvey1989`. We see only the sum, so even today's level and slope are uncertain,
-# and that uncertainty goes into the prediction intervals.
+# ### One regression for each indicator
 #
-# How large are the lasting shocks? Thirty calm years cannot tell a country that, any more than thirty dry
-# days tell you about floods. So their sizes are the same for every country, and for fertility and migration
-# they come from the experience of many. A country's own last thirty years show where it stands, and whether it swings more than most.
+# Take every country at every past year, and ask how its indicator $y$ moved in the next five:
 #
-# | | What changes | Why |
-# |---|---|---|
-# | Migration | It is a rate of the population. Its level wanders by about 0.7 per 1,000 a year, for both sexes together. | Larger countries move more people, and one good decade for migrants tends to be followed by another. |
-# | Fertility | Total fertility is forecast directly. A third of any trend fades each year, and 3% of the gap to 1.6 children closes. | Trends in fertility have always turned, and rich countries have stayed in a band. |
-# | Mortality | It starts from the last smoothed curve, less what looks like a passing swing, and falls at a pace that is uncertain and can change. | An old trend, or a poor fit to the last year, is an error from the first day. |
+# $$ y_{t+5} - y_t = \text{expected step} + \text{scale} \times \text{error}. $$ (record-step)
 #
-# Migration shows the difference best.
+# The *expected step* is a regression on the country's level and on its last thirty years.
+#
+# | Indicator | What the expected step has learnt |
+# |---|---|
+# | Total fertility | In the fertility transition it falls, and a quick fall stays quick. Afterwards it is pulled towards a low level. No path leaves the range of 0.6 to 9 children. |
+# | Life expectancy | The gain depends on the level, a good run tends to continue, and lost ground is won back. A sudden drop of up to four years is a *crisis*, and is left out of the trend. |
+# | The gap between the sexes | It widens as a country develops, and narrows among those that live longest. |
+# | Net migration | It returns towards the country's usual rate, in which a boom or a war counts for little. |
+#
+# The *scale* is a second regression. It is larger for a country whose own pace has often changed, and for a small
+# one. The *errors* are drawn from the past ones of all countries, so wars and booms keep their long tails. Recent
+# decades count most: a step's weight halves every twenty years.
+#
+# A sample path repeats {eq}`record-step`, each time from where the last step ended. It also draws its own
+# coefficients, because those are uncertain too. Here is the model of fertility alone, for three made-up countries.
 
 # %%
 recommended = lib.population_model("recommended")
+years = {"year": range(1994, 2024)}
+made_up = {"Falling from 7": (7, 5.5), "Falling from 4": (4, 2.3), "Low": (1.4, 1.1)}
+pasts = {case: xr.DataArray(np.geomspace(*ends, 30), years) for case, ends in made_up.items()}
+steps = {case: recommended.fertility.total_scores.fit(np.log(past)) for case, past in pasts.items()}
+courses = xr.Dataset({case: np.exp(each.simulate(75, paths, seed)) for case, each in steps.items()})
+before = xr.Dataset(pasts).to_dataarray("country")
+plots.fan(courses.to_dataarray("country"), "Children per woman", history=before)
+
+# %% [markdown] figure="record-transition"
+# What the pooled model expects of total fertility after three made-up pasts.
+# <!-- Alt: Three panels, each with a dark line of past fertility that continues as a fan. The two high ones fall
+# and level off below two children, and the low one rises a little. -->
+
+# %% [markdown]
+# No line in {numref}`record-transition` shows any sign of turning, yet every forecast turns. That is the world's
+# experience, with one belief of ours. Low fertility has happened only once in history, so we start from the UN's
+# old assumption that it settles at 1.85, and let the data move that slowly. By now they have moved it to about
+# {{ courses["Low"][:, -1].median():.1f }}.
+#
+# ### From indicators to ages
+#
+# - **Fertility** is the total, times age shares that drift from the country's last ones.
+# - **Death rates** start from the last smoothed curve, and fall until they give the path's life expectancy. They
+#   fall at the ages where the world's have at that level: first among children, and later among the old.
+# - **Migrants** are a rate of each path's own population, shared between the ages as the country's have been. A
+#   cohort that has shrunk sends fewer emigrants, so none is emptied.
+#
+# The scores that shape the ages follow *structural models* {cite:p}`harvey1989`: a level that wanders, a trend
+# that fades, and a swing that passes.
+#
+# ### The start is uncertain too
+#
+# Most of the error in the UN's own past forecasts came from later revisions of their starting point. So where the
+# last year is a UN estimate, each path starts from its own population, fertility, life expectancy and migration.
+# A third regression gives their spread, from how far the UN moved its estimates of about ten years before.
+#
+# Migration shows the difference from the papers' models best.
+
+# %%
 fits = {"coherent": coherent, "recommended": recommended.fit(record.until(drawn[-1]))}
 futures = {name: fit.simulate(horizon, paths, seed) for name, fit in fits.items()}
 flows = xr.Dataset({name: run.net_migration.sum("sex") for name, run in futures.items()})
@@ -274,10 +323,9 @@ if country == "australia":
     norway_standing = league(contests["Norway"])
     display(page.table(norway_standing, 1, crps=2, coverage=0))
 
-# %% [markdown] if="as_in_r and norway_standing.coverage.max() < 70"
+# %% [markdown] if="as_in_r and norway_standing.coverage.max() < 75"
 # No model keeps its promise. Norway had little net migration until the European Union grew in 2004, and then
-# had several times as much. Its men's death rates fell faster than before, too. The recommended
-# model's median did no better than that of `lee-carter`, but its wider intervals scored better.
+# had several times as much. Its men's death rates fell faster than before, too.
 
 # %% [markdown] if="as_in_r"
 # ### Is the contest fair?
@@ -314,12 +362,9 @@ outcome_count = past["group"].isin(evaluation.AGE_GROUPS).sum()
 years_spanned = (past["origin"] + past["horizon"]).max() - origins[0]
 
 # %% [markdown]
-# - **The recommended model was shaped on its own test.** The sizes of its shocks in fertility come from World Bank figures
-#   for 33 countries, and in migration from UN figures for 22 European ones. But those of mortality come
-#   from the book's two real countries. We tried some forty variants on these, and kept one that did well. The papers' models had far less
-#   help. Expect a smaller lead elsewhere.
-# - **Those sizes are hindsight.** They come from the same decades as the test. A forecaster at the first origin
-#   could not have known them.
+# - **The recommended model was shaped on its own test.** Its coefficients are estimated afresh for each origin,
+#   from the years before it. But we chose its form among some fifty, while looking at how they scored on these
+#   and other countries. The papers' models had far less help.
 # - **There are few trials.** Each model is scored on {{ outcome_count:, }} outcomes, but one forecast's horizons are
 #   the same error over and over, and neighbouring origins share most of their years. The whole test spans
 #   {{ years_spanned }} years: about {{ max(round(years_spanned / horizon), 1) }} independent tries at the full horizon.
@@ -341,12 +386,12 @@ page.save("forecast", lib.summarise(future.population), "the forecast by year, s
 page.save("shelf_lives", lives.reset_index(), "its shelf lives")
 
 # %%
-total = future.population.sum(["sex", "age"]) / 1e6
-page.save("total", lib.summarise(1e6 * total).round(), "its total by year")
+total = future.population.sum(["sex", "age"]) / unit
+page.save("total", lib.summarise(unit * total).round(), "its total by year")
 median = total.median("path")[1:].expand_dims(indicator=["total"])
-counted = latest.population.sum(["sex", "age"])[-41:] / 1e6
+counted = latest.population.sum(["sex", "age"])[-41:] / unit
 grades = shelf_life.grade(median, lives)
-plots.traffic_lights(median[0], grades[0], "Millions of people", history=counted, intervals=total)
+plots.traffic_lights(median[0], grades[0], label, history=counted, intervals=total)
 
 # %% [markdown] figure="record-forecast"
 # The population of {{ record.name }} under the recommended model. The median's colour and dashes give its grade.
@@ -354,7 +399,7 @@ plots.traffic_lights(median[0], grades[0], "Millions of people", history=counted
 # median is dashed green within its shelf life, and changes colour and dashes after that. -->
 
 # %% [markdown]
-# From {{ page.people(1e6 * counted[-1]) }} people in {{ base_year }}, the model forecasts
+# From {{ page.people(unit * counted[-1]) }} people in {{ base_year }}, the model forecasts
 # {{ page.people(end["median"]) }} in {{ base_year + outlook }}, with an 80% interval of
 # {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}.
 
@@ -384,7 +429,7 @@ page.table(shown.assign(**{"shelf life (years)": lives["shelf_life"]}))
 
 # %% [markdown]
 # Much depends on migration. The median has {{ page.people(migrants[0]) }} net migrants in the first year, or
-# {{ migrants[0] / counted[-1] / 1000:.0f }} per 1,000, and {{ page.people(migrants[-1]) }} in the last. The mean of
+# {{ 1000 * migrants[0] / (unit * counted[-1]):z.0f }} per 1,000, and {{ page.people(migrants[-1]) }} in the last. The mean of
 # the last twenty years was {{ page.people(recent_migrants) }}.
 #
 # A total hides the ages. {numref}`record-pyramid` shows where the uncertainty is: it starts with the unborn and
@@ -402,13 +447,10 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 # %% [markdown]
 # ## What the model cannot tell you
 #
-# - **What a government will decide.** Migration is carried on at about its recent rate. If that is a policy, the
-#   forecast is only as lasting as the policy.
-# - **Much about a country unlike those behind it.** It is built for countries where fertility has already
-#   fallen. Elsewhere its pull towards 1.6 may be far too quick. Tried on the fertility of Eastern Europe
-#   and Korea, which collapsed, its intervals held only half of the outcomes.
-# - **That emigration will gather pace.** Its migration has no trend. Where emigration speeds up year after
-#   year, it does worse than `coherent`.
+# - **What a government will decide.** Migration returns to its usual rate. If that is a policy, the forecast is
+#   only as lasting as the policy.
+# - **What no country has yet done.** Nobody knows whether fertility of one child recovers, or how far life
+#   expectancy can rise. The late years of a long forecast are the least tested.
 # - **How the components move together.** They are still drawn independently.
 # - **How good it is beyond {{ trials["horizon"].max() }} years.** We have not tested that.
 #
@@ -417,11 +459,12 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 # - A backtest refits everything at each past origin, on what was known then.
 # - Coverage says whether intervals are honest. A proper score, such as the CRPS, also rewards their being narrow.
 # - Uncertainty about levels and trends matters more than yearly noise, and a country's own calm past understates it.
+#   Other countries show how much.
 # - A model that was chosen on a backtest will do worse in future than it did there.
 #
 # ## Exercises
 #
-# **1.** Is the recommended model's lead steady? Compare its CRPS with that of `coherent`, origin by origin.
+# **1.** Is the ranking steady? Compare the recommended model's CRPS with that of `coherent`, origin by origin.
 
 # %% tags=["solution"]
 # A lead that came from one or two origins could well be luck.
@@ -439,17 +482,17 @@ by_hand = abs(x - 4).mean() - abs(x[:, None] - x).mean() / 2
 print(f"{by_hand:.3f}, {evaluation.crps(xr.DataArray(x, dims='path'), 4):.3f}")
 
 # %% [markdown]
-# **3.** Which of the three changes matters most? Give the recommended model one component of `lee-carter` at a
-# time, and score it.
+# **3.** Which component of the recommended model matters most? Give it one component of `lee-carter` at a time,
+# and score it from the origins that we drew.
 
 # %% tags=["solution"]
-# The component whose loss hurts most is the one that earns the lead.
+# The component whose loss hurts most is the one that earns its keep.
 plain = lib.population_model("lee-carter")
 swaps = {name: {name: getattr(plain, name)} for name in actual}
 swaps["migration"]["migration_as_rate"] = False
 for name, swap in ({"nothing": {}} | swaps).items():
     mixed = lib.population_model("recommended", **swap)
-    table = lib.backtest(mixed, record, origins, horizon, min(paths, 250), seed, workers)
+    table = lib.backtest(mixed, record, drawn, horizon, min(paths, 250), seed, workers)
     print(f"With {name} swapped: a CRPS of {evaluation.score(table).crps.item():.2f}")
 
 # %% [markdown]
@@ -476,7 +519,7 @@ for years in (30, 15):
 # ## Further reading
 #
 # {cite:t}`gneiting2007` give the theory of proper scores, and {cite:t}`harvey1989` that of structural models.
-# {cite:t}`alho1990` set the width of population intervals by past errors, as we have in spirit.
+# {cite:t}`raftery2012` describe the UN's method. {cite:t}`alho1990` set the width of population intervals by past errors, as we have in spirit.
 
 # %% tags=["remove-cell"]
 # For the front page and the README.

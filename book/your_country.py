@@ -9,7 +9,7 @@
 # %% [markdown]
 # # Your own country
 #
-# On 1 January {{ base_year }}, {{ name }} had {{ page.people(total[0, 0]) }} people. How many will it have
+# On 1 January {{ base_year }}, {{ name }} had {{ page.people(start) }} people. How many will it have
 # in {{ end_year }}?
 #
 # The {{ model }} model says {{ page.people(end["median"]) }}, with an 80% prediction interval of
@@ -22,12 +22,12 @@
 # - to make this page for any country, with one command;
 # - to ask "what if?" without losing the uncertainty.
 #
-# Put your files in a folder, as [the last section](#your-files) shows, and run
-# `popbook run your_country -p country FOLDER`. These are the parameters. `None` leaves a number to the chapter,
-# or a component to the model.
+# For any of the UN's 235 countries, run `popbook run your_country -p country NAME`; `popbook countries` lists the
+# names. For data of your own, give a folder in place of the name, as [the last section](#your-files) shows. These
+# are the parameters. `None` leaves a number to the chapter, or a component to the model.
 
 # %% tags=["parameters"]
-country = "norway"  # Or australia-latest, sample, or a folder of your own files
+country = "norway"  # Or any country's name, australia-latest, sample, or your own folder
 name = "auto"  # What to call it, if not as its files or its folder do
 base_year = None  # The forecast starts on this 1 January (1800 or later)
 horizon = 30  # Years to forecast (1 to 100)
@@ -53,6 +53,7 @@ record = lib.load_country(country)
 known = record.until(base_year) if base_year else record
 base_year = known.population.year.values[-1]
 end_year = base_year + horizon
+start = known.population[-1].sum()
 name = record.name if name == "auto" else name + " (synthetic)" * record.synthetic
 
 # %% [markdown]
@@ -66,6 +67,13 @@ page.table(record.describe())
 
 # %% tags=["remove-input"]
 page.table(pd.DataFrame({"What was done": record.notes}))
+
+# %% [markdown] unless="not record.provisional"
+# ```{note}
+# These figures are the United Nations' estimates {cite:p}`un2024`. Where a country has no recent census or no full
+# register of births and deaths, they rest on surveys and on the UN's own models, and the next revision may move
+# them by several per cent.
+# ```
 
 # %% [markdown]
 # Then look for gaps and for values that few countries have ever had. Net migration is what births and deaths do
@@ -140,7 +148,8 @@ total = future.population.sum(["sex", "age"])
 end = lib.summarise(total).iloc[-1]
 page.save("total", lib.summarise(total).round(), "the whole population by year")
 counted = record.population.sum(["sex", "age"]).sel(recent)
-plots.fan(total / 1e6, "Millions of people", history=counted / 1e6)
+unit, label = (1e6, "Millions of people") if start > 1e6 else (1e3, "Thousands of people")
+plots.fan(total / unit, label, history=counted / unit)
 
 # %% [markdown] figure="own-total"
 # The population of {{ name }}, forecast from 1 January {{ base_year }}.
@@ -149,6 +158,11 @@ plots.fan(total / 1e6, "Millions of people", history=counted / 1e6)
 # %% [markdown]
 # The chance that the population in {numref}`own-total` is smaller in {{ end_year }} than at the start is
 # {{ (total[:, -1] < total[:, 0]).mean():.0% }}.
+
+# %% [markdown] unless="total[:, 0].min() == total[:, 0].max()"
+# The fan does not start from a point, because the starting population is itself an estimate. Judging by how the UN
+# has revised countries like this one, its 80% interval is {{ page.people(total[:, 0].quantile(0.1)) }} to
+# {{ page.people(total[:, 0].quantile(0.9)) }}.
 
 # %%
 page.save("forecast", lib.summarise(future.population, [80]).round(1), "by year, sex and age")
@@ -210,8 +224,8 @@ page.save("scenario", lib.summarise(what_if, [80]).round(1), "the scenario, by y
 # %%
 runs = {"Baseline": total, "Scenario": what_if.sum(["sex", "age"])}
 gap = (runs["Scenario"] - total).isel(year=-1).median()
-millions = {label: run / 1e6 for label, run in runs.items()}
-plots.fan(millions, "Millions of people", history={"Observed": counted / 1e6}, levels=[80])
+scaled = {case: run / unit for case, run in runs.items()}
+plots.fan(scaled, label, history={"Observed": counted / unit}, levels=[80])
 
 # %% [markdown] figure="own-scenario"
 # The baseline, and a scenario with {{ scenario }}. The bands are 80% intervals.
@@ -243,6 +257,9 @@ if origins:
 # %% [markdown] if="origins"
 # In all, the 80% intervals held {{ coverage:.0f }}% of the outcomes. These forecasts overlap, so they are worth only
 # one or two independent tries.
+
+# %% [markdown] if="origins" unless="not record.provisional"
+# This test is kind: its forecasts start from today's estimates, which a forecaster of the time did not have.
 
 # %% [markdown] if="origins and coverage < 70"
 # That is well short of 80%, so the prediction intervals above probably understate the uncertainty.
@@ -299,7 +316,8 @@ page.table(examples["fertility"].head(3), 1)
 #
 # ## Summary
 #
-# - A forecast needs people, deaths and births by age. Migration is what they leave unexplained.
+# - A forecast needs people, deaths and births by age, which the UN estimates for every country.
+#   Migration is what they leave unexplained.
 # - Read the report on the data first, then the three components, and only then the forecast.
 # - A scenario moves the middle of a forecast, and keeps its uncertainty.
 #
@@ -351,7 +369,7 @@ print({key: again.provenance[key] for key in ("country", "paths", "seed")})
 
 # %% tags=["solution"]
 # A first step: find its percentile. Then put its assumptions into a scenario, one by one.
-official = 1.1 * total[0, 0]  # replace this with the real figure for the last year
+official = 1.1 * start  # replace this with the real figure for the last year
 print(f"{(total[:, -1] < official).mean():.0%} of the paths are lower.")
 
 # %% [markdown]

@@ -1,4 +1,4 @@
-"""What all tests share. None reaches the network or the user's cache."""
+"""What all tests share."""
 
 import os
 from pathlib import Path
@@ -14,20 +14,6 @@ from lib.studies.workforce import load_workforce
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
-
-
-def pytest_runtest_setup(item):
-    unset = [name for name in ("POPBOOK_DATA", "POPBOOK_REFERENCE") if not os.environ.get(name)]
-    if item.get_closest_marker("real_data") and unset:
-        pytest.skip(f"needs the real data and reference values: set {' and '.join(unset)}")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _offline(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("POPBOOK_OFFLINE", "1")
-        patch.setenv("POPBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
-        yield
 
 
 @pytest.fixture

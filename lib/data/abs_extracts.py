@@ -27,7 +27,7 @@ def read_abs(path: str | Path) -> pd.DataFrame:
     month; `date` is the day on which the period ends, so 1 June becomes 30 June.
 
     >>> from lib.data import fetch
-    >>> read_abs(fetch("australia/310101.xlsx")).loc[0].tolist()  # doctest: +SKIP
+    >>> read_abs(fetch("australia/310101.xlsx")).loc[0].tolist()  # real data
     ['Births ; Australia', Timestamp('1981-06-30 00:00:00'), np.float64(60300.0)]
     """
     sheets = read_sheets(Path(path), lambda title: title.lower().startswith("data"))
@@ -42,8 +42,8 @@ def read_abs_population(path: str | Path) -> xr.DataArray:
     """Residents at 30 June by year, sex and single age, from the ABS workbook at `path`.
 
     >>> from lib.data import fetch
-    >>> file = fetch("australia/3101059.xlsx")  # doctest: +SKIP
-    >>> read_abs_population(file).sel(year=2021).sum().item()  # doctest: +SKIP
+    >>> file = fetch("australia/3101059.xlsx")  # real data
+    >>> read_abs_population(file).sel(year=2021).sum().item()
     25685412.0
     """
     table = read_abs(path)
@@ -94,7 +94,7 @@ def components() -> xr.Dataset:
 
     They are Australia's totals, in people. A year is labelled by the one in which it starts.
 
-    >>> round(components()["births"].sel(year=2010).item(), -3)  # doctest: +SKIP
+    >>> round(components()["births"].sel(year=2010).item(), -3)  # real data
     301000.0
     """
     table = pd.read_csv(fetch(COMPONENTS), index_col="run_year")

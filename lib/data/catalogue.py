@@ -68,7 +68,7 @@ def fetch(name: str, *, offline: bool = False) -> Path:
     downloaded, unless `offline` or `POPBOOK_OFFLINE` forbids it. A copy with the wrong checksum is
     an error, and is never passed over or replaced.
 
-    >>> fetch("norway/Births.txt").read_text()[:6]  # doctest: +SKIP
+    >>> fetch("norway/Births.txt").read_text()[:6]  # real data
     'Norway'
     """
     check_choice("data file", name, catalogue())

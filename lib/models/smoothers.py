@@ -303,7 +303,9 @@ class MonotoneSpline(_RateSpline):
 class ConcaveSpline(_RateSpline):
     """For fertility rates: a spline of log rates that only ever bends downwards.
 
-    It follows Hyndman and Ullah (2007), and has at most `basis_size` B-splines.
+    It follows Hyndman and Ullah (2007), and has at most `basis_size` B-splines. No age gets much less
+    than `least_share` of total fertility. Without such a floor, the ages with almost no births
+    have the largest changes on the log scale, and take over the principal components.
 
     >>> rates = xr.DataArray([0.1, 0.06, 0.06, 0.1], {"age": range(28, 32)})  # with a dip
     >>> ConcaveSpline().smooth(rates, xr.full_like(rates, 1000))["smoothed"].values.round(3)
@@ -311,6 +313,16 @@ class ConcaveSpline(_RateSpline):
     """
 
     basis_size: int = 15
+    least_share: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("least_share", self.least_share, 0, 0.01)
+
+    def _smooth(self, curves: xr.DataArray, exposure: xr.DataArray | None) -> tuple[Floats, Floats]:
+        rates, variance = super()._smooth(curves, exposure)
+        added = self.least_share * rates.sum(axis=1, keepdims=True)
+        return (rates + added) / (1 + self.least_share * rates.shape[1]), variance
 
     def _spline(self, ages: Floats, size: int) -> PoissonSpline:
         slopes = np.diff(np.eye(ages.size), axis=0) / np.diff(ages)[:, None]

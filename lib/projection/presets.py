@@ -47,7 +47,7 @@ RECOMMENDED = PopulationModel(
     fertility=FunctionalModel(
         **_RECENT,
         transform=BoxCox(0),
-        smoother=ConcaveSpline(),
+        smoother=ConcaveSpline(least_share=1e-4),
         from_last=True,
         total_scores=Pooled("total_fertility"),
         scores=Structural(level=0.05, slope=0.07, slope_memory=0.9, swing=0.1),

@@ -32,7 +32,7 @@ class World(Described):
             in years of `life_expectancy`, and in yearly growth per 1,000, which is `migration`.
 
     >>> import lib
-    >>> int(lib.load_world().until(2000).total_fertility.year[-1])  # doctest: +SKIP
+    >>> int(lib.load_world().until(2000).total_fertility.year[-1])  # real data
     1999
     """
 
@@ -87,7 +87,7 @@ def load_world(revision: int | str | Path = LATEST) -> World:
 
     It sees that revision's estimates and an earlier revision's, and nothing later.
 
-    >>> load_world(2015).total_fertility.sel(country=76, year=2012).round(1).item()  # doctest: +SKIP
+    >>> load_world(2015).total_fertility.sel(country=76, year=2012).round(1).item()  # real data
     1.8
     """
     chosen = Revision.named(revision)

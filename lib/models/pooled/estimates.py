@@ -59,7 +59,8 @@ def _estimate(world: World, year: int) -> Estimates:
         _, traits, median = pasts[max(pasts)]
         steps = {name: _steps(name, pasts) for name in SERIES}
         terms = revision_terms(traits)
-        revisions = {str(k): _revisions(v.values, terms) for k, v in world.revisions.items()}
+        known = {str(name): each for name, each in world.revisions.items() if each.count()}
+        revisions = {name: _revisions(each.values, terms) for name, each in known.items()}
         return Estimates(median, steps, revisions, *_decline(world.until(year)))
 
 
@@ -81,11 +82,14 @@ def _steps(name: str, states: dict[int, tuple[dict[str, Floats], Traits, float]]
         past, traits = pasts[origin], states[origin][1]
         judged = min(origin + 2 * STEP, last)  # only later is it clear what was a passing crisis
         step = pasts[judged].yearly[:, origin + STEP - 1 - judged] - past.levels[:, 0]
-        expected, terms = series.explain(series, past.levels, traits.terms(), past.news[:, -1])
+        yearly = origin + 1 in states  # or else the latest pace is only interpolation
+        expected, terms = series.explain(
+            series, past.levels, traits.terms(), yearly * past.news[:, -1]
+        )
         scale_terms = series.scale_terms(past.levels, past.unsteadiness, traits.terms())
         age, ones = last - STEP - origin, np.ones(step.size)
         # Steps from neighbouring years overlap, and share one step's weight.
-        weight = 0.5 ** (age / _HALF_LIFE) * (1 / STEP if origin + 1 in states else 1)
+        weight = 0.5 ** (age / _HALF_LIFE) * (1 / STEP if yearly else 1)
         labels = np.arange(step.size), age // STEP * ones
         row = step / series.unit - expected, terms, scale_terms, weight * ones, *labels
         rows.append([column[traits.people >= _FEWEST_PEOPLE] for column in row])

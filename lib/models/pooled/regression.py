@@ -60,7 +60,8 @@ def regress(
         scale += np.linalg.solve(scale_precision, slope)
     bread = np.linalg.inv(precision(terms, weights * (_DEGREES + 1) / (_DEGREES + 3) / size**2))
     pulls = terms * (trust * errors / size)[:, None]
-    sums = np.vstack([np.eye(mean.size), *((np.unique(c)[:, None] == c) @ pulls for c in clusters)])
+    prior = np.diag(np.where(terms.any(axis=0), 1, 1e-6))  # a term that is always 0 is left out
+    sums = np.vstack([prior, *((np.unique(c)[:, None] == c) @ pulls for c in clusters)])
     order = np.argsort(errors)
     places = (weights[order].cumsum() - weights[order] / 2) / weights.sum()
     quantiles = np.interp(PROBABILITIES, places, errors[order])

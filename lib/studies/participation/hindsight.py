@@ -17,8 +17,8 @@ def paper_against_2022() -> pd.DataFrame:
     line between the paper's figures for 2014 and 2043. `lower_2063` and `upper_2063` are its own.
     The paper is Url, Hyndman and Dokumentov (2016).
 
-    >>> women = paper_against_2022().loc["female"]  # doctest: +SKIP
-    >>> women.loc[55, ["FDMc", "observed"]].round().tolist()  # doctest: +SKIP
+    >>> women = paper_against_2022().loc["female"]  # real data
+    >>> women.loc[55, ["FDMc", "observed"]].round().tolist()
     [60.0, 72.0]
     """
     table = tomllib.loads((ROOT / "data" / "published_employment.toml").read_text(encoding="utf-8"))
