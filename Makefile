@@ -7,7 +7,7 @@ PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
 # The tests already fill the cores, so threads for linear algebra would only fight.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: book test benchmark baselines figure requirements
+.PHONY: book test benchmark estimates baselines figure requirements
 
 book: $(INSTALLED)
 	$(BIN)/popbook build
@@ -21,6 +21,10 @@ test: $(INSTALLED)
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
+
+# The pooled estimates that the library ships. They need the UN's files.
+estimates: $(INSTALLED)
+	$(BIN)/python -m lib.models.pooled
 
 baselines: $(INSTALLED)
 	$(BIN)/python -m popbook.baselines tests/baselines

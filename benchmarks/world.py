@@ -1,6 +1,6 @@
 """The recommended model's record over all countries. docs/recommended.md quotes its results.
 
-    python benchmarks/world.py [PART ...] [--every N]
+    python benchmarks/world.py [PART ...] [--every N] [--workers N]
 
 It needs the UN's files. `revisions` reads `un_record.csv` from `POPBOOK_REFERENCE`, and `panel`
 reads `hmd-panel.zip` from `POPBOOK_DATA`.
@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 
 import lib
 from lib import evaluation
@@ -45,7 +45,7 @@ def official(name):
 
 
 def each(work, cases):
-    return pd.concat(Parallel(-1)(delayed(work)(*case) for case in cases), ignore_index=True)
+    return pd.concat(Parallel()(delayed(work)(*case) for case in cases), ignore_index=True)
 
 
 def show(title, table):
@@ -204,10 +204,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
     parser.add_argument("--every", type=int, default=1, help="take only every Nth country")
+    parser.add_argument("--workers", type=int, default=-1, help="by default, one for each core")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}")
     import world  # the workers keep their caches only if they can import these functions
 
-    for name in options.parts or PARTS:
-        world.PARTS[name](options.every)
+    with parallel_config(n_jobs=options.workers):
+        for name in options.parts or PARTS:
+            world.PARTS[name](options.every)

@@ -1,4 +1,4 @@
-"""Death rates by single age: from age groups, at the oldest ages, and at a given life expectancy."""
+"""Death rates by single age: from groups, at the oldest ages, and at a given life expectancy."""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator

@@ -303,8 +303,8 @@ class MonotoneSpline(_RateSpline):
 class ConcaveSpline(_RateSpline):
     """For fertility rates: a spline of log rates that only ever bends downwards.
 
-    It follows Hyndman and Ullah (2007), and has at most `basis_size` B-splines. No age gets much less
-    than `least_share` of total fertility. Without such a floor, the ages with almost no births
+    It follows Hyndman and Ullah (2007), and has at most `basis_size` B-splines. No age gets much
+    less than `least_share` of total fertility. Without such a floor, the ages with almost no births
     have the largest changes on the log scale, and take over the principal components.
 
     >>> rates = xr.DataArray([0.1, 0.06, 0.06, 0.1], {"age": range(28, 32)})  # with a dip

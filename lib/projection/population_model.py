@@ -257,7 +257,8 @@ def _measure(indicator: Indicator, future: Simulation) -> xr.DataArray:
 def _placed(model: CurveModel, setting: Setting | None) -> CurveModel:
     """The model, with any pooled parts told which country they are for."""
     pooled = {name: part for name, part in vars(model).items() if isinstance(part, Pooled)}
-    return replace(model, **{name: replace(part, setting=setting) for name, part in pooled.items()})
+    placed: dict = {name: replace(part, setting=setting) for name, part in pooled.items()}
+    return replace(model, **placed)
 
 
 def _times(fit: FunctionalFit, factor: float) -> FunctionalFit:

@@ -129,7 +129,8 @@ def population_model(preset: str, **settings: Any) -> PopulationModel:
     check_choice("model", preset, PRESETS)
     own = [field.name for field in fields(PopulationModel)]
     given = {name: value for name, value in settings.items() if name in own}
-    model = replace(PRESETS[preset], **{"own_sex_ratio": "boys_per_girl" not in given} | given)
+    given.setdefault("own_sex_ratio", "boys_per_girl" not in given)
+    model = replace(PRESETS[preset], **given)
     known = dict.fromkeys(own)
     for component in COMPONENTS:
         part = getattr(model, component)

@@ -85,7 +85,7 @@ class Revision:
         return max(self.base_year, OFFERED[0]) if isinstance(self.source, Path) else self.source
 
     def table(self, name: str, code: int | None = None) -> xr.DataArray:
-        """A table by the UN's name for it, for all countries or for one. Counts are in thousands."""
+        """A table by the UN's name for it, for one country or all. Counts are in thousands."""
         if self.is_yearly and name in _YEARLY:
             file, *columns = _YEARLY[name]
             rows = _of(parsed_once(fetch(f"un/wpp2024/{file}.rda"), read_r), code)

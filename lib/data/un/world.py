@@ -144,7 +144,7 @@ def _changes(revision: Revision, series: dict, earlier: Revision) -> xr.Dataset:
     def then(name: str) -> xr.DataArray:
         return earlier.table(name).sel(year=start, drop=True)
 
-    people = (_people(revision) / _people(earlier)).pipe(np.log)
+    people = xr.ufuncs.log(_people(revision) / _people(earlier))
     last, before = (people.sel(year=year, drop=True) for year in (end, start))
     changes = {
         "population": last,

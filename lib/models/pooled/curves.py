@@ -14,7 +14,7 @@ from scipy.integrate import cumulative_trapezoid
 from lib.demography.arrays import SEXES, Floats
 from lib.demography.life_tables import expectancy_at_birth
 from lib.demography.summaries import LEVELS, quantiles
-from lib.errors import InputError, check_type
+from lib.errors import check_type
 from lib.models.functional import CoherentModel
 from lib.models.functional_fit import FunctionalFit
 from lib.models.pooled.estimates import DECLINE_LEVELS, Estimates, estimates_in
@@ -93,8 +93,9 @@ class SteeredMortality(CoherentModel):
         expectancy = expectancy_at_birth(fit.smoothed.fillna(0).values.clip(1e-9))
         women, men = (xr.DataArray(each, {"year": observed.year}) for each in expectancy.T)
         level, gap = self.life_expectancy.fit((women + men) / 2), self.sex_gap.fit(women - men)
-        pooled = isinstance(level, PooledFit)
-        estimates = level.setting.estimates if pooled else estimates_in(int(women.year[-1]) + 1)
+        estimates = estimates_in(int(women.year[-1]) + 1)
+        if isinstance(level, PooledFit):
+            estimates = level.setting.estimates
         return _MortalityFit(
             **vars(fit),
             indicators={"life_expectancy": level, "sex_gap": gap},

@@ -14,12 +14,11 @@ from threadpoolctl import threadpool_limits
 from lib.data.un.world import FEWEST_YEARS, World, load_world
 from lib.demography.arrays import Floats
 from lib.models.pooled.regression import Regression, regress
-from lib.models.pooled.steps import SERIES, STEP, Traits, read_past
+from lib.models.pooled.steps import FEWEST_PEOPLE, SERIES, STEP, Traits, read_past
 
 SHIPPED = Path(__file__).with_name("estimates.json")
 DECLINE_LEVELS = (40, 55, 68, 78)  # the life expectancies at which the pattern of decline is kept
 _HALF_LIFE = 20  # years after which a step counts half as much
-_FEWEST_PEOPLE = 100_000  # below this, the UN's series are mostly its own assumptions
 
 
 class Estimates(NamedTuple):
@@ -92,7 +91,7 @@ def _steps(name: str, states: dict[int, tuple[dict[str, Floats], Traits, float]]
         weight = 0.5 ** (age / _HALF_LIFE) * (1 / STEP if yearly else 1)
         labels = np.arange(step.size), age // STEP * ones
         row = step / series.unit - expected, terms, scale_terms, weight * ones, *labels
-        rows.append([column[traits.people >= _FEWEST_PEOPLE] for column in row])
+        rows.append([column[traits.people >= FEWEST_PEOPLE] for column in row])
     outcome, terms, scale_terms, weights, *clusters = map(np.concatenate, zip(*rows, strict=True))
     return regress(outcome, terms, scale_terms, weights, clusters)
 

@@ -14,6 +14,7 @@ from lib.demography.arrays import Floats
 
 STEP = 5
 HISTORY = 30  # the years that a forecast looks back
+FEWEST_PEOPLE = 100_000  # smaller countries teach nothing, and are treated as being of this size
 _LONGEST_CRISIS = 4  # years; what lasts longer is the new level
 _NORMAL_SPREAD = 1.4826  # a normal's standard deviation over its median absolute deviation
 
@@ -42,8 +43,8 @@ class Traits(NamedTuple):
 
     def terms(self) -> Floats:
         """Its size; its development, in decades of life; the same if it leads; and its mobility."""
-        size, lead = np.log(self.people.clip(1e4, 1e9) / 1e7), (self.lead / 10).clip(-2, 1.5)
-        return np.column_stack([size, lead, lead.clip(0), np.log1p(self.mobility)])
+        size, lead = np.log(self.people.clip(FEWEST_PEOPLE, 1e9) / 1e7), (self.lead / 10).clip(-2, 1.5)
+        return np.column_stack([size, lead, lead.clip(0), np.log1p(self.mobility.clip(0, 20))])
 
 
 @dataclass(frozen=True)
