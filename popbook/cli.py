@@ -1,8 +1,10 @@
 """The `popbook` command."""
 
 import signal
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,12 +13,13 @@ from rich.console import Console
 from rich.table import Table
 from typer.core import TyperCommand
 
+import lib
 from lib.data.catalogue import DataUnavailableError, catalogue, fetch
 from lib.errors import InputError
 from popbook import workflow
 from popbook.chapters import Book, BuildError
 from popbook.parameters import for_chapter, for_chapters
-from popbook.plan import Planner
+from popbook.plan import Planner, files_for
 
 app = typer.Typer(
     help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
@@ -125,23 +128,61 @@ def params(chapter: Annotated[str | None, typer.Argument(help="By default, all."
 
 
 @app.command()
-def data(offline: Offline = False) -> None:
-    """Fetch and verify the real data, and list each file with its source and state."""
+def countries(
+    text: Annotated[str, typer.Argument(help="A code, or a part of a name or region.")] = "",
+) -> None:
+    """List the UN's countries, each with its ISO3 code, UN code and region."""
     with _reporting() as console:
-        problems = []
+        found = lib.countries(text)
+        if found.empty:
+            near = get_close_matches(text.title(), lib.countries()["name"], n=1)
+            hint = f"Did you mean {near[0]!r}?" if near else "Try a shorter part of the name."
+            raise InputError(
+                f"None of the UN's countries matches {text!r}. {hint} "
+                "`popbook countries` lists them all."
+            )
+        width = found["name"].str.len().max()
+        for name, iso3, code, region in found.itertuples(index=False):
+            console.print(f"{name:<{width}}  {iso3}  {code:>3}  {region}")
+
+
+@app.command()
+def data(
+    offline: Offline = False,
+    country: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Also fetch what this country needs; may be repeated."),
+    ] = None,
+) -> None:
+    """Fetch and verify the real data, and list each file with its source and state.
+
+    The UN's files are fetched when a country needs them, so they are only verified and counted.
+    """
+    with _reporting() as console:
+        wanted = {file for name in country or [] for file in files_for(Book(), name)}
+        problems, listed, counted = [], 0, Counter[str]()
         for name, source in catalogue().items():
+            optional = name.startswith("un/") and name not in wanted
             try:
                 with console.status(name):
-                    fetch(name, offline=offline)
-                state = "verified"
+                    fetch(name, offline=offline or optional)
+                state, problem = "verified", ""
             except InputError as error:
-                absent = isinstance(error, DataUnavailableError)
-                offline = offline or absent  # do not wait for a dead network once for each file
-                state = "missing" if absent else "corrupt"
-                problems.append(str(error))
+                state = "missing" if isinstance(error, DataUnavailableError) else "corrupt"
+                problem = str(error)
+            if optional and state != "corrupt":
+                counted[state] += 1
+                continue
+            offline = offline or state == "missing"  # do not wait for a dead network each time
+            problems += [problem] * bool(problem)
+            listed += 1
             console.print(f"{state:<10}{name:<44}{source.publisher}")
+        console.print(
+            f"Other files of the UN's: {counted['verified']} verified, and {counted['missing']} "
+            "left until they are needed. --country NAME fetches a country's now."
+        )
         if problems:
-            count = f"{len(problems)} of {len(catalogue())} files cannot be used."
+            count = f"{len(problems)} of {listed} files cannot be used."
             raise InputError("\n".join([count, *problems]))
 
 

@@ -31,6 +31,7 @@ _CAPTION = re.compile(r"(?P<caption>.+?)\s*<!--\s*Alt:(?P<alt>.+?)-->\s*", re.DO
 _PAGE_LINK = re.compile(r"\[([^\]]*)\]\((\w+)\.(?:ipynb|md)(#[\w-]+)?\)")  # [text](data.ipynb#part)
 _AIDS = "Symbols are on [the notation page](notation.md), and terms in [the glossary](glossary.md)."
 _GLUE = re.compile(r"(?:(?<!\n)\n| )?\{glue:text\}`(\w+)`")
+_MOST_LINKS = 50  # in a row of the credits
 _SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 
 
@@ -219,12 +220,16 @@ def appendices(results: Path, chapters: list[str]) -> dict[str, str]:
 
 
 def _credits() -> str:
-    """Each publisher, its terms and its files."""
+    """Each publisher, its terms and its files. Of very many files, the first stands for all."""
     files = defaultdict(list)
     for name, source in catalogue().items():
         publisher = f"[{source.publisher}]({source.page})"
         files[publisher, source.terms].append(f"[{name}]({source.url})")
-    rows = [(publisher, ", ".join(links), terms) for (publisher, terms), links in files.items()]
+    rows = []
+    for (publisher, terms), links in files.items():
+        if len(links) > _MOST_LINKS:
+            links = [links[0], f"and {len(links) - 1} more that `data/catalogue.toml` lists"]
+        rows.append((publisher, ", ".join(links), terms))
     return _markdown(["Publisher", "The copies that we read", "Terms"], rows)
 
 

@@ -1,6 +1,7 @@
 """Deciding, before anything runs, which data a chapter gets and whether its parameters suit."""
 
 import hashlib
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from lib.data.catalogue import DataUnavailableError, catalogue, fetch
+from lib.data.countries import COUNTRIES, country_files
 from lib.data.folders import files_in
+from lib.data.un.names import unknown_country
 from lib.errors import InputError, check_choice
 from lib.resources import VERSION, user_path
 from lib.studies import Study
-from popbook.chapters import Chapter
+from popbook.chapters import Book, Chapter
 from popbook.parameters import Value
 
 DATA_MODES = ("auto", "real", "sample")
@@ -105,6 +108,18 @@ class Planner:
             self._offline = True
             return "sample", str(error)
         return wanted, ""
+
+
+def files_for(book: Book, country: str) -> set[str]:
+    """The catalogue's files that any chapter reads for a `country`. A user's folder needs none."""
+    if country_files(country) is None and not os.path.isdir(user_path(country)):  # noqa: PTH112
+        raise unknown_country(country, list(COUNTRIES))
+    return {
+        file
+        for chapter in book.chapters().values()
+        if (study := chapter.study()) and study.parameter == "country" and not study.own_names
+        for file in (*(study.files(country) or ()), *chapter.extra_files(country))
+    }
 
 
 def checksums(names: Iterable[str], own: Iterable[Path]) -> dict[str, str]:
