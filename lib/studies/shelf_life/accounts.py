@@ -134,11 +134,11 @@ _SERIES = {
 _LAST_CENSUS = 2021  # later estimates have been revised since the workbook
 
 
-def load_accounts(country: str | Path) -> Accounts:
+def load_accounts(country: str | int | Path) -> Accounts:
     """The accounts of any `country` that `load_country` knows.
 
-    Australia's are those of its Bureau of Statistics, from 30 June to 30 June, up to 2025. Any
-    other's are by calendar year.
+    Those of "australia" and "australia-latest" are the Bureau of Statistics', from 30 June to 30
+    June, up to 2025. Any other's are by calendar year, as are the UN's for "Australia" or "AUS".
 
     >>> load_accounts("sample").mid_year
     False

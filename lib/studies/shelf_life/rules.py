@@ -1,6 +1,8 @@
 """From what is known at a jump-off to a forecast, by rules that need no judgement."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -86,6 +88,10 @@ class Rules:
         year such as `interpolate_years` makes. `mortality_factor` multiplies the model's death
         rates. `migrants_as_in` takes the migrants' ages from an earlier jump-off, after unusual
         years.
+
+        Where the net total would take more emigrants from a cohort than it has, every age leaves
+        at the same rate instead. If the rule's total would empty the country even so, it is given
+        up, and immigrants and rates of emigration stay as in the last five years.
         """
         check_type("known", known, Accounts, "Accounts, as load_accounts returns")
         years = future_years(known.population.year.values[-1] - 1, horizon)
@@ -100,15 +106,25 @@ class Rules:
         immigration, emigration = migration_schedules(
             known if migrants_as_in is None else known.until(migrants_as_in)
         )
-        return project_population(
+        run = partial(
+            project_population,
             known.population,
             horizon,
             mortality=mortality,
             fertility=fertility,
             immigration=immigration,
-            emigration=emigration,
-            net_total=usual_migration if net_migration is None else net_migration,
+            boys_per_girl=_boys_per_girl(known)[-1],
         )
+        total = usual_migration if net_migration is None else net_migration
+        with suppress(InputError):  # one that is not about emigrants is raised again below
+            return run(emigration=emigration, net_total=total)
+        even = np.average(emigration, weights=known.population[-1])
+        try:
+            return run(emigration=xr.full_like(emigration, even), net_total=total)
+        except InputError:
+            if net_migration is not None:
+                raise
+        return run(emigration=emigration)
 
     def _mortality(self, known: Accounts, years: np.ndarray) -> xr.DataArray:
         rates = known.country.mortality
@@ -149,6 +165,12 @@ def _checked(
     return values
 
 
+def _boys_per_girl(known: Accounts) -> Floats:
+    """By year: the country's own sex ratio at birth, or else the usual one."""
+    own = known.country.boys_per_girl
+    return np.full(known.country.deaths.year.size, BOYS_PER_GIRL) if own is None else own.values
+
+
 PROFILE_YEARS = 5
 _TURNOVER = 0.005  # the share taken to arrive and to leave each year, where only the net is known
 _MOST_LEAVING = 0.25  # at the oldest ages, residuals are errors in tiny counts
@@ -166,7 +188,8 @@ def migration_schedules(known: Accounts) -> tuple[xr.DataArray, xr.DataArray]:
     rates = known.country.mortality.fillna(0).sel(year=years).values
     if known.mid_year:  # a year from July spans two calendar years, and the last is not over
         rates = (rates + np.concatenate([rates[1:], rates[-1:]])) / 2
-    shares = np.array([1, BOYS_PER_GIRL]) / (1 + BOYS_PER_GIRL)
+    boys = _boys_per_girl(known)[-years.size :].mean()
+    shares = np.array([1, boys]) / (1 + boys)
     cohorts = age_one_year(people[:-1].astype(float), np.outer(flows["births"], shares))
     surviving = survivorship_ratios(rates, infant_years(rates[..., 0], SEXES))
     residuals = people[1:] - surviving * cohorts

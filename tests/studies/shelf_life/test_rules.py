@@ -92,3 +92,34 @@ def test_the_migrants_ages_can_be_those_of_an_earlier_jump_off(accounts):
 def test_a_jump_off_with_too_few_years_before_it_names_the_earliest(accounts):
     with pytest.raises(lib.InputError, match=r"jump-off in 1925\..* the earliest is 1931"):
         Rules().project(accounts.until(1925))
+
+
+def after_an_exodus(share):
+    """The sample, as if this share of its people had left in each of the last ten years."""
+    known = load_accounts("sample")
+    net = -share * known.population[-1].sum().item()
+    flows = known.flows.assign(net_migration=xr.full_like(known.flows["net_migration"], net))
+    return replace(known, flows=flows), net
+
+
+def test_emigrants_come_from_every_age_when_a_cohort_has_too_few():
+    known, net = after_an_exodus(0.3)
+    future = Rules(mortality=None).project(known, 2)
+    assert_allclose(future.net_migration.sum("sex"), net)
+    assert future.population.min() >= 0
+
+
+def test_a_total_that_would_empty_the_country_is_given_up_unless_it_was_asked_for():
+    known, net = after_an_exodus(0.3)
+    rules = Rules(mortality=None)
+    assert rules.project(known, 10).net_migration.sum("sex").min() > net / 10
+    with pytest.raises(lib.InputError, match="more people would emigrate"):
+        rules.project(known, 10, net_migration=net)
+
+
+def test_births_are_split_by_the_countrys_own_sex_ratio():
+    known = load_accounts("sample")
+    ratio = xr.full_like(known.flows["births"], 1.2, float)
+    known = replace(known, country=replace(known.country, boys_per_girl=ratio))
+    births = Rules(mortality=None).project(known, 1).births
+    assert_allclose(births.sel(sex="male") / births.sel(sex="female"), 1.2)
