@@ -60,9 +60,11 @@ def pyramid(
     ages = population.age.values
     outlines = [(DARK, ":", *item) for item in named(history, "Observed").items()]
     outlines += [(RED, "--", *item) for item in named(compare, "Comparison").items()]
+    few = summary["median"].max() < 1000
+    sides = {sex: np.sign(side) for sex, side in SIDES.items()} if few else SIDES
     for panel in panels:
         axes = panel.axes
-        for sex, side in SIDES.items():
+        for sex, side in sides.items():
             people = side * panel.of(summary).sel(sex=sex)
             if simulated:
                 axes.plot(people["median"], ages, color=BLUE, label="Median")
@@ -81,7 +83,8 @@ def pyramid(
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(abs(value))))
     reach = max(map(abs, panels[0].axes.get_xlim()))
     panels[0].axes.set(xlim=(-reach, reach), ylim=(ages[0], 1.08 * ages[-1]), ylabel="Age (years)")
-    panels[len(panels) // 2].axes.set_xlabel("Thousands of people at each age")
+    unit = "People" if few else "Thousands of people"
+    panels[len(panels) // 2].axes.set_xlabel(f"{unit} at each age")
     legend(chart)
     return chart
 

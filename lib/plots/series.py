@@ -162,7 +162,9 @@ def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, x
     first, last = summary.year.values[[0, -1]]
     jump_off = summary.sel(year=first)
     certain = all((lower == upper).all() for _, lower, upper, _ in bands(jump_off))
-    known = first if certain else first - 1
+    # A population's last estimate is the jump-off and no outcome, even if the paths start apart.
+    latest = observed.name == "population" and observed.year[-1] == first
+    known = first if certain or latest else first - 1
     return observed.sel(year=slice(known)), observed.sel(year=slice(known, last))
 
 

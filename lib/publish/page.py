@@ -22,6 +22,7 @@ __all__ = [
     "save",
     "save_workbook",
     "table",
+    "unit",
 ]
 
 RECORD = "application/vnd.popbook+json"  # outputs of this type are read when the page is laid out
@@ -50,6 +51,17 @@ def people(count: Any) -> str:
         return _text(rounded, 0)
     decimals = 2 if abs(rounded) < 1e7 else 1 if abs(rounded) < 1e8 else 0
     return f"{_text(rounded / 1e6, decimals)} million"
+
+
+def unit(count: Any) -> tuple[int, str]:
+    """What to divide by, and what to call the axis, for numbers of people near this `count`.
+
+    >>> unit(25_671_819), unit(761_000), unit(9_790)
+    ((1000000, 'Millions of people'), (1000, 'Thousands of people'), (1, 'People'))
+    """
+    if count >= 1e6:
+        return 1_000_000, "Millions of people"
+    return (1000, "Thousands of people") if count >= 1e4 else (1, "People")
 
 
 def conditions(**facts: object) -> None:
