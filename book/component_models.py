@@ -29,7 +29,7 @@
 # parameters; `popbook run component_models -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # Or australia-latest, norway, sample, a folder of your own files
+country = "australia"  # Or any in `popbook countries`, australia-latest, norway, sample, a folder
 base_year = 2004  # The models see nothing after this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 components = 6  # Principal components in each model (1 to 12)
@@ -55,11 +55,19 @@ record = lib.load_country(country)
 known = record.until(base_year)
 last_year, final_year = base_year - 1, base_year + horizon - 1
 
+# %% [markdown] unless="not record.provisional"
+# ```{note}
+# The figures for {{ record.name }} are the UN's estimates, and we derive the rates at single ages from five-year
+# groups, as [the last chapter](data.ipynb) describes. So what this page calls *observed* is already smooth, and
+# was estimated with hindsight. A model fitted to it sees too little noise, and its intervals tend to be too
+# narrow.
+# ```
+
 # %% [markdown]
 # ## Step 1: smooth each year's curve
 #
-# [The last chapter](data.ipynb) drew one curve of rates for each year. Each is ragged, because
-# deaths and births are partly a matter of chance. We treat the observed value $y_t(x)$, at age $x$
+# [The last chapter](data.ipynb) drew one curve of rates for each year. Counted rates are ragged,
+# because deaths and births are partly a matter of chance. We treat the observed value $y_t(x)$, at age $x$
 # in year $t$, as a smooth curve $\tilde y_t(x)$ plus noise:
 #
 # $$ y_t(x) = \tilde y_t(x) + \sigma_t(x)\,\varepsilon_t(x). $$ (models-smooth)
@@ -76,8 +84,8 @@ plots.lines({"Smoothed": smoothed}, "Deaths per person per year", history=death_
 
 # %% [markdown] figure="models-smoothing"
 # Death rates in {{ last_year }}, observed and smoothed.
-# <!-- Alt: For each sex, points of death rates by age with a smooth line through them. The points
-# scatter most in childhood, where deaths are rare. -->
+# <!-- Alt: For each sex, points of death rates by age with a smooth line through them. Any
+# scatter is greatest in childhood, where deaths are rare. -->
 
 # %% [markdown]
 # The smoother in {numref}`models-smoothing` is a *penalised spline*: a chain of cubic pieces that
@@ -244,7 +252,9 @@ plots.fan(migration.sel(year=final_year), "Net migrants per year", history=lates
 mortality_70 = mortality.sel(year=final_year, sex="female", age=70)
 fertility_20 = fertility.sel(year=final_year, age=20)
 fertility_30 = fertility.sel(year=final_year, age=30)
-migration_25 = migration.sel(year=final_year, sex="female", age=25).round(-1)
+migration_25 = migration.sel(year=final_year, sex="female", age=25)
+if migration_25.upper80 - migration_25.lower80 > 100:
+    migration_25 = migration_25.round(-1)
 
 # %% [markdown]
 # In {{ final_year }}, the upper bound is {{ mortality_70.upper80 / mortality_70.lower80:.1f }} times the lower
@@ -559,8 +569,8 @@ print(f"Bounds added up: {added.lower80:.2f} to {added.upper80:.2f}")
 print(f"Summarised last: {final_tfr.lower80:.2f} to {final_tfr.upper80:.2f}")
 
 # %% [markdown]
-# **4.** A town has a thousandth of the country's women. Draw its births for {{ last_year }} at random, and see
-# how much closer to the true rates smoothing brings you.
+# **4.** A town has a thousandth of the country's women, but at least 20 of each age. Draw its births for
+# {{ last_year }} at random, and see how much closer to the true rates smoothing brings you.
 
 # %% tags=["solution"]
 # Each age borrows strength from its neighbours.

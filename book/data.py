@@ -30,7 +30,7 @@
 # These are the chapter's parameters. `popbook run data -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # Or australia-latest, norway, sample, a folder of your own files
+country = "australia"  # Or any in `popbook countries`, australia-latest, norway, sample, a folder
 base_year = 2004  # The examples use the year that ends on this 1 January
 migration_from = 1972  # The first year in the figure of migration by age (1700 or later)
 
@@ -75,8 +75,8 @@ plots.pyramid(record.population.sel(year=snapshots))
 # %% [markdown]
 # Everyone born in the same year forms a *cohort*. A cohort climbs the pyramid one step a year, so
 # a bulge or a notch in {numref}`data-pyramids` stays with it for life. This is what makes
-# populations easier to forecast than prices or weather: most of the people who will be alive in
-# twenty years have already been counted.
+# populations easier to forecast than prices or weather: everyone who will be over twenty in
+# twenty years has already been born.
 #
 # Two numbers sum up the shape. The *median age* splits the population in half. The *old-age
 # dependency ratio* is the number of people aged 65 and over for each person aged 15 to 64.
@@ -108,10 +108,16 @@ page.table(shape.sel(year=snapshots).to_dataframe(), 2, median_age=1)
 # Australian Demographic Data Bank. Registration of births and deaths is close to complete. The
 # populations are estimates: the ABS carries each census forward, and revises when the next arrives.
 
-# %% [markdown] if="not record.synthetic" unless="country == 'australia'"
+# %% [markdown] if="not record.synthetic" unless="country == 'australia' or record.provisional"
 # These tables were read from files in the formats of the Human Mortality Database {cite:p}`hmd`
 # and the Human Fertility Database. Births and deaths are registered; populations are estimates, and
 # are revised from time to time.
+
+# %% [markdown] unless="not record.provisional"
+# These tables come from the United Nations' *World Population Prospects 2024*. They are estimates, and not
+# counts. Where a country registers its births and deaths, the UN starts from those records. Elsewhere it
+# works from censuses, surveys and models, and the figures can be far from the truth. We derive the rates at
+# single ages from the UN's five-year groups, so the numbers of births and deaths are not whole.
 
 # %% [markdown] if="record.synthetic"
 # For a real country, births and deaths come from registration and populations from censuses, often
@@ -149,7 +155,7 @@ plots.lexis(year, age=30)
 # $$ m_t(x) = \frac{D_t(x)}{E_t(x)}. $$ (data-rate)
 #
 # Each year gives a curve over age. A *rainbow plot* draws them all, coloured by year. The scale is
-# logarithmic, because a centenarian's rate is thousands of times a child's.
+# logarithmic, because a centenarian's rate can be thousands of times a child's.
 
 # %%
 plots.rainbow(record.mortality, "Deaths per person per year", log=True)
@@ -162,9 +168,18 @@ plots.rainbow(record.mortality, "Deaths per person per year", log=True)
 # %% [markdown]
 # Look for three features in {numref}`data-mortality`: the fall after the first year of life, the
 # *accident hump* of young adults, and the straight climb from middle age, where a straight line
-# means that risk grows by a fixed percentage with each birthday. The curves are ragged where deaths
-# are few. That is chance, and [the next chapter](component_models.ipynb) smooths it away.
-#
+# means that risk grows by a fixed percentage with each birthday.
+
+# %% [markdown] if="not record.provisional"
+# The curves are ragged where deaths are few. That is chance, and [the next chapter](component_models.ipynb)
+# smooths it away.
+
+# %% [markdown] unless="not record.provisional"
+# Rates from registered deaths are ragged where deaths are few. These are smooth because they are derived from
+# age groups, and not because they are precise. A war or a famine has the UN's life expectancy in each year,
+# but its pattern by age is that of the five-year periods around it.
+
+# %% [markdown]
 # A heat map is better at showing *when* things changed. Here each rate is divided by the average
 # for its age, so that the colour shows change and not the climb with age.
 
@@ -209,6 +224,10 @@ plots.rainbow(record.fertility, "Births per woman per year")
 # <!-- Alt: Many hump-shaped curves over the ages of childbearing. Their height and the position
 # of their peak vary with the year, which colour shows. -->
 
+# %% [markdown] unless="not record.provisional"
+# Births to girls under 15 are counted at 15, and those to women over 49 at 49. Where they are common, the
+# curves have a hook at that end.
+
 # %%
 plots.heat_map(record.fertility, "Births per woman per year")
 
@@ -230,8 +249,8 @@ peak_age = record.fertility.idxmax("age")
 # %% [markdown]
 # Total fertility was highest in {{ tfr.idxmax():.0f }}, at {{ tfr.max():.2f }}, and was {{ tfr[-1]:.2f }} in
 # the last year. The busiest age for motherhood has been as low as {{ peak_age.min():.0f }} and as high as
-# {{ peak_age.max():.0f }}. So both the size of the curve and its shape move, and a model will need at least one
-# moving part for each.
+# {{ peak_age.max():.0f }}. Both the size of the curve and its shape can move, so a model will need at least
+# one moving part for each.
 #
 # ## From rates to a life expectancy
 #
@@ -334,11 +353,14 @@ plt.show()
 start = record.population.sel(year=year, sex="female", age=30).item()
 end = record.population.sel(year=year + 1, sex="female", age=31).item()
 surviving = survivorship(record.mortality.fillna(0)).sel(year=year, sex="female", age=31).item()
-print(f"{end:,.0f} - {surviving:.5f} × {start:,.0f} = {end - surviving * start:,.0f} net migrants")
+form = ",.0f" if start >= 1000 else ".1f"
+moved = end - surviving * start
+print(f"{end:{form}} - {surviving:.5f} × {start:{form}} = {moved:{form}} net migrants")
 
 # %% [markdown]
 # `lib.net_migration` does this for every cohort. The two ends need their own rules. For those born
-# during the year, births take the place of $P_t(x-1)$, at 1.05 boys to each girl, and $s = L(0)$.
+# during the year, births take the place of $P_t(x-1)$, and $s = L(0)$. In {{ year }} we split them at
+# {{ 1.05 if record.boys_per_girl is None else record.boys_per_girl.sel(year=year):.2f }} boys to each girl.
 # The open group $\omega$ is fed by its own members and by the age below, with
 # $s = L(\omega) / (L(\omega-1) + L(\omega))$.
 
@@ -364,7 +386,13 @@ busiest_age = abs(window.sum(["year", "sex"])).idxmax()
 # {{ busiest_age:.0f }}. The bands in {numref}`data-migration` show how much one year differs from the next. Not
 # all of that is migration. Every error in either count lands in {eq}`data-growth-balance` too, which can make
 # it jagged from age to age.
-#
+
+# %% [markdown] unless="not record.provisional"
+# Here the populations are the UN's reconstruction, so we mostly recover the migration that the UN assumed. Our
+# derived rates add errors of their own, most of all for young children and the old, where deaths are many. A
+# spike at those ages is more likely to be such an error than a flow of migrants.
+
+# %% [markdown]
 # We now have both parts of the population's growth, and so the answer to the opening question.
 
 # %%

@@ -11,8 +11,8 @@
 # %% [markdown]
 # # A sustainable pension age
 #
-# In {{ base_year }}, at a pension age of {{ years_and_months(policies["Legislated"].sel(year=base_year)) }},
-# {{ record.name }} had {{ past_ratio[-1]:.0f }} people old enough for a pension for every 100 of working age.
+# In {{ base_year }}, {{ record.name }} had {{ past_ratio[-1]:.0f }} people old enough for a pension for every 100 of
+# working age, if we take the pension age as {{ years_and_months(policies["Legislated"].sel(year=base_year)) }}.
 # As lives lengthen, how fast must that age rise to hold the ratio to {{ target_percent:g }}%?
 #
 # To do so on average, or to come as near as our limits allow, the age reaches
@@ -20,7 +20,19 @@
 # {{ years_and_months(at_focus["mean"]) }}, and the {{ level:g }}% range is from
 # {{ years_and_months(at_focus[lower]) }} to {{ years_and_months(at_focus[upper]) }}. The mean ratio then
 # {{ pension.verdict(misses) }}.
-#
+
+# %% [markdown] if="law == pension.AUSTRALIAN_LAW" unless="record.name == 'Australia'"
+# ```{warning}
+# The book does not know the pension law of {{ record.name }}. Wherever this page says "the law" or "legislated",
+# the ages are Australia's, as in the paper. Set `law` to the ages that are fixed in {{ record.name }}: for
+# an age of 60 since 2000, that is `-p law 2000=60`.
+# ```
+
+# %% [markdown] unless="mean_ratios['Legislated'].max() > target_percent"
+# At the law's ages the mean ratio never passes {{ mean_ratios["Legislated"].max():.1f }}% in this forecast, so
+# the target asks for no rise at all. To see the method at work, set a lower `target_ratio`.
+
+# %% [markdown]
 # **You will learn**
 #
 # - to work out the old-age dependency ratio at any pension age, to the month;
@@ -32,7 +44,7 @@
 # `popbook run pension_age -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia-latest"  # Or norway, sample, or a folder of your own files
+country = "australia-latest"  # Or any in `popbook countries`, norway, sample, a folder
 base_year = 2019  # The forecast starts on this 1 January (1985 or later)
 horizon = 50  # Years to forecast; the model may explode after 80 (1 to 100)
 target_ratio = 0.23  # The highest dependency ratio wanted, as a share (0.05 to 1)
@@ -70,6 +82,11 @@ target_percent = 100 * target_ratio
 # %% [markdown] if="papers_data"
 # A forecast for Australia from 2019 uses the authors' own data file, so it knows only what they
 # knew. The later and revised figures come in when we check it.
+
+# %% [markdown] unless="not record.provisional"
+# The figures for {{ record.name }} are the UN's estimates, and not counts. We derive the rates at single ages
+# from five-year groups, and migration from what is left over, as [the first chapter](data.ipynb) describes.
+# Where births were not registered, the ages of the old are among the least certain of those figures.
 
 # %% [markdown]
 # ## The ratio
@@ -125,10 +142,9 @@ print(f"{ratio_at(66.25, today):.2f}%")
 # became law. Two things are simplified, as in the paper. Each step came on 1 July, but counts here
 # for its whole year. And the past is drawn at men's age of 65, though women's was 60 until the 1990s.
 
-# %% [markdown] if="law == pension.AUSTRALIAN_LAW" unless="record.name == 'Australia'"
+# %% [markdown] unless="record.name == 'Australia'"
 # ```{note}
-# The law and the proposal on this page are the paper's, and not those of {{ record.name }}. Set `law` to the
-# ages that are already fixed there, and `own_scheme` to a proposal.
+# That proposal was made for Australia, and not for {{ record.name }}. Set `own_scheme` to compare one of your own.
 # ```
 
 # %%
@@ -168,7 +184,7 @@ shares = fertility.variance_shares
 plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 
 # %% [markdown] figure="pension-fertility"
-# The mean curve of fertility, its first two basis functions, and their scores with forecasts, on a Box-Cox
+# The mean curve of fertility, its leading basis functions, and their scores with forecasts, on a Box-Cox
 # scale with parameter {{ fit.fertility.transform.parameter:g }} (0 is the log scale). After figure 2 of
 # {cite:t}`hyndman2021`.
 # <!-- Alt: A hump-shaped mean curve by age, then two rows, each with a basis function by age on the
@@ -176,7 +192,7 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 
 # %% [markdown]
 # The first component in {numref}`pension-fertility` holds {{ shares.sel(component=1):.1% }} of the variation,
-# and the second {{ shares.sel(component=2):.1% }}. With models of mortality and migration beside it,
+# and the second {{ shares[1:2].sum():.1% }}. With models of mortality and migration beside it,
 # [the engine](simulation.ipynb) makes {{ paths:, }} sample paths.
 
 # %% [markdown] if="model == 'recommended'"
@@ -188,10 +204,18 @@ future = fit.simulate(horizon, paths, seed)
 people = future.population.sum("sex")
 page.save("population", lib.summarise(future.population.sum("age"), [level]), "by year and sex")
 
+# %% tags=["remove-input"]
+if not people.sel(age=slice(youngest_age, 64)).sum("age").all():
+    raise lib.InputError(
+        f"On some path, the {model} model leaves {record.name} with nobody of working age, so there "
+        "is no ratio. Try -p model recommended, or a shorter horizon."
+    )
+
 # %%
-counted = record.population.sum("age").sel(year=slice(base_year - 50, None)) / 1e6
-by_sex = future.population.sum("age") / 1e6
-plots.fan(by_sex, "Millions of people", history=counted, centre="mean", levels=[level])
+unit, people_label = page.unit(today.sum())
+counted = record.population.sum("age").sel(year=slice(base_year - 50, None)) / unit
+by_sex = future.population.sum("age") / unit
+plots.fan(by_sex, people_label, history=counted, centre="mean", levels=[level])
 
 # %% [markdown] figure="pension-population"
 # The population of each sex. After figure 3 of {cite:t}`hyndman2021`.
@@ -206,7 +230,7 @@ last_fertility = lib.summarise(lib.total_fertility_rate(last_rates)).iloc[0]
 
 # %% [markdown] if="last_fertility.upper80 > past_fertility.max()"
 # ```{warning}
-# Nothing in this model bounds fertility, and in the end it runs away. By {{ end_year - 1 }}, the 80% prediction
+# This model does not hold fertility to the range of the past. By {{ end_year - 1 }}, the 80% prediction
 # interval of total fertility is {{ last_fertility.lower80:.1f }} to {{ last_fertility.upper80:.1f }} children
 # per woman, though the data never pass {{ past_fertility.max():.1f }}. Distrust the far end of
 # {numref}`pension-population`. The pension age suffers later and less, because a baby takes {{ youngest_age }}
@@ -234,7 +258,8 @@ over_65 = lib.summarise(by_age.sel(age=slice(65, None)).sum("age"), [level]).ilo
 # The uncertainty in {numref}`pension-pyramid` differs by age. The {{ level:g }}% prediction interval for
 # infants runs from {{ infants[lower] / infants["median"]:.0% }} to {{ infants[upper] / infants["median"]:.0% }}
 # of the median. For the total aged 65 and over it runs from {{ over_65[lower] / over_65["median"]:.0% }} to
-# {{ over_65[upper] / over_65["median"]:.0% }}: they are alive already, and few of them migrate.
+# {{ over_65[upper] / over_65["median"]:.0% }}: they are alive already, and in most countries few of them
+# migrate.
 #
 # ## What each policy would do
 #
@@ -708,18 +733,29 @@ boom_is_kept = border_closed and model == "coherent" and as_described
 # %%
 other = "coherent" if model == "recommended" else "recommended"
 other_fit = lib.population_model(other).fit(known)
-other_people = other_fit.simulate(horizon, min(paths, 1000), seed).population
-other_scheme = pension.target_scheme(other_people, target_ratio, **settings)
-other_focus = other_scheme.sel(year=focus)
-page.save("scheme_other_model", tidy(other_scheme), f"the target scheme under the {other} model")
-plots.fan({model: scheme, other: other_scheme}, age_label, centre="mean")
+try:
+    other_people = other_fit.simulate(horizon, min(paths, 1000), seed).population
+    other_scheme = pension.target_scheme(other_people, target_ratio, **settings)
+except lib.InputError:  # the population explodes or dies out
+    other_scheme = None
 
-# %% [markdown] figure="pension-models"
+# %% [markdown] unless="other_scheme is not None"
+# For {{ record.name }} that model gives no answer, because on some path the population explodes or dies out
+# before {{ end_year }}. A shorter `horizon` would allow the comparison.
+
+# %% if="other_scheme is not None"
+if other_scheme is not None:
+    other_focus = other_scheme.sel(year=focus)
+    about = f"the target scheme under the {other} model"
+    page.save("scheme_other_model", tidy(other_scheme), about)
+    display(plots.fan({model: scheme, other: other_scheme}, age_label, centre="mean"))
+
+# %% [markdown] if="other_scheme is not None" figure="pension-models"
 # The target scheme for {{ target_percent:g }}% and its {{ level:g }}% range, under two models fitted to the
 # data up to {{ base_year }}.
-# <!-- Alt: The pension age by year, as two climbing lines with overlapping bands, one for each model. -->
+# <!-- Alt: The pension age by year, as two lines with bands, one for each model. -->
 
-# %% [markdown]
+# %% [markdown] if="other_scheme is not None"
 # For {{ focus }}, the age in {numref}`pension-models` moves from {{ years_and_months(at_focus["mean"]) }} to
 # {{ years_and_months(other_focus["mean"]) }}, with a range from {{ years_and_months(other_focus[lower]) }} to
 # {{ years_and_months(other_focus[upper]) }}. For {{ end_year }} it moves from
@@ -807,8 +843,12 @@ for name, most in {"As in the paper": 2, "Steadier": 1}.items():
     variant = lib.population_model("coherent", scores=Arima(max_differences=most)).fertility
     same = variant == fit.model.fertility
     births = None if same else variant.fit(known.fertility, known.fertility_exposure)
-    run = fit.simulate(horizon, min(paths, 250), seed, fertility=births).population
-    found = pension.target_scheme(run, target_ratio, **settings)
+    try:
+        run = fit.simulate(horizon, min(paths, 250), seed, fertility=births).population
+        found = pension.target_scheme(run, target_ratio, **settings)
+    except lib.InputError:
+        print(f"{name}: on some path the population explodes or dies out.")
+        continue
     for year in sorted({focus, end_year}):
         mean, low, high = map(years_and_months, found.sel(year=year).values())
         print(f"{name}, {year}: {mean} ({low} to {high})")
@@ -819,6 +859,7 @@ for name, most in {"As in the paper": 2, "Steadier": 1}.items():
 
 # %% tags=["solution"]
 # Migrants arrive young, which helps for decades. Then they too grow old.
+# Where more people leave than arrive, the effect is the reverse.
 # A schedule is a number of people: it does not grow with the population.
 expected = fit.migration.forecast(horizon)["median"]
 for factor in (1, 1.5):

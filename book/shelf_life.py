@@ -31,7 +31,7 @@
 # `popbook run shelf_life -p NAME VALUE` runs it with others. `None` leaves a number to the chapter.
 
 # %% tags=["parameters"]
-country = "australia"  # Or norway, sample, or a folder of your own files
+country = "australia"  # Or any in `popbook countries`, norway, sample, a folder
 tolerance = 5.0  # The largest error that is good enough, in per cent (0.5 to 50)
 percentile = 80.0  # How many past errors must be within it, in per cent (50 to 100)
 jump_off = 2021  # The year in which the current forecast starts (1950 or later)
@@ -62,7 +62,16 @@ from lib.studies import shelf_life
 accounts = shelf_life.load_accounts(country)
 known = accounts.until(jump_off)
 day = f"30 June {jump_off}" if known.mid_year else f"1 January {jump_off}"
+unit, people_label = page.unit(known.population[-1].sum())
 known
+
+# %% [markdown] unless="not accounts.country.provisional"
+# ```{note}
+# The figures for {{ accounts.name }} are the UN's estimates, and not counts. We derive the rates at single ages
+# from five-year groups, and migration from what is left over, as [the first chapter](data.ipynb) describes.
+# So the "truth" on this page is itself a reconstruction, which is smoother than life where records are few.
+# Forecasts made at the time would probably have had shorter shelf lives.
+# ```
 
 # %% [markdown]
 # ## A forecast with no random numbers
@@ -84,8 +93,11 @@ known
 # net total. If they fall short of it, we scale immigration up and emigration down, and otherwise the reverse.
 #
 # The migrants' ages are our own estimate. The paper has counts by age between censuses, which we have only
-# for recent years. Where we lack them we start from a textbook curve. Either way, we adjust the ages to match
+# for Australia's recent years. Where we lack them we start from a textbook curve. Either way, we adjust the ages to match
 # what each cohort gained or lost in the last five years.
+#
+# After an exodus, these rules can take more people from a cohort than it has. In such a forecast, every age
+# leaves at the same rate. If a past forecast would empty the country even so, we do not scale its flows at all.
 
 # %%
 rules = shelf_life.Rules(fertility_window=fertility_window, migration_window=migration_window)
@@ -111,9 +123,9 @@ page.save("errors", errors.round(4), "each past forecast, and its error in per c
 
 # %%
 tries = total.assign(year=total["jump_off"] + total["horizon"])
-tries = tries.set_index(["jump_off", "year"])["forecast"].to_xarray() / 1e6
-counted = observed.sel(indicator="Total population", year=slice(first, jump_off)) / 1e6
-plots.lines({"Observed": counted}, "Millions of people", history={"Past forecasts": tries})
+tries = tries.set_index(["jump_off", "year"])["forecast"].to_xarray() / unit
+counted = observed.sel(indicator="Total population", year=slice(first, jump_off)) / unit
+plots.lines({"Observed": counted}, people_label, history={"Past forecasts": tries})
 
 # %% [markdown] figure="shelf-tries"
 # The population of {{ accounts.name }}, and the forecasts from each jump-off of
@@ -275,13 +287,13 @@ page.save("forecast", graded.round(2).reset_index(), "each indicator's forecast,
 
 
 # %%
-def chart(names, ylabel, unit=1, outcome=False):
-    past = observed.sel(indicator=names, year=slice(jump_off - 30, None)) / unit
-    future, colours = forecast.sel(indicator=names) / unit, grades.sel(indicator=names)
+def chart(names, ylabel, per=1, outcome=False):
+    past = observed.sel(indicator=names, year=slice(jump_off - 30, None)) / per
+    future, colours = forecast.sel(indicator=names) / per, grades.sel(indicator=names)
     return plots.traffic_lights(future, colours, ylabel, history=past, outcome=outcome)
 
 
-chart("Total population", "Millions of people", 1e6)
+chart("Total population", people_label, unit)
 
 # %% [markdown] figure="shelf-total"
 # The population of {{ accounts.name }}, forecast from {{ jump_off }}. After figure 4 of {cite:t}`wilson2023`.
@@ -299,16 +311,18 @@ page.table(by_grade["year"].agg(["first", "last"]).astype(str))
 
 # %%
 ageing = ["Ages 65+", "Per cent aged 65+"]
-chart(ageing, "Millions, and per cent", xr.DataArray([1e6, 1], {"indicator": ageing}))
+old_unit, old_label = page.unit(observed.loc["Ages 65+", jump_off])
+chart(ageing, f"{old_label}, and per cent", xr.DataArray([old_unit, 1], {"indicator": ageing}))
 
 # %% [markdown] figure="shelf-old"
-# People aged 65 and over, in millions and as a per cent of everyone. After figure 5 of
+# People aged 65 and over, as a number and as a per cent of everyone. After figure 5 of
 # {cite:t}`wilson2023`.
 # <!-- Alt: Two panels, each with a dark line of the past that continues as a forecast, whose colour and
 # dashes show its grade. -->
 
 # %%
-chart(["Births", "Deaths"], "Thousands a year", 1e3)
+flow_unit, flow_label = (1000, "Thousands") if known.flows["deaths"][-1] >= 1e4 else (1, "People")
+chart(["Births", "Deaths"], f"{flow_label} a year", flow_unit)
 
 # %% [markdown] figure="shelf-flows"
 # Births and deaths, in the twelve months up to each date. After figure 6 of {cite:t}`wilson2023`.
@@ -317,7 +331,7 @@ chart(["Births", "Deaths"], "Thousands a year", 1e3)
 
 # %% [markdown]
 # Many users see only a spreadsheet, so the paper's figure 7 shades the cells. Here are some years, in
-# thousands but for the last row. The first column was observed. The workbook among the downloads has
+# {{ flow_label.lower() }} but for the last row. The first column was observed. The workbook among the downloads has
 # every year and age group.
 
 # %%
@@ -331,8 +345,8 @@ page.save_workbook("forecast", sheet, title, "the same as a shaded Excel table, 
 
 # %% tags=["remove-input"]
 steps = sorted({0, 1, 2, 5, horizon // 2, 3 * horizon // 4, horizon})
-extract = values.loc[list(shelf_life.VARIABLES), [jump_off + step for step in steps]] / 1000
-extract.loc["Per cent aged 65+"] *= 1000
+extract = values.loc[list(shelf_life.VARIABLES), [jump_off + step for step in steps]] / flow_unit
+extract.loc["Per cent aged 65+"] *= flow_unit
 page.ShadedTable(extract, grades.to_pandas(), key, places)
 
 # %% [markdown]
@@ -344,7 +358,7 @@ page.ShadedTable(extract, grades.to_pandas(), key, places)
 # %%
 tolerances = sorted({*range(1, 11), tolerance})
 lives_at = {f"{each:g}%": shelf_life.shelf_lives(profile, each) for each in tolerances}
-people = forecast.sel(indicator=["Total population"]) / 1e6
+people = forecast.sel(indicator=["Total population"]) / unit
 grades_at = {label: shelf_life.grade(people, each)[0] for label, each in lives_at.items()}
 
 # %% tags=["remove-input"]
@@ -355,8 +369,8 @@ for label, found in lives_at.items():
 plots.traffic_slider(
     people[0],
     grades_at,
-    "Millions of people",
-    history=observed.sel(indicator="Total population", year=slice(jump_off - 10, None)) / 1e6,
+    people_label,
+    history=observed.sel(indicator="Total population", year=slice(jump_off - 10, None)) / unit,
     title="Tolerance",
     start=f"{tolerance:g}%",
     notes=notes,
@@ -375,7 +389,7 @@ plots.traffic_slider(
 # %% if="since.size"
 since = (100 * (forecast - observed) / observed).sel(indicator=list(shelf_life.VARIABLES))
 watched = ["Total population", "Ages 18–24", "Births", "Deaths"]
-chart(watched, "Thousands", 1e3, outcome=True)
+chart(watched, flow_label, flow_unit, outcome=True)
 
 # %% [markdown] figure="shelf-outcome" if="since.size"
 # The forecast from {{ jump_off }}, and what has happened since.
@@ -466,10 +480,19 @@ rule, indicator = changes.abs().idxmax()
 
 # %%
 level = min(percentile, 99)
-fit = lib.population_model("coherent").fit(known.country)
-future = fit.simulate(horizon, paths, seed)
+for model in ("coherent", "recommended"):
+    fit = lib.population_model(model).fit(known.country)
+    try:
+        future = fit.simulate(horizon, paths, seed)
+        break
+    except lib.InputError:
+        if model == "recommended":
+            raise
 widths = shelf_life.interval_profile(future, level=level)
 claimed = shelf_life.shelf_lives(widths, tolerance)
+
+# %% [markdown] unless="model == 'coherent'"
+# For {{ accounts.name }} that model explodes on some path, so the table uses the `recommended` one.
 
 # %%
 longer = claimed["years"].clip(upper=main["tested"]) > years  # as far as both were tested

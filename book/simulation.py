@@ -19,7 +19,7 @@
 # {{ page.people(end.lower80) }} to {{ page.people(end.upper80) }}.
 
 # %% [markdown] if="has_outcome"
-# For {{ check_year }} it said {{ page.people(predicted["median"]) }}; the count was {{ page.people(count) }},
+# For {{ check_year }} it said {{ page.people(predicted["median"]) }}; the {{ count_name }} was {{ page.people(count) }},
 # {{ position }}.
 
 # %% [markdown] unless="has_outcome"
@@ -37,7 +37,7 @@
 # `popbook run simulation -p NAME VALUE` runs it with others.
 
 # %% tags=["parameters"]
-country = "australia"  # Or australia-latest, norway, sample, a folder of your own files
+country = "australia"  # Or any in `popbook countries`, australia-latest, norway, sample, a folder
 base_year = 2004  # The forecast starts on this 1 January (1985 or later)
 horizon = 20  # Years to forecast (1 to 100)
 model = "hyndman-booth"  # The components' models (hyndman-booth | coherent | recommended)
@@ -63,6 +63,15 @@ from lib.publish import page
 record = lib.load_country(country)
 known = record.until(base_year)
 last_year, end_year = base_year - 1, base_year + horizon
+count_name = "UN's estimate" if record.provisional else "count"
+
+# %% [markdown] unless="not record.provisional"
+# ```{note}
+# The figures for {{ record.name }} are the UN's estimates, and not counts. We derive the rates at single ages
+# from five-year groups, and migration from what is left over, as [the first chapter](data.ipynb) describes.
+# The estimates for past years draw on later censuses, so a forecast from one of them knows more than anyone
+# did at the time.
+# ```
 
 # %% [markdown]
 # ## Where we start
@@ -73,6 +82,7 @@ last_year, end_year = base_year - 1, base_year + horizon
 
 # %%
 jump_off = known.population.sel(year=base_year)
+unit, people_label = page.unit(jump_off.sum())
 plots.pyramid(jump_off)
 
 # %% [markdown] figure="simulation-jump-off"
@@ -121,7 +131,7 @@ account = {
     "second half of net migrants": migrants / 2,
     "aged 31 a year later": start + migrants - deaths,
 }
-page.table(pd.DataFrame(account.items(), columns=["women", "number"]))
+page.table(pd.DataFrame(account.items(), columns=["women", "number"]), 0 if start >= 1000 else 2)
 
 # %% [markdown]
 # Births are each age's fertility rate times the years lived by women of that age, which we take as
@@ -162,9 +172,9 @@ rows = pd.concat({name: lib.summarise(each, [95]) for name, each in results.item
 page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown]
-# The means are close to our sums by hand, and the intervals show how little chance does when the
+# The means are close to our sums by hand, and the intervals show what chance does when the
 # rates and migrants are given. (Sharing each age's deaths between two cohorts narrows the first
-# interval by about a third.) In a whole country, the real uncertainty is in the rates.
+# interval by about a third.) In all but the smallest countries, the real uncertainty is in the rates.
 #
 # ## Many futures
 #
@@ -178,13 +188,20 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown] if="model == 'recommended'"
 # This run uses the `recommended` models, which [a later chapter](track_record.ipynb) explains. They
-# allow for uncertainty about levels and trends, and their migration grows with the population. Where
-# migration is held at its median below, it is for a population that stays the same size.
+# learn from all countries how far fertility, life expectancy and migration can move, and their migration grows
+# with the population. Where migration is held at its median below, it is for a population that stays the same
+# size.
 
 # %%
 fit = lib.population_model(model).fit(known)
 future = fit.simulate(horizon, paths, seed)
+exact_start = not (fit.model.uncertain_jump_off and known.provisional)
 future
+
+# %% [markdown] unless="exact_start"
+# The UN will revise its estimate for {{ base_year }}, so each path also starts from a population of its own,
+# larger or smaller than the jump-off. What this page calls chance includes that uncertainty, which can be
+# the greater part of it.
 
 # %% [markdown]
 # A model of fertility can drift far from anything that has been seen, so we check its last year against the
@@ -201,7 +218,7 @@ highest_tfr = lib.total_fertility_rate(known.fertility).max()
 
 # %% [markdown] unless="final_tfr.upper80 <= highest_tfr"
 # ```{warning}
-# Nothing in this model bounds fertility, and here it runs away. By the last year, the 80% prediction interval
+# This model does not hold fertility to the range of the past. By the last year, the 80% prediction interval
 # of total fertility is {{ final_tfr.lower80:.1f }} to {{ final_tfr.upper80:.1f }} children per woman, though
 # the data never pass {{ highest_tfr:.1f }}. Distrust the upper bounds below, most of all at young ages.
 # ```
@@ -232,7 +249,7 @@ lower, upper = by_age.lower80 / by_age["median"], by_age.upper80 / by_age["media
 by_sex = future.population.sum("age")
 page.save("total_by_sex", lib.summarise(by_sex), "by year and sex")
 counted = record.population.sum("age").sel(year=slice(base_year - 30, end_year))
-plots.fan(by_sex / 1e6, "Millions of people", history=counted / 1e6)
+plots.fan(by_sex / unit, people_label, history=counted / unit)
 
 # %% [markdown] figure="simulation-by-sex"
 # The population of each sex. After figure 10 of {cite:t}`hyndman2008`, which also shows the
@@ -293,7 +310,7 @@ page.table(shares.to_frame("share of the total's variance (%)"))
 # %% [markdown] if="has_outcome"
 # ## What happened
 #
-# A forecast made from {{ base_year }} can be checked against the counts. Beside it we put a benchmark that
+# A forecast made from {{ base_year }} can be checked against the later data. Beside it we put a benchmark that
 # needs no model at all: the rates and migrants of {{ last_year }}, held for ever.
 
 # %% [markdown] unless="has_outcome"
@@ -312,8 +329,8 @@ end = totals.iloc[-1]
 unchanged = fit.simulate(horizon, 100, seed, **last_rates)
 benchmark = unchanged.population.sum(["sex", "age"]).mean("path")
 counted_total = counted.sum("sex")
-compare = {"Rates held fixed": benchmark / 1e6}
-plots.fan(total / 1e6, "Millions of people", history=counted_total / 1e6, compare=compare)
+compare = {"Rates held fixed": benchmark / unit}
+plots.fan(total / unit, people_label, history=counted_total / unit, compare=compare)
 
 # %% [markdown] figure="simulation-total"
 # The population of {{ record.name }}, forecast from 1 January {{ base_year }}.
@@ -321,7 +338,8 @@ plots.fan(total / 1e6, "Millions of people", history=counted_total / 1e6, compar
 # line shows any years observed since, and another broken line the benchmark with fixed rates. -->
 
 # %%
-observed_migration = lib.net_migration(record, fit.model.boys_per_girl)
+boys_per_girl = fit.boys_per_girl if record.boys_per_girl is None else None  # or each year's own
+observed_migration = lib.net_migration(record, boys_per_girl)
 check_year = counted_total.year[-1].item()  # of the last count within the forecast
 has_outcome = check_year > base_year
 
@@ -339,7 +357,7 @@ else:
 # %% [markdown] if="has_outcome"
 # For 1 January {{ check_year }} the forecast in {numref}`simulation-total` was
 # {{ page.people(predicted["median"]) }}, and the benchmark {{ page.people(benchmark.sel(year=check_year)) }}.
-# The count was {{ page.people(count) }}. Of the {{ paths:, }} paths, the number that came out higher was
+# The {{ count_name }} was {{ page.people(count) }}. Of the {{ paths:, }} paths, the number that came out higher was
 # {{ paths_above:, }}.
 #
 # Where did the difference come from? We can run the forecast again with hindsight, giving it the
@@ -363,9 +381,9 @@ if has_outcome:
     one_known = {name: {name: actual[name]} for name in components}
     cases = {"nothing": {}, **one_known, "all three": actual}
     means = pd.Series({case: mean_total(**given) for case, given in cases.items()})
-    hindsight = pd.DataFrame({"millions": means, "change": means - means["nothing"]}) / 1e6
+    hindsight = pd.DataFrame({people_label.lower(): means, "change": means - means["nothing"]})
     main_cause = hindsight.loc[components, "change"].abs().idxmax()
-    display(page.table(hindsight.rename_axis("known in advance"), 2))
+    display(page.table(hindsight.rename_axis("known in advance") / unit, 2 if unit > 1 else 0))
 
 # %% [markdown] if="has_outcome"
 # The component that matters most is {{ main_cause }}. Knowing all three gives
@@ -374,7 +392,7 @@ if has_outcome:
 # the changed birth and death rates.
 
 # %% [markdown]
-# Migration is the most changeable of the three, so its total is worth a look of its own.
+# Migration is usually the most changeable of the three, so its total is worth a look of its own.
 
 # %%
 flows = {"births": future.births, "deaths": future.deaths, "net_migration": future.net_migration}
@@ -431,7 +449,7 @@ if as_in_paper:
 # between the two is not luck.
 
 # %% [markdown] if="not chosen"
-# No scenario is set, so as an example we lower fertility.
+# No scenario is set, so as an example we move total fertility to 1.3.
 
 # %%
 chosen = lib.Scenario(
@@ -450,8 +468,8 @@ page.save("scenario", lib.summarise(scenario_total), "the scenario's total by ye
 # %%
 baseline = total[: scenario_total.path.size]  # the paths with the same random numbers
 gap = (scenario_total - baseline).isel(year=-1).median()
-runs = {"Baseline": baseline / 1e6, "Scenario": scenario_total / 1e6}
-plots.fan(runs, "Millions of people", history=counted_total / 1e6, levels=[80])
+runs = {"Baseline": baseline / unit, "Scenario": scenario_total / unit}
+plots.fan(runs, people_label, history=counted_total / unit, levels=[80])
 
 # %% [markdown] figure="simulation-scenario"
 # The baseline, and a scenario with {{ scenario }}. The bands are 80% prediction intervals.
@@ -489,7 +507,8 @@ if as_in_paper:
 #   both births and arrivals.
 # - **How migration responds to size.** The papers forecast it as a number of people, and not as a
 #   rate, so it does not grow as the country does.
-# - **Whether the jump-off is right.** The starting population is taken as exact.
+# - **Whether the jump-off is right.** The starting population is taken as exact, unless `recommended` starts
+#   from the UN's last year. Even then, only its total is uncertain.
 # - **Whether 80% means 80%.** One forecast cannot show that. It takes many, from many starting
 #   years and countries, as in [the track record](track_record.ipynb).
 #
@@ -497,8 +516,8 @@ if as_in_paper:
 #
 # - The cohort-component method ages each cohort, takes away deaths, and adds migrants and births.
 # - Running it on many simulated futures of the rates gives a distribution for any quantity at all.
-# - Pure chance hardly matters for a country. Which component matters most depends on the age
-#   and the horizon.
+# - Pure chance hardly matters for a country of millions. Which component matters most depends on
+#   the age and the horizon.
 # - An interval covers, at most, the kinds of surprise that were in the data behind the model.
 #
 # ## Exercises
@@ -538,8 +557,8 @@ for name, run in {"Open": future, "Closed": closed}.items():
     print(f"{name}: {page.people(size)} people, with a median age of {age:.0f}")
 
 # %% [markdown]
-# **4.** Chance hardly matters for a country. Does it for a village? Shrink the jump-off to a thousand people
-# with no migration, hold the rates of {{ last_year }}, and find the 80% interval.
+# **4.** Chance hardly matters for millions of people. Does it for a village? Shrink the jump-off to a thousand
+# people with no migration, hold the rates of {{ last_year }}, and find the 80% interval.
 
 # %% tags=["solution"]
 # Relative to the population, chance grows as one over the square root of its size.
@@ -556,7 +575,7 @@ print(f"Chance alone gives {row.lower80:,.0f} to {row.upper80:,.0f} people.")
 # %% tags=["solution"]
 # A first step. If a missing place costs four times a spare one, aim at the 80th percentile.
 pupils = future.population.sel(age=slice(5, 11)).sum(["sex", "age"])
-print(f"Now: {page.people(pupils[0, 0])}")
+print(f"Now: {page.people(jump_off.sel(age=slice(5, 11)).sum())}")
 for share in (0.2, 0.5, 0.8):
     print(
         f"Enough at the end on {share:.0%} of paths: {page.people(pupils[:, -1].quantile(share))}"

@@ -232,7 +232,8 @@ def _check_size(values: Floats, limit: float, name: str, year: int) -> Floats:
     if not values.max() <= limit:
         raise InputError(
             f"On some path, {name} passes {limit:,.0f} in {year}. "
-            "The model explodes over this horizon: shorten it, or choose steadier score models."
+            "The model explodes over this horizon: shorten it, or choose a steadier model, such as "
+            '"recommended". With popbook run, that is -p horizon YEARS or -p model recommended.'
         )
     return values
 

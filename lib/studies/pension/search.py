@@ -153,7 +153,9 @@ def _ratios_by_month(one_year: xr.DataArray, youngest: float) -> Callable[[int],
     adults = np.einsum("pa,a->p", people, (ages + 1.0 - youngest).clip(0, 1))
     if not adults.all():
         raise InputError(
-            f"In {one_year.year.item()}, population has nobody aged {youngest} or over."
+            f"In {one_year.year.item()}, population has nobody aged {youngest} or over. If a model "
+            'empties the country on some path, shorten the horizon, or use "recommended". With '
+            "popbook run, that is -p horizon YEARS or -p model recommended."
         )
     from_age = cache(lambda index: np.einsum("pa->p", people[:, index:]))
 
