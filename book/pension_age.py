@@ -11,7 +11,7 @@
 # %% [markdown]
 # # A sustainable pension age
 #
-# In {{ base_year }}, {{ record.name }} had {{ past_ratio[-1]:.0f }} people old enough for a pension for every 100 of
+# In {{ base_year }}, {{ record.name }} had {{ past_ratio[-1]:.1f }} people old enough for a pension for every 100 of
 # working age, if we take the pension age as {{ years_and_months(policies["Legislated"].sel(year=base_year)) }}.
 # As lives lengthen, how fast must that age rise to hold the ratio to {{ target_percent:g }}%?
 #
