@@ -81,6 +81,14 @@ def test_a_run_fetches_and_records_one_country(
     assert made["data"] == {name: catalogue()[name].sha256 for name in downloads}
 
 
+@pytest.mark.real_data
+def test_participation_says_that_it_lacks_a_country(monkeypatch):
+    monkeypatch.undo()  # it needs the real data, which the other tests here go without
+    result = popbook("run participation -p country Nigeria")
+    assert result.exit_code == 2
+    assert "have no country named 'Nigeria'. The choices are: Australia" in result.output
+
+
 def test_the_credits_count_the_countries_files(tmp_path):
     table = pages.appendices(tmp_path, [])["credits"]
     assert table.count("[un/single-age/") == 1

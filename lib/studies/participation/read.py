@@ -14,6 +14,7 @@ from lib.data.catalogue import fetch, parsed_once
 from lib.data.cells import parse_count
 from lib.data.files import read_r, rows_to_array
 from lib.data.sheets import Sheet, read_sheets
+from lib.data.un.names import find_place
 from lib.demography.arrays import SEXES, as_checked_array, span
 from lib.errors import InputError, check_type, unknown
 from lib.studies.participation.record import FEWEST_YEARS, Participation
@@ -154,6 +155,11 @@ def load_participation(country: str) -> Participation:
     usable = [name for name, each in series.items() if _count(each) >= FEWEST_YEARS]
     choices = [*usable, _SINGLE_AGES, "sample"]
     name = next((name for name in series if _plain(name) == wanted), None)
+    if name is None and find_place(country):  # no misspelling, so the nearest name is no help
+        raise InputError(
+            f"The OECD's participation rates have no country named {country!r}. "
+            f"The choices are: {', '.join(choices)}."
+        )
     if name is None:
         raise unknown("country", country, choices)
     if name not in usable:
