@@ -95,8 +95,7 @@ trials = backtest_all(record, origins)
 drawn = origins[:: -(-len(origins) // 3)]  # up to three origins, to look at closely
 
 # %% tags=["remove-input"]
-large = record.population[-1].sum() > 1e6
-unit, label = (1e6, "Millions of people") if large else (1e3, "Thousands of people")
+unit, label = page.unit(record.population[-1].sum())
 totals = record.population.sum(["sex", "age"]) / unit
 rows = trials.query("group == 'total'").assign(year=lambda t: t["origin"] + t["horizon"])
 bounds = rows.set_index(["origin", "model", "year"])[["lower80", "median", "upper80"]].to_xarray()

@@ -148,7 +148,7 @@ total = future.population.sum(["sex", "age"])
 end = lib.summarise(total).iloc[-1]
 page.save("total", lib.summarise(total).round(), "the whole population by year")
 counted = record.population.sum(["sex", "age"]).sel(recent)
-unit, label = (1e6, "Millions of people") if start > 1e6 else (1e3, "Thousands of people")
+unit, label = page.unit(start)
 plots.fan(total / unit, label, history=counted / unit)
 
 # %% [markdown] figure="own-total"

@@ -32,7 +32,8 @@ RESULTS = "POPBOOK_RESULTS"
 def glue(**texts: object) -> None:
     """Keep `texts` by name as plain text, for the prose to quote with the role `glue:text`.
 
-    >>> glue(total=people(25_671_819))  # in a notebook  # doctest: +SKIP
+    >>> total = people(25_671_819)
+    >>> glue(total=total)  # only a notebook can keep it  # doctest: +SKIP
     """
     from myst_nb import glue as keep
 

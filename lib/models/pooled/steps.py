@@ -43,7 +43,10 @@ class Traits(NamedTuple):
 
     def terms(self) -> Floats:
         """Its size; its development, in decades of life; the same if it leads; and its mobility."""
-        size, lead = np.log(self.people.clip(FEWEST_PEOPLE, 1e9) / 1e7), (self.lead / 10).clip(-2, 1.5)
+        size, lead = (
+            np.log(self.people.clip(FEWEST_PEOPLE, 1e9) / 1e7),
+            (self.lead / 10).clip(-2, 1.5),
+        )
         return np.column_stack([size, lead, lead.clip(0), np.log1p(self.mobility.clip(0, 20))])
 
 

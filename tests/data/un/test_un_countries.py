@@ -122,7 +122,11 @@ def test_januaries_are_recovered_from_their_means(sample):
     people = sample.country.population.values.astype(float)
     julys = (people[1:] + people[:-1]) / 2
     found = _januaries(julys.round(), np.diff(people.sum(axis=(1, 2))))
-    assert abs(found[..., :80] / people[..., :80] - 1).mean() < 0.001
+    assert_allclose((found[1:] + found[:-1]) / 2, julys, rtol=1e-3, atol=2)
+    assert (
+        abs(found - people)[1:-1].mean()
+        < abs((julys[1:] + julys[:-1]) / 2 - people[1:-1]).mean() / 3
+    )
     assert_allclose(found.sum(axis=(1, 2)), people.sum(axis=(1, 2)), atol=30)
 
 
