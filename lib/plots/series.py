@@ -163,7 +163,9 @@ def _split(observed: xr.DataArray, summary: xr.Dataset) -> tuple[xr.DataArray, x
     jump_off = summary.sel(year=first)
     certain = all((lower == upper).all() for _, lower, upper, _ in bands(jump_off))
     # A population's last estimate is the jump-off and no outcome, even if the paths start apart.
-    latest = observed.name == "population" and observed.year[-1] == first
+    last_known = observed.isel(year=-1)
+    middle = jump_off["median" if "median" in jump_off else "mean"]
+    latest = last_known.year == first and (abs(middle - last_known) <= 0.005 * abs(middle)).all()
     known = first if certain or latest else first - 1
     return observed.sel(year=slice(known)), observed.sel(year=slice(known, last))
 
