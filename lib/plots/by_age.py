@@ -60,8 +60,8 @@ def pyramid(
     ages = population.age.values
     outlines = [(DARK, ":", *item) for item in named(history, "Observed").items()]
     outlines += [(RED, "--", *item) for item in named(compare, "Comparison").items()]
-    few = summary["median"].max() < 1000
-    sides = {sex: np.sign(side) for sex, side in SIDES.items()} if few else SIDES
+    size = int(np.searchsorted([1000, 5e6], summary["median"].max().item(), side="right"))
+    sides = {sex: side * (1000, 1, 0.001)[size] for sex, side in SIDES.items()}
     for panel in panels:
         axes = panel.axes
         for sex, side in sides.items():
@@ -83,7 +83,7 @@ def pyramid(
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(abs(value))))
     reach = max(map(abs, panels[0].axes.get_xlim()))
     panels[0].axes.set(xlim=(-reach, reach), ylim=(ages[0], 1.08 * ages[-1]), ylabel="Age (years)")
-    unit = "People" if few else "Thousands of people"
+    unit = ("People", "Thousands of people", "Millions of people")[size]
     panels[len(panels) // 2].axes.set_xlabel(f"{unit} at each age")
     legend(chart)
     return chart
