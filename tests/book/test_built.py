@@ -364,7 +364,7 @@ def test_our_coherent_model_scores_as_that_of_r_does(built, reference):
 
 # These guard the record that docs/recommended.md reports. Other seeds move a ratio by about 0.01.
 @pytest.mark.parametrize(
-    ("country", "most", "least"), [("Australia", 0.77, 72), ("Norway", 0.85, 60)]
+    ("country", "most", "least"), [("Australia", 0.94, 72), ("Norway", 0.85, 65)]
 )
 @pytest.mark.real_data
 def test_the_recommended_model_beats_r(built, reference, country, most, least):

@@ -133,3 +133,13 @@ def test_your_country_when_it_is_tiny_shrinking_and_short_at_once(run_chapter, t
     assert (made["seed"], made["version"], made["parameters"]["paths"]) == (1, lib.__version__, 200)
     checksum = hashlib.sha256((folder / "deaths.csv").read_bytes()).hexdigest()
     assert made["data"][f"{folder.name}/deaths.csv"] == checksum
+
+
+@pytest.mark.real_data
+def test_your_country_for_nigeria(run_chapter):
+    run = run_chapter("your_country", country="nigeria", horizon=26, paths=50)
+    assert "On 1 January 2024, Nigeria had 230 million people." in run.text
+    assert "These figures are the United Nations' estimates" in run.text
+    assert "the starting population is itself an estimate" in run.text
+    end = run.table("total").iloc[-1]
+    assert end["lower80"] < 359e6 < end["upper80"]  # the UN's median for 2050
