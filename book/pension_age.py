@@ -24,7 +24,7 @@
 # %% [markdown] if="law == pension.AUSTRALIAN_LAW" unless="record.name == 'Australia'"
 # ```{warning}
 # The book does not know the pension law of {{ record.name }}. Wherever this page says "the law" or "legislated",
-# the ages are Australia's, as in the paper. Set `law` to the ages that are fixed in {{ record.name }}: for
+# the ages are those of the paper's country. Set `law` to the ages that are fixed in {{ record.name }}: for
 # an age of 60 since 2000, that is `-p law 2000=60`.
 # ```
 
@@ -144,7 +144,7 @@ print(f"{ratio_at(66.25, today):.2f}%")
 
 # %% [markdown] unless="record.name == 'Australia'"
 # ```{note}
-# That proposal was made for Australia, and not for {{ record.name }}. Set `own_scheme` to compare one of your own.
+# That proposal was made for the paper's country, and not for {{ record.name }}. Set `own_scheme` to compare one of your own.
 # ```
 
 # %%

@@ -93,7 +93,7 @@ known
 # net total. If they fall short of it, we scale immigration up and emigration down, and otherwise the reverse.
 #
 # The migrants' ages are our own estimate. The paper has counts by age between censuses, which we have only
-# for Australia's recent years. Where we lack them we start from a textbook curve. Either way, we adjust the ages to match
+# for its own country's recent years. Where we lack them we start from a textbook curve. Either way, we adjust the ages to match
 # what each cohort gained or lost in the last five years.
 #
 # After an exodus, these rules can take more people from a cohort than it has. In such a forecast, every age
