@@ -448,6 +448,7 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 #
 # - **What a government will decide.** Migration returns to its usual rate. If that is a policy, the forecast is
 #   only as lasting as the policy.
+# - **Whether the last year was a one-off.** In a rich country, a sudden rise in migration fades only slowly.
 # - **What no country has yet done.** Nobody knows whether fertility of one child recovers, or how far life
 #   expectancy can rise. The late years of a long forecast are the least tested.
 # - **How the components move together.** They are still drawn independently.
