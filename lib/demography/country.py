@@ -172,6 +172,11 @@ def check_boys_per_girl(boys_per_girl: float) -> None:
     check_number("boys_per_girl", boys_per_girl, 0.5, 2)
 
 
+def sex_shares(boys_per_girl: Floats | float) -> Floats:
+    """The shares of girls and of boys among births, on a new last axis."""
+    return np.stack([1 / (1 + boys_per_girl), boys_per_girl / (1 + boys_per_girl)], axis=-1)
+
+
 def scale_flows_to_net(arrivals: Any, departures: Any, net: Any) -> tuple[Floats, Floats]:
     """Arrivals multiplied, and departures divided, by the factor that makes their difference `net`.
 
@@ -201,8 +206,7 @@ def net_migration(country: Country, boys_per_girl: float | None = None) -> xr.Da
         check_boys_per_girl(ratio := boys_per_girl)
     people = country.population
     same_borders = people if country.border_change is None else people - country.border_change
-    shares = np.column_stack([1 / (1 + ratio), ratio / (1 + ratio)])
-    newborn = country.births.sum("age").values[:, None] * shares
+    newborn = country.births.sum("age").values[:, None] * sex_shares(ratio)
     surviving = survivorship(country.mortality.fillna(0))
     expected = surviving * age_one_year(people.values[:-1].astype(float), newborn)
     return (same_borders.values[1:] - expected).rename("net_migration")

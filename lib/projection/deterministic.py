@@ -16,7 +16,12 @@ from lib.demography.arrays import (
     outline,
     refuse_other_dims,
 )
-from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl, scale_flows_to_net
+from lib.demography.country import (
+    BOYS_PER_GIRL,
+    check_boys_per_girl,
+    scale_flows_to_net,
+    sex_shares,
+)
 from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
@@ -95,18 +100,18 @@ def project_population(
     surviving = survivorship_ratios(dying.values, infant_years(dying.values[..., 0], SEXES))
     births_per_woman = np.zeros((horizon, ages.size))
     births_per_woman[:, bearing.age.values] = bearing.values
-    sex_shares = np.array([1, boys_per_girl]) / (1 + boys_per_girl)
+    sexes = sex_shares(boys_per_girl)
     totals = _yearly(net_total, years)
 
     people = np.repeat(start.values[None].astype(float), horizon + 1, axis=0)
     flows = np.empty((len(FLOWS), horizon, len(SEXES)))
     for t, year in enumerate(years):
         # The newborn who can leave are judged from the women at the start of the year.
-        cohorts = age_one_year(people[t], sex_shares * (births_per_woman[t] @ people[t, 0]))
+        cohorts = age_one_year(people[t], sexes * (births_per_woman[t] @ people[t, 0]))
         moves = _net_moves(arriving.values[t], leaving.values[t] * cohorts, totals[t], year)
         cohorts += moves / 2
         women = people[t, 0] + np.append(moves[0, 1:], 0) / 2 + surviving[t, 0] * cohorts[0]
-        births = sex_shares * (births_per_woman[t] @ women / 2)
+        births = sexes * (births_per_woman[t] @ women / 2)
         cohorts[:, 0] = births + moves[:, 0] / 2
         people[t + 1] = surviving[t] * cohorts + moves / 2
         if people[t + 1].min() < 0:

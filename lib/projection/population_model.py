@@ -76,7 +76,7 @@ class PopulationModel(Described):
     def fit(self, country: Country) -> "PopulationFit":
         """Fit to all the years of a `country`. `country.until(year)` gives an earlier base year."""
         check_type("country", country, Country, "a Country, as load_country returns")
-        migrants = net_migration(country, None if self._takes_own(country) else self.boys_per_girl)
+        migrants = net_migration(country, self._fixed_ratio(country))
         thousands = country.population.sum(["sex", "age"]) / 1000
         setting = self._setting(country, migrants / thousands) if self._is_pooled else None
         models = {name: _placed(getattr(self, name), setting) for name in COMPONENTS}
@@ -97,8 +97,10 @@ class PopulationModel(Described):
         parts = [part for name in COMPONENTS for part in vars(getattr(self, name)).values()]
         return self.uncertain_jump_off or any(isinstance(part, Pooled) for part in parts)
 
-    def _takes_own(self, country: Country) -> bool:
-        return self.own_sex_ratio and country.boys_per_girl is not None
+    def _fixed_ratio(self, country: Country) -> float | None:
+        """The model's sex ratio at birth, or None where the country's own takes its place."""
+        own = self.own_sex_ratio and country.boys_per_girl is not None
+        return None if own else self.boys_per_girl
 
     def _setting(self, country: Country, rates: xr.DataArray) -> Setting:
         people = country.population.sum(["sex", "age"]).values
@@ -146,9 +148,9 @@ class PopulationFit(Described):
     @property
     def boys_per_girl(self) -> float:
         """The future sex ratio at birth: the model's, or the country's own in its last year."""
-        if self.model.own_sex_ratio and self.country.boys_per_girl is not None:
-            return float(self.country.boys_per_girl[-1])
-        return self.model.boys_per_girl
+        return self.model._fixed_ratio(self.country) or float(
+            np.asarray(self.country.boys_per_girl)[-1]
+        )
 
     def simulate(
         self,

@@ -1,7 +1,7 @@
 """Ready-made models, by name: the papers', ours, and two benchmarks.
 
 One set of recommended settings serves every country. The `track_record` chapter gives the reasons,
-and docs/recommended.md the evidence for each number.
+and docs/recommended.md its record.
 """
 
 from dataclasses import fields, replace

@@ -13,7 +13,7 @@ from lib.data.un.names import Place
 from lib.data.un.revisions import PERIOD, Revision, by_calendar_year
 from lib.demography.ages import pool_ages
 from lib.demography.arrays import SEXES, Floats, check_counts, in_years
-from lib.demography.country import Country
+from lib.demography.country import Country, sex_shares
 from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 from lib.demography.schedules import OPEN_AGE, at_life_expectancy, single_age_rates
 from lib.errors import InputError
@@ -51,11 +51,6 @@ def _assembled(place: Place, revision: Revision) -> Country:
     fertility = total_fertility * shares / shares.sum("age")
     rates = _death_rates(revision.table("mx", place.code), years)
     rates = at_life_expectancy(rates, life_expectancy.values)
-    # By year, sex of the baby and age of the mother.
-    bearing = fertility.reindex(age=_AGES, fill_value=0).values[:, None]
-    bearing = (
-        bearing * np.stack([1 / (1 + boys_per_girl), 1 / (1 + 1 / boys_per_girl)], 1)[..., None]
-    )
 
     if revision.is_yearly:
         exposure = _single_ages(fetch(place.file), years)
@@ -64,6 +59,8 @@ def _assembled(place: Place, revision: Revision) -> Country:
         counts = in_years(
             revision.table("pop", place.code), [*years[::PERIOD], years[-1] + 1], "pop"
         )
+        by_mother = fertility.reindex(age=_AGES, fill_value=0).values
+        bearing = sex_shares(boys_per_girl.values)[..., None] * by_mother[:, None]  # by baby's sex
         julys = _between_counts(1000 * counts, rates, bearing)
         first = np.maximum(1.5 * julys[0] - 0.5 * julys[1], 0)
         exposure, people = julys[:-1], np.insert((julys[:-1] + julys[1:]) / 2, 0, first, axis=0)

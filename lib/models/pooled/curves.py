@@ -93,9 +93,10 @@ class SteeredMortality(CoherentModel):
         expectancy = expectancy_at_birth(fit.smoothed.fillna(0).values.clip(1e-9))
         women, men = (xr.DataArray(each, {"year": observed.year}) for each in expectancy.T)
         level, gap = self.life_expectancy.fit((women + men) / 2), self.sex_gap.fit(women - men)
-        estimates = estimates_in(int(women.year[-1]) + 1)
         if isinstance(level, PooledFit):
             estimates = level.setting.estimates
+        else:
+            estimates = estimates_in(int(women.year[-1]) + 1)
         return _MortalityFit(
             **vars(fit),
             indicators={"life_expectancy": level, "sex_gap": gap},
@@ -129,10 +130,12 @@ class _MortalityFit(SteeredFit):
             below = place.astype(int)
             return self._factors[below] + (place - below)[..., None] * changes[below]
 
+        at_start = factors(self._start)
+
         def steer(rates: Floats, targets: Floats) -> Floats:
             nonlocal offset  # each year starts from what was right the year before
             wanted = targets[0][:, None] + np.outer(targets[1], [0.5, -0.5])
-            rates = np.maximum(rates, 1e-12) / factors(self._start)
+            rates = np.maximum(rates, 1e-12) / at_start
             level, slope = wanted + offset, 1.0
             miss = wanted - expectancy_at_birth(steered := rates * factors(level))
             for _ in range(_MOST_ROUNDS):  # the secant method

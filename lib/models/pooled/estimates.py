@@ -54,13 +54,14 @@ def estimates_in(year: int, world: World | None = None) -> Estimates:
 @lru_cache(32)
 def _estimate(world: World, year: int) -> Estimates:
     with threadpool_limits(1):
-        pasts = {each.base_year: _indicators(each) for each in world.until(year).earlier_states()}
-        _, traits, median = pasts[max(pasts)]
-        steps = {name: _steps(name, pasts) for name in SERIES}
+        world = world.until(year)
+        states = {each.base_year: _indicators(each) for each in world.earlier_states()}
+        _, traits, median = states[max(states)]
+        steps = {name: _steps(name, states) for name in SERIES}
         terms = revision_terms(traits)
         known = {str(name): each for name, each in world.revisions.items() if each.count()}
         revisions = {name: _revisions(each.values, terms) for name, each in known.items()}
-        return Estimates(median, steps, revisions, *_decline(world.until(year)))
+        return Estimates(median, steps, revisions, *_decline(world))
 
 
 def _indicators(world: World) -> tuple[dict[str, Floats], Traits, float]:

@@ -15,7 +15,7 @@ from lib.demography.arrays import (
     in_years,
     refuse_other_dims,
 )
-from lib.demography.country import BOYS_PER_GIRL, scale_flows_to_net
+from lib.demography.country import BOYS_PER_GIRL, scale_flows_to_net, sex_shares
 from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
 from lib.errors import InputError, check_number, check_type
 from lib.models.ediev import Ediev
@@ -188,8 +188,7 @@ def migration_schedules(known: Accounts) -> tuple[xr.DataArray, xr.DataArray]:
     rates = known.country.mortality.fillna(0).sel(year=years).values
     if known.mid_year:  # a year from July spans two calendar years, and the last is not over
         rates = (rates + np.concatenate([rates[1:], rates[-1:]])) / 2
-    boys = _boys_per_girl(known)[-years.size :].mean()
-    shares = np.array([1, boys]) / (1 + boys)
+    shares = sex_shares(_boys_per_girl(known)[-years.size :].mean())
     cohorts = age_one_year(people[:-1].astype(float), np.outer(flows["births"], shares))
     surviving = survivorship_ratios(rates, infant_years(rates[..., 0], SEXES))
     residuals = people[1:] - surviving * cohorts
