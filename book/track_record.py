@@ -227,7 +227,7 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # The papers' models see one country, and treat what they estimate as known. But thirty calm years cannot tell a
 # country how large its next surprise will be, any more than thirty dry days tell you about floods. Nor can they
-# say where a fall in fertility will end. Other countries can, because many have been there already.
+# say where a fall in fertility will end. Other countries' records can, because many have finished that fall.
 #
 # So we forecast four *indicators* with what the UN's record of all countries teaches {cite:p}`un2024`, as the UN
 # itself does {cite:p}`raftery2012`. They are the log of total fertility, life expectancy, the gap in it between
@@ -242,12 +242,12 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # The *expected step* is a regression on the country's level and on its last thirty years.
 #
-# | Indicator | What the expected step has learnt |
+# | Indicator | How it is expected to move |
 # |---|---|
 # | Total fertility | In the fertility transition it falls, and a quick fall stays quick. Afterwards it is pulled towards a low level. No path leaves the range of 0.6 to 9 children. |
-# | Life expectancy | The gain depends on the level, a good run tends to continue, and lost ground is won back. A sudden drop of up to four years is a *crisis*, and is left out of the trend. |
+# | Life expectancy | The gain depends on the level, a good run tends to continue, and lost ground is won back. A sudden drop that lasts four years or less is a *crisis*, and is left out of the trend. |
 # | The gap between the sexes | It widens as a country develops, and narrows among those that live longest. |
-# | Net migration | It returns towards the country's usual rate, in which a boom or a war counts for little. |
+# | Net migration | It returns towards the country's usual rate, a thirty-year mean in which booms and wars are capped. |
 #
 # The *scale* is a second regression. It is larger for a country whose own pace has often changed, and for a small
 # one. The *errors* are drawn from the past ones of all countries, so wars and booms keep their long tails. Recent
@@ -272,8 +272,8 @@ plots.fan(courses.to_dataarray("country"), "Children per woman", history=before)
 # and level off below two children, and the low one rises a little. -->
 
 # %% [markdown]
-# No line in {numref}`record-transition` shows any sign of turning, yet every forecast turns. That is the world's
-# experience, with one belief of ours. Low fertility has happened only once in history, so we start from the UN's
+# None of the pasts in {numref}`record-transition` shows a sign of levelling off, yet every forecast does. That comes from other
+# countries' records, and from one prior assumption. Low fertility has happened only once in history, so we start from the UN's
 # old assumption that it settles at 1.85, and let the data move that slowly. By now they have moved it to about
 # {{ courses["Low"][:, -1].median():.1f }}.
 #
@@ -294,7 +294,9 @@ plots.fan(courses.to_dataarray("country"), "Children per woman", history=before)
 # last year is a UN estimate, each path starts from its own population, fertility, life expectancy and migration.
 # A third regression gives their spread, from how far the UN moved its estimates of about ten years before.
 #
-# Migration shows the difference from the papers' models best.
+# ### Beside the papers' models
+#
+# The difference is clearest in migration.
 
 # %%
 fits = {"coherent": coherent, "recommended": recommended.fit(record.until(drawn[-1]))}
@@ -486,7 +488,7 @@ print(f"{by_hand:.3f}, {evaluation.crps(xr.DataArray(x, dims='path'), 4):.3f}")
 # and score it from the origins that we drew.
 
 # %% tags=["solution"]
-# The component whose loss hurts most is the one that earns its keep.
+# The component whose loss hurts most is the one that matters most.
 plain = lib.population_model("lee-carter")
 swaps = {name: {name: getattr(plain, name)} for name in actual}
 swaps["migration"]["migration_as_rate"] = False

@@ -259,7 +259,7 @@ if origins:
 # one or two independent tries.
 
 # %% [markdown] if="origins" unless="not record.provisional"
-# This test is kind: its forecasts start from today's estimates, which a forecaster of the time did not have.
+# This test flatters the model, because its forecasts start from today's estimates, which a forecaster of the time did not have.
 
 # %% [markdown] if="origins and coverage < 70"
 # That is well short of 80%, so the prediction intervals above probably understate the uncertainty.
