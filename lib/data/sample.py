@@ -4,11 +4,11 @@ Its rates follow textbook laws. None is fitted to real data.
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.signal import lfilter
 
 from lib.demography.ages import in_groups
 from lib.demography.arrays import SEXES, Floats
@@ -179,7 +179,8 @@ def _bump(x: np.ndarray, centre: float, width: float) -> Floats:
 
 def _shocks(rng: np.random.Generator, persistence: float, size: float) -> Floats:
     """A first-order autoregression, one value a year."""
-    return lfilter([size], [1, -persistence], rng.standard_normal(YEARS.size))
+    shocks = size * rng.standard_normal(YEARS.size)
+    return np.array([*accumulate(shocks, lambda last, shock: persistence * last + shock)])
 
 
 _AGE_GROUPS, _MOTHERS_GROUPS = np.array([0, 1, *range(5, 95, 5)]), np.arange(15, 50, 5)

@@ -3,7 +3,6 @@
 Each differences the series, by a whole or a fractional order, and fits an ARMA to what is left.
 """
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +22,8 @@ from lib.models.timeseries.arma import (
     with_coefficients,
 )
 from lib.models.timeseries.base import FEWEST_YEARS, ScoreFit, ScoreModel, lagged
+
+_KPSS_5_PER_CENT = 0.463
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -176,19 +177,21 @@ def arima_fit(
 
 def _differences_needed(y: Floats, most: int) -> int:
     """Difference until the KPSS test, at 5%, no longer rejects a stationary level."""
-    # statsmodels takes a second to import, so it is loaded only when something is fitted.
-    from statsmodels.tsa.stattools import kpss
-
     for d in range(most):
         w = np.diff(y, d)
-        if np.ptp(w) <= 1e-9 * np.abs(y).max():
-            return d
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of p-values beyond its table, which are not used
-            statistic, _, _, critical = kpss(w, nlags=int(3 * np.sqrt(w.size) / 13))
-        if statistic < critical["5%"]:
+        if np.ptp(w) <= 1e-9 * np.abs(y).max() or kpss(w) < _KPSS_5_PER_CENT:
             return d
     return most
+
+
+def kpss(w: Floats) -> float:
+    """The statistic of Kwiatkowski, Phillips, Schmidt and Shin (1992) for a stationary level.
+
+    statsmodels has it, and checks it in the tests, but takes as long to import as a whole fit.
+    """
+    w, lags = w - w.mean(), int(3 * np.sqrt(w.size) / 13)
+    long_run = w @ w + sum(2 * (1 - k / (lags + 1)) * w[k:] @ w[:-k] for k in range(1, lags + 1))
+    return float(np.sum(w.cumsum() ** 2) / (w.size * long_run))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -225,11 +228,7 @@ class GlobalFit(Described):
 
     def sample_paths(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
         """The paths of `simulate` as a plain array, year by path by group."""
-        futures = [
-            fit.point_forecast(horizon)[:, None]
-            + fit.sample_departures(horizon, paths, rng, "normal")
-            for fit in self.fits.values()
-        ]
+        futures = [fit.sample(horizon, paths, rng) for fit in self.fits.values()]
         return np.stack(futures, axis=-1).clip(0)
 
 

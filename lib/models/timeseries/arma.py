@@ -1,7 +1,7 @@
 """Exact maximum likelihood for a stationary ARMA process, and the search for its order."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import mul
@@ -10,10 +10,11 @@ import numpy as np
 from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.linalg.lapack import dgesv, dpbtrf, dtbtrs
 from scipy.optimize import leastsq
-from scipy.signal import lfilter
 
 from lib.demography.arrays import Floats
 from lib.models.timeseries.base import corrected_aic, normal_deviance
+
+Coefficients = list[float] | Floats  # a search uses lists, which are faster when they are so short
 
 _SMALLEST_ROOT = 1.01
 _LARGEST_AR1 = 0.99  # its root is just clear of that
@@ -35,19 +36,19 @@ class Arma:
 
     def is_stable(self) -> bool:
         """Whether all roots are well clear of the unit circle."""
-        inverse_roots = [*np.roots(np.append(1, -self.ar)), *np.roots(np.append(1, self.ma))]
-        return bool(np.all(np.abs(inverse_roots) < 1 / _SMALLEST_ROOT))
+        stretched = (c * _SMALLEST_ROOT ** np.arange(1, c.size + 1) for c in (self.ar, -self.ma))
+        return all(abs(each) < 1 for c in stretched for each in _partials(c.tolist()))
 
     def response(self, horizon: int) -> Floats:
         """The effect on w of a unit error: in its own year, the next, and so on."""
-        return lfilter(np.append(1, self.ma), np.append(1, -self.ar), np.eye(1, horizon)[0])
+        theta = [1.0, *self.ma.tolist(), *[0.0] * horizon]
+        return np.array(_continued([], self.ar.tolist(), theta[:horizon]))
 
     def predict(self, past: Floats, horizon: int) -> Floats:
         """The expected next values of w, given all its past ones."""
-        from statsmodels.tsa.arima_process import arma_acovf
-
-        n = past.size
-        covariances = arma_acovf(np.append(1, -self.ar), np.append(1, self.ma), n + horizon)
+        n, ar = past.size, self.ar.tolist()
+        own, mixed = _covariances(ar, [1.0, *self.ma.tolist()], n + horizon + len(ar))
+        covariances = _continued(own, ar, mixed[len(own) :])[: n + horizon]
         return toeplitz(covariances)[n:, :n] @ solve_toeplitz(covariances[:n], past)
 
 
@@ -59,7 +60,7 @@ def estimate(
     Given a row for each of several series, it fits them all at once.
     """
 
-    def misfit(ar: Floats, ma: Floats, others: Floats) -> Floats:
+    def misfit(ar: Coefficients, ma: Coefficients, others: Floats) -> Floats:
         residuals, inflation = innovations(make_series(others), ar, ma)
         return residuals * inflation
 
@@ -74,9 +75,9 @@ def estimate_regression(y: Floats, design: Floats, p: int, q: int, like: Arma | 
     """
     rows = np.vstack([y, design.T])
 
-    def solved(ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
+    def solved(ar: Coefficients, ma: Coefficients) -> tuple[Floats, Floats]:
         errors, inflation = innovations(rows, ar, ma)
-        if errors.min() == errors.max():  # the mark of an ARMA with no likelihood
+        if errors[0] == errors[-1] and np.ptp(errors) == 0:  # the mark of no likelihood
             return np.zeros(len(rows) - 1), errors[: y.size]
         whitened = errors.reshape(rows.shape)
         products = whitened[1:] @ whitened.T
@@ -94,7 +95,7 @@ def estimate_around_mean(w: Floats, p: int, q: int, mean: bool, like: Arma | Non
     """Fit an ARMA(p, q) to `w`. With `mean`, the one element of `extra` is its mean."""
     centre = np.array([w.mean()] if mean else [])  # only the departure from it is rounded
     centred = w - centre.sum()
-    arma = estimate(lambda extra: centred - extra.sum(), np.zeros(centre.size), p, q, like)
+    arma = estimate(lambda x: centred - x[0] if mean else centred, 0 * centre, p, q, like)
     return replace(arma, extra=arma.extra + centre)
 
 
@@ -154,7 +155,7 @@ def _assessed(w: Floats, ar: Floats, ma: Floats, extra: Floats, estimated: int) 
 
 
 def _maximise_likelihood(
-    misfit: Callable[[Floats, Floats, Floats], Floats],
+    misfit: Callable[[Coefficients, Coefficients, Floats], Floats],
     extra: Floats,
     p: int,
     q: int,
@@ -166,8 +167,9 @@ def _maximise_likelihood(
     noise and also from the coefficients of `like`.
     """
 
-    def unpack(free: Floats) -> tuple[Floats, Floats, Floats]:
-        return _stationary(free[:p]), -_stationary(free[p : p + q]), free[p + q :]
+    def unpack(free: Floats) -> tuple[list[float], list[float], Floats]:
+        numbers = free.tolist()
+        return _stationary(numbers[:p]), _stationary(numbers[p : p + q], -1), free[p + q :]
 
     def at(free: Floats) -> Floats:
         return misfit(*unpack(free))
@@ -176,7 +178,8 @@ def _maximise_likelihood(
     if like is not None and like.ar[:p].size + like.ma[:q].size:
         starts.append(np.concatenate([_free(like.ar, p), _free(-like.ma, q), extra]))
     best = min((_least_squares(at, x) for x in starts), key=lambda x: np.sum(at(x) ** 2))
-    return unpack(best.round(_DECIMALS))
+    ar, ma, extra = unpack(best.round(_DECIMALS))
+    return np.array(ar), np.array(ma), extra
 
 
 def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
@@ -196,25 +199,31 @@ def _least_squares(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
     return shifted - 1
 
 
-def _stationary(free: Floats) -> Floats:
+def _stationary(free: list[float], sign: int = 1) -> list[float]:
     """Any real numbers, read as partial autocorrelations, to stationary coefficients."""
     coefficients: list[float] = []
-    for last in (0.9999 * np.tanh(free)).tolist():
-        pairs = zip(coefficients, reversed(coefficients), strict=True)
-        coefficients = [a - last * b for a, b in pairs] + [last]
-    return np.array(coefficients)
+    for number in free:
+        last = 0.9999 * math.tanh(number)
+        coefficients = [a - last * coefficients[~k] for k, a in enumerate(coefficients)]
+        coefficients.append(sign * last)
+    return coefficients
+
+
+def _partials(coefficients: list[float]) -> Iterator[float]:
+    """An autoregression's partial autocorrelations, last first. It is stationary if all are < 1."""
+    while coefficients:
+        *rest, last = coefficients
+        yield last
+        coefficients = [(a + last * rest[~k]) / (1 - last**2) for k, a in enumerate(rest)]
 
 
 def _free(coefficients: Floats, size: int) -> Floats:
     """The inverse of `_stationary`, cut or padded with zeros to `size`."""
-    partials = np.zeros(max(size, coefficients.size))
-    while coefficients.size:
-        last = partials[coefficients.size - 1] = coefficients[-1]
-        coefficients = (coefficients[:-1] + last * coefficients[-2::-1]) / (1 - last**2)
-    return np.arctanh(partials[:size].clip(-0.99, 0.99))
+    partials = [*_partials(coefficients.tolist())][::-1] + [0.0] * size
+    return np.arctanh(np.clip(partials[:size], -0.99, 0.99))
 
 
-def innovations(w: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
+def innovations(w: Floats, ar: Coefficients, ma: Coefficients) -> tuple[Floats, float]:
     """Standardised one-step errors, and the geometric mean of what they were divided by.
 
     This is the method of Ansley (1979). Once the autoregression is applied, all but the first p
@@ -224,40 +233,46 @@ def innovations(w: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
 
     Several series, as rows, give their errors end to end.
     """
-    if ar.size + ma.size == 0:
+    p, size = len(ar), w.shape[-1]
+    if p + len(ma) == 0:
         return w.ravel(), 1.0
-    p, size = ar.size, w.shape[-1]
-    root, failed = dpbtrf(_band(ar.tolist(), ma.tolist(), size), lower=True)
-    if failed or not root[0].min() > 0:  # covariances break down at the very edge of stationarity
+    root, failed = dpbtrf(_band(ar, [1.0, *ma], size), 1)
+    inflation = np.nan if failed else np.multiply.reduce(root[0]) ** (1 / size)
+    if not 0 < inflation < np.inf:  # covariances break down at the very edge of stationarity
         return np.full(w.size, 1e6 * np.abs(w).max()), 1.0
-    filtered = w.T.astype(float)
-    for lag, coefficient in enumerate(ar.tolist(), 1):
-        filtered[p:] -= coefficient * w.T[p - lag : max(size, p) - lag]
-    errors, _ = dtbtrs(root, filtered, uplo="L")
-    return errors.T.ravel(), math.exp(np.log(root[0]).sum() / size)
-
-
-def _band(ar: list[float], ma: list[float], size: int) -> Floats:
-    """Element [k, t] is the covariance of filtered values t and t + k, for errors of variance 1."""
-    p, theta = len(ar), [1.0, *ma]
-    psi: list[float] = []  # the effect of an error on w, step by step
-    for coefficient in theta:
-        psi.append(coefficient + sum(map(mul, ar, reversed(psi))))
-
-    def with_moving_average(weights: list[float], lags: int) -> list[float]:
-        return [sum(map(mul, theta[k:], weights)) for k in range(lags)]
-
-    depth = max(p, len(theta))
-    band = np.empty((depth, size), order="F")
-    band.T[:] = with_moving_average(theta, depth)
+    filtered = w
     if p:
-        mixed = with_moving_average(psi, depth + 1)
-        equations = [[0.0] * (p + 1) for _ in range(p + 1)]  # Yule and Walker's, for w
-        for k, row in enumerate(equations):
-            row[k] = 1.0
-            for lag, coefficient in enumerate(ar, 1):
-                row[abs(k - lag)] -= coefficient
-        own = dgesv(equations, mixed[: p + 1])[2].tolist()
-        for t in range(min(p, size)):
-            band[:, t] = own[: p - t] + mixed[p - t : depth]
-    return band
+        filtered = w - np.correlate(w.ravel(), [*ar[::-1], 0], "full")[: w.size].reshape(w.shape)
+        filtered[..., :p] = w[..., :p]
+    return dtbtrs(root, filtered.T, "L")[0].T.ravel(), inflation
+
+
+def _band(ar: Coefficients, theta: list[float], size: int) -> Floats:
+    """Element [k, t] is the covariance of filtered values t and t + k, for errors of variance 1."""
+    p, depth = len(ar), max(len(ar), len(theta))
+    band = np.empty((size, depth))
+    band[:] = [sum(map(mul, theta[k:], theta)) for k in range(depth)]
+    if p:
+        own, mixed = _covariances(ar, theta, depth + 1)
+        band[:p] = [own[: p - t] + mixed[p - t : depth] for t in range(min(p, size))]
+    return band.T
+
+
+def _covariances(ar: Coefficients, theta: list[float], lags: int) -> tuple[list[float], ...]:
+    """Those of w with its own values to lag p, and with the moving average at so many `lags`."""
+    psi = _continued([], ar, theta)  # the effect of an error on w, step by step
+    mixed = [sum(map(mul, theta[k:], psi)) for k in range(lags)]
+    p = len(ar)
+    equations = [[0.0] * (p + 1) for _ in range(p + 1)]  # Yule and Walker's
+    for k, row in enumerate(equations):
+        row[k] = 1.0
+        for lag, coefficient in enumerate(ar, 1):
+            row[abs(k - lag)] -= coefficient
+    return dgesv(equations, mixed[: p + 1])[2].tolist(), mixed
+
+
+def _continued(values: list[float], ar: Coefficients, inputs: list[float]) -> list[float]:
+    """The `values`, and one more for each of the `inputs`: that, plus the autoregression."""
+    for each in inputs:
+        values.append(each + sum(map(mul, ar, reversed(values))))
+    return values

@@ -66,9 +66,8 @@ class ScoreFit(Described):
         check_draws(paths, seed)
         check_memory(3 * 8 * int(paths) * horizon, paths, horizon)
         check_choice("kind of errors", errors, ERRORS)
-        departures = self.sample_departures(horizon, paths, np.random.default_rng(seed), errors)
-        coords = {"path": np.arange(paths), "year": years}
-        return xr.DataArray(self.point_forecast(horizon) + departures.T, coords)
+        values = self.sample(horizon, paths, np.random.default_rng(seed), errors)
+        return xr.DataArray(values.T, {"path": np.arange(paths), "year": years})
 
     def describe(self) -> pd.DataFrame:
         """The years fitted and the size of the errors."""
@@ -80,6 +79,13 @@ class ScoreFit(Described):
     def forecast_variance(self, horizon: int) -> Floats:
         """The variance of the forecast at steps 1 to `horizon`."""
         return self.sigma**2 * (self._effects(horizon) ** 2).sum(axis=1)
+
+    def sample(
+        self, horizon: int, paths: int, rng: np.random.Generator, errors: str = "normal"
+    ) -> Floats:
+        """Random futures, year by path."""
+        departures = self.sample_departures(horizon, paths, rng, errors)
+        return self.point_forecast(horizon)[:, None] + departures
 
     def sample_departures(
         self, horizon: int, paths: int, rng: np.random.Generator, errors: str

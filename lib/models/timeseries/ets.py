@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from scipy.linalg.lapack import dtbtrs
 from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize
-from scipy.signal import lfilter
 
 from lib.demography.arrays import Floats
 from lib.errors import check_choice, check_number
@@ -20,6 +20,7 @@ from lib.models.timeseries.base import ScoreFit, ScoreModel, corrected_aic, lagg
 _WEIGHT = (1e-4, 0.9999)
 _DAMPING = (0.8, 0.98)
 _GRID = (11, 5, 3)
+_NUDGE = 1e-6  # in a parameter, either way, to find the slope of the error
 # Each form's name, and the ranges of alpha, of beta as a share of alpha, and of the damping.
 _FORMS = {
     "level": ("ETS(A,N,N)", [_WEIGHT]),
@@ -93,13 +94,15 @@ class Ets(ScoreModel):
         return min(fits, key=lambda fit: fit.aicc)
 
     def _local_optima(self, series: xr.DataArray, kind: str) -> Iterator[EtsFit]:
-        centre, scale = float(series.mean()), float(series.std()) or 1.0
+        centre, scale = float(series.values.mean()), float(series.values.std()) or 1.0
         y = (series.values - centre) / scale
         steps, bounds = min(self.steps, y.size // 2), _FORMS[kind][1]
         estimated = len(bounds) + (1 if kind == "level" else 2)
-        for dip in _local_minima(lambda free: _run(y, *_parameters(free), steps)[0], bounds):
-            alpha, beta, damping = _parameters(dip)
-            error, levels, trends = _run(y, alpha, beta, damping, steps)
+        dips = _local_minima(lambda free: _run(y, _parameters(free), steps)[0], bounds)
+        found = _parameters(dips)
+        for (alpha, beta, damping), error, levels, trends in zip(
+            found.tolist(), *_run(y, found, steps), strict=True
+        ):
             residuals = scale * (y - levels[:-1] - damping * trends[:-1])
             yield EtsFit(
                 series=series,
@@ -112,64 +115,86 @@ class Ets(ScoreModel):
                 damping=damping,
                 level=centre + scale * levels[-1],
                 trend=scale * trends[-1],
-                criterion=scale**2 * error,
+                criterion=float(scale**2 * error),
                 start=(centre + scale * levels[0], scale * trends[0]),
             )
 
 
 def _local_minima(
-    criterion: Callable[[Floats], float], bounds: list[tuple[float, float]]
-) -> list[Floats]:
-    """The local minima of a function: the lowest few that a grid shows, each followed downhill."""
+    criterion: Callable[[Floats], Floats], bounds: list[tuple[float, float]]
+) -> Floats:
+    """The local minima of a function: the lowest few that a grid shows, each followed downhill.
+
+    The function takes a row for each of many points, which costs little more than one.
+    """
     axes = [np.linspace(*limits, count) for limits, count in zip(bounds, _GRID, strict=False)]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    values = np.apply_along_axis(criterion, -1, grid)
+    values = criterion(grid.reshape(-1, len(axes))).reshape(grid.shape[:-1])
     if len(axes) > 1:
         values[0, 1:] = np.inf  # with alpha at zero, beta is zero whatever its share
     low = values == minimum_filter(values, size=3, mode="nearest")
     starts = grid[low][np.argsort(values[low], kind="stable")[:4]]
     # The optimiser's first step has length one. In these units it cannot leap to another dip.
     unit = 0.05
+    nudges = _NUDGE * np.vstack([np.zeros(len(axes)), np.eye(len(axes)), -np.eye(len(axes))])
+
+    def with_slope(x: Floats) -> tuple[float, Floats]:
+        nearby = criterion(unit * x + nudges)
+        above, below = nearby[1:].reshape(2, -1)
+        return nearby[0], unit * (above - below) / (2 * _NUDGE)
+
     limits = np.array(bounds) / unit
-    dips = [
-        unit * minimize(lambda x: criterion(unit * x), start / unit, bounds=limits, tol=1e-9).x
-        for start in starts
-    ]
+    dips = [minimize(with_slope, x, jac=True, bounds=limits, tol=1e-9).x for x in starts / unit]
     # Later digits differ between processors, and any change in a rate alters the counts drawn.
-    return [dip.round(3).clip(*np.transpose(bounds)) for dip in dips]
+    return (unit * np.array(dips)).round(3).clip(*np.transpose(bounds))
 
 
-def _parameters(free: Floats) -> tuple[float, float, float]:
-    """alpha, beta and the damping. With no trend, the last two are zero."""
-    if len(free) == 1:
-        return float(free[0]), 0.0, 0.0
-    return float(free[0]), float(free[0] * free[1]), float(free[2]) if len(free) == 3 else 1.0
+def _parameters(free: Floats) -> Floats:
+    """alpha, beta and the damping, for each row. With no trend, the last two are zero."""
+    parameters = np.zeros((len(free), 3))
+    parameters[:, 2] = free.shape[1] > 1
+    parameters[:, : free.shape[1]] = free
+    parameters[:, 1] *= parameters[:, 0]
+    return parameters
 
 
-def _trend_steps(damping: float, horizon: int) -> Floats:
-    return np.cumsum(damping ** np.arange(1.0, horizon + 1))
+def _trend_steps(damping: float | Floats, horizon: int) -> Floats:
+    return np.power.outer(damping, np.arange(1.0, horizon + 1)).cumsum(axis=-1)
 
 
-def _run(
-    y: Floats, alpha: float, beta: float, damping: float, steps: int
-) -> tuple[float, Floats, Floats]:
-    """The multi-step error, and the levels and trends from before the first year to the last.
+def _run(y: Floats, parameters: Floats, steps: int) -> tuple[Floats, Floats, Floats]:
+    """For each row of `parameters`: the multi-step error, and the levels and the trends.
 
-    Forecasts are linear in the starting level and trend, so least squares gives the best of those.
+    They run from before the first year to the last. Forecasts are linear in the starting level and
+    trend, so least squares gives the best of those.
     """
-    # The state moves by `carry` and takes in each new value with the weights (alpha, beta).
-    carry = np.array([[1 - alpha, damping * (1 - alpha)], [-beta, damping * (1 - beta)]])
-    feedback = [1, -np.trace(carry), carry[0, 0] * carry[1, 1] - carry[0, 1] * carry[1, 0]]
-    inputs = np.zeros((2, 3, y.size + 1))  # state; data, unit starting level, unit starting trend
-    inputs[:, 0, 1:] = np.outer([alpha, beta], y)
-    inputs[:, 1:, 0] = np.eye(2)
-    inputs[..., 1:] += np.tensordot(carry + feedback[1] * np.eye(2), inputs[..., :-1], 1)
-    levels, trends = lfilter([1], feedback, inputs)
+    states = _states(y, parameters)
+    levels, trends = states[:, :, None, :-1, 0], states[:, :, None, :-1, 1]
+    errors = _trend_steps(parameters[:, 2], steps)[:, None, :, None] * trends + levels
+    ahead = np.add.outer(np.arange(steps), np.arange(y.size))
+    errors[:, 0] -= y.take(ahead, mode="clip")
+    errors *= (ahead < y.size) / np.sqrt(steps * (y.size - ahead[:, :1]))  # horizons count equally
+    errors = errors.reshape(len(parameters), 3, -1)
+    products = errors[:, 1:] @ errors.swapaxes(1, 2)
+    products[:, 1, 2] += parameters[:, 2] == 0  # with no trend, its start is zero
+    mix = np.ones((len(parameters), 1, 3))
+    mix[:, 0, 1:] = -np.linalg.solve(products[..., 1:], products[..., :1])[..., 0]
+    left = (mix @ errors)[:, 0]
+    return np.vecdot(left, left), (mix @ states[..., 0])[:, 0], (mix @ states[..., 1])[:, 0]
 
-    lead, origin = np.nonzero(np.arange(steps)[:, None] + np.arange(y.size) < y.size)
-    forecasts = levels[:, origin] + _trend_steps(damping, steps)[lead] * trends[:, origin]
-    weights = 1 / np.sqrt(steps * (y.size - lead))  # each horizon counts equally
-    design, errors = (weights * forecasts[1:]).T, weights * (y[origin + lead] - forecasts[0])
-    start = np.linalg.lstsq(design, errors)[0]
-    mix = np.append(1, start)
-    return float(np.sum((errors - design @ start) ** 2)), mix @ levels, mix @ trends
+
+def _states(y: Floats, parameters: Floats) -> Floats:
+    """By row of `parameters`, cause and year: the level and the trend.
+
+    The causes are the data, a unit starting level and a unit starting trend. Each year's state
+    follows from the last, so all the equations together are one triangular band.
+    """
+    alpha, beta, damping = parameters.T[..., None]
+    band = np.zeros((len(parameters), y.size + 1, 2, 4))
+    band[:, :-1, 0, 2], band[:, :-1, 0, 3] = alpha - 1, beta
+    band[:, :-1, 1, 1], band[:, :-1, 1, 2] = damping * (alpha - 1), damping * (beta - 1)
+    causes = np.zeros((3, *band.shape[:-1]))
+    causes[0, :, 1:] = parameters[:, None, :2] * y[:, None]
+    causes[1, :, 0, 0] = causes[2, :, 0, 1] = 1
+    states, _ = dtbtrs(band.reshape(-1, 4).T, causes.reshape(3, -1).T, uplo="L", diag="U")
+    return states.T.reshape(causes.shape).swapaxes(0, 1)

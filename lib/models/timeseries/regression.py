@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
 
 from lib.demography.arrays import Floats, as_checked_array, check_finite, in_years, span
 from lib.errors import InputError
@@ -47,7 +46,9 @@ class RegressionFit(ScoreFit):
     @property
     def shapiro_wilk(self) -> float:
         """The p-value for normal residuals."""
-        return float(stats.shapiro(self.residuals.values).pvalue)
+        from scipy.stats import shapiro  # slow to import, and few fits need it
+
+        return float(shapiro(self.residuals.values).pvalue)
 
     def describe(self) -> pd.DataFrame:
         """The coefficients and their standard errors."""

@@ -100,7 +100,7 @@ class StructuralFit(ScoreFit):
 
     model: Structural
     _chances: Floats  # of each size of swing
-    _futures: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    _futures: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     @property
     def form(self) -> str:

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from scipy import stats
-from scipy.special import expit, logit
+from scipy.special import expit, logit, stdtrit
 from threadpoolctl import threadpool_limits
 
 from lib.demography.ages import split_shares, widths
@@ -85,7 +84,7 @@ def forecast_changes(
     growth = steps + ((to_come @ least_squares) ** 2).sum(axis=1) + steps**2 / len(changes)
     spread = np.sqrt(np.outer(growth, (unexplained**2).sum(axis=0) / freedom))
     centre = xr.DataArray(logits[-1] + to_come @ effects, {"year": years, "age": rates.age.values})
-    bounds = {name: stats.t.ppf(share, freedom) for name, share in quantiles(levels).items()}
+    bounds = {name: stdtrit(freedom, share) for name, share in quantiles(levels).items()}
     return xr.Dataset({name: expit(centre + t * spread) for name, t in bounds.items()})
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy.signal import lfilter
 from scipy.special import expit, logit
 
 from lib.demography.arrays import SEXES
@@ -44,6 +43,8 @@ def make_participation(seed: int = 0) -> SampleParticipation:
     >>> make_participation().cohort.sel(year=2000, age=54).item()  # those born in 1946
     0.025
     """
+    from scipy.signal import lfilter  # slow to import, and real data do not need it
+
     rng = np.random.default_rng(seed)
 
     def wander(size: float) -> xr.DataArray:

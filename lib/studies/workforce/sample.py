@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy import stats
+from scipy.special import expit
 
 from lib.data.sample import make_sample
 from lib.demography.arrays import Floats
@@ -76,11 +76,13 @@ def make_workforce() -> SampleWorkforce:
 
 def _retired_by(age: np.ndarray, usual: float = 65.0) -> Floats:
     """The share who have retired by an exact age: a logistic law around the `usual` one."""
-    return stats.logistic.cdf(age, loc=usual + 1, scale=2.7)
+    return expit((age - (usual + 1)) / 2.7)
 
 
 def _live(dying: Floats, rng: np.random.Generator) -> xr.Dataset:
     """Follow everyone year by year. This shares no step with the forecasting engine."""
+    from scipy import stats  # slow to import, and real data do not need it
+
     size, growth, pull = np.transpose(list(_DISCIPLINES.values()))
     fashion = rng.normal(0, 0.035, (_YEARS.size, size.size)).cumsum(axis=0)
     places = size * np.exp(growth * (_YEARS[:, None] - 2020).clip(-45) + fashion - fashion[-4])
