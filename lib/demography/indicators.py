@@ -162,7 +162,7 @@ def _total(counts: xr.DataArray) -> xr.DataArray:
 
 
 def _life_expectancy(sex: str, mortality: xr.DataArray) -> xr.DataArray:
-    return life_expectancy(mortality.sel(sex=[sex])).sum("sex")
+    return life_expectancy(mortality.sel(sex=sex)).drop_vars("sex")
 
 
 # Backtests, shelf lives and `simulate_indicators` all take these names.

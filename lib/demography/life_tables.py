@@ -44,7 +44,8 @@ def life_table(mortality: xr.DataArray) -> xr.Dataset:
     array([3.91, 2.95, 2.  ])
     """
     mx = _usable_rates(mortality)
-    qx, years_each = _intervals(mx)
+    entrants = _entrants(mx)
+    qx, years_each = mx.values / entrants, 1 / entrants
     lx = np.ones_like(qx)
     np.cumprod(1 - qx[..., :-1], axis=-1, out=lx[..., 1:])
     columns = {"qx": qx, "lx": lx, "Lx": lx * years_each, "ex": _expectancy(qx, years_each)}
@@ -66,8 +67,8 @@ def life_expectancy(mortality: xr.DataArray, age: int = 0) -> xr.DataArray:
             f"age {age!r} is not in mortality, whose ages start at {mx.age[0].item()}."
         )
     mx = mx.sel(age=slice(age, None)) if age else mx
-    years_left = _expectancy(*_intervals(mx))[..., 0]
-    return mx.isel(age=0, drop=True).copy(data=years_left.copy()).rename("life_expectancy")
+    years_left = _first_expectancy(mx.values, _entrants(mx))
+    return mx.isel(age=0, drop=True).copy(data=years_left).rename("life_expectancy")
 
 
 def survivorship(mortality: xr.DataArray) -> xr.DataArray:
@@ -90,51 +91,59 @@ def survivorship(mortality: xr.DataArray) -> xr.DataArray:
 
 def infant_years(rate: Floats, sexes: Sequence[str]) -> Floats:
     """Years lived by infants who die, for infant death rates whose last axis is `sexes`."""
-    intercept, slope, ceiling = np.transpose([_INFANT_RULES[sex] for sex in sexes])
+    intercept, slope, ceiling = np.array([_INFANT_RULES[sex] for sex in sexes]).T
     return np.where(rate < 0.107, intercept + slope * rate, ceiling)
 
 
 def survivorship_ratios(mx: Floats, lived_by_infants: Floats) -> Floats:
     """`survivorship` on a plain array whose last axis is single ages from 0."""
-    closed, open_rate = mx[..., :-1], mx[..., -1]
-    years_each = _years_per_entrant(closed, 1.0, 0.5)
-    years_each[..., 0] = _years_per_entrant(mx[..., 0], 1.0, lived_by_infants)
-    px = np.maximum(1 - closed * years_each, 0)
-    ratios = np.empty_like(mx)
-    ratios[..., 0] = years_each[..., 0]
-    # Ratios of years per entrant stay defined where no survivors are left to divide by.
-    ratios[..., 1:-1] = px[..., :-1] * years_each[..., 1:] / years_each[..., :-1]
-    ratios[..., -1] = px[..., -1] / (px[..., -1] + years_each[..., -1] * open_rate + 1e-300)
+    # With n entrants for each year lived, n - m leave alive. So L(x)/L(x-1) is (n - m) at x - 1
+    # over n at x, which stays defined where no survivors are left to divide by.
+    entrants = _entrants_per_year(mx, 1.0, 0.5)
+    entrants[..., 0] = _entrants_per_year(mx[..., 0], 1.0, lived_by_infants)
+    leaving, ratios = (entrants - mx).ravel(), np.empty(mx.shape)
+    np.divide(leaving[:-1], entrants.ravel()[1:], out=ratios.ravel()[1:])  # in one fast sweep
+    ratios[..., 0] = 1 / entrants[..., 0]
+    last = entrants[..., -2] - mx[..., -2]
+    ratios[..., -1] = last / (last + mx[..., -1] + 1e-300)
     return ratios
 
 
 def expectancy_at_birth(mx: Floats) -> Floats:
     """`life_expectancy` on a plain array whose last axes are both sexes and single ages from 0."""
-    years_each = _years_per_entrant(mx, 1.0, 0.5)
-    years_each[..., 0] = _years_per_entrant(mx[..., 0], 1.0, infant_years(mx[..., 0], SEXES))
-    years_each[..., -1] = 1 / mx[..., -1]
-    alive = np.maximum(1 - mx * years_each, 0)[..., :-1].cumprod(axis=-1)
-    return years_each[..., 0] + np.vecdot(alive, years_each[..., 1:])
+    entrants = _entrants_per_year(mx, 1.0, 0.5)
+    entrants[..., 0] = _entrants_per_year(mx[..., 0], 1.0, infant_years(mx[..., 0], SEXES))
+    entrants[..., -1] = mx[..., -1]
+    return _first_expectancy(mx, entrants)
 
 
-def _years_per_entrant(mx: Floats, width: Floats | float, lived: Floats | float) -> Floats:
-    """L/l in a closed interval where those who die live `lived` years.
+def _entrants_per_year(mx: Floats, width: Floats | float, lived: Floats | float) -> Floats:
+    """l/L in a closed interval where those who die live `lived` years.
 
-    A rate too high for that would kill more people than there are. Then all die, and L/l = 1/m.
+    A rate too high for that would kill more people than there are. Then all die, and l/L = m.
     """
-    return width / np.maximum(1 + (width - lived) * mx, width * mx)
+    entrants = np.asarray(mx * (1 - lived / width))
+    entrants += 1 / width
+    return np.maximum(entrants, mx, out=entrants)
 
 
-def _intervals(mx: xr.DataArray) -> tuple[Floats, Floats]:
-    """The probability of dying in each interval, and the years lived in it per entrant."""
+def _first_expectancy(mx: Floats, entrants: Floats) -> Floats:
+    """The expectancy at the first age alone. It uses up `entrants`."""
+    alive = entrants - mx
+    years_each = np.reciprocal(entrants, out=entrants)
+    alive *= years_each
+    alive.cumprod(axis=-1, out=alive)
+    return years_each[..., 0] + np.vecdot(alive[..., :-1], years_each[..., 1:])
+
+
+def _entrants(mx: xr.DataArray) -> Floats:
+    """l/L in each interval."""
     width = widths(mx).values
-    years_each = _years_per_entrant(mx.values, width, width / 2)
-    if mx.age[0] == 0 and width[0] == 1:
-        years_each[..., 0] = _years_per_entrant(mx.values[..., 0], 1.0, _infant_years(mx))
-    years_each[..., -1] = 1 / mx.values[..., -1]
-    qx = np.minimum(mx.values * years_each, 1)
-    qx[..., -1] = 1
-    return qx, years_each
+    entrants = _entrants_per_year(mx.values, width, width / 2)
+    if mx.age.values[0] == 0 and width[0] == 1:
+        entrants[..., 0] = _entrants_per_year(mx.values[..., 0], 1.0, _infant_years(mx))
+    entrants[..., -1] = mx.values[..., -1]
+    return entrants
 
 
 def _expectancy(qx: Floats, years_each: Floats) -> Floats:
@@ -164,6 +173,8 @@ def _usable_rates(mortality: xr.DataArray, need_open_rate: bool = True) -> xr.Da
         .astype(float, copy=False)
     )
     mx = mx.drop_attrs(deep=False) if mx.attrs else mx
+    if 0 < mx.values.min() <= mx.values.max() < np.inf:
+        return mx
     gaps = mx.isnull() & (mx.age >= _SPARSE_AGE)
     if need_open_rate:
         gaps[..., -1] |= mx[..., -1] == 0

@@ -109,12 +109,20 @@ class Part:
 
         def in_year(t: int) -> Floats:
             curves = scores[t] @ basis
-            curves += passing[years[t]]
+            curves += (passing + point[t])[years[t]]
             curves += lasting
-            curves += point[t]
             return self._with_total(curves, totals[t]) if self._total_scale else curves
 
         return in_year
+
+
+def _mixed(mixing: Floats, parts: list[Floats]) -> Floats:
+    """Each group's combination of the `parts`, as path by group by age."""
+    curves = np.empty((len(parts[0]), len(mixing), parts[0].shape[1]))
+    for group, weights in enumerate(mixing):
+        first, *others = (w * p if w != 1 else p for w, p in zip(weights, parts, strict=True) if w)
+        curves[:, group] = sum(others, first)
+    return curves
 
 
 def fit_part(
@@ -247,7 +255,7 @@ class FunctionalFit(Described):
         if past is not None:
             years = rng.integers(len(past), size=(horizon, paths))
         for t in range(horizon):
-            curves = self._mixing @ np.stack([part(t) for part in parts], axis=1)
+            curves = _mixed(self._mixing, [part(t) for part in parts])
             if past is not None:
                 curves += past[years[t]]
             elif noise:

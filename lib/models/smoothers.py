@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 import xarray as xr
 from scipy.interpolate import BSpline
-from scipy.linalg import cholesky, eigh, solve_triangular
+from scipy.linalg.lapack import dpotrf, dsygvd, dtrtri
 from scipy.optimize import nnls
 from scipy.sparse import kronsum
 
@@ -35,8 +35,9 @@ def least_squares_spline(basis: Floats, roughness: Floats, values: Floats) -> Fl
     """The penalised fit to equally noisy `values`. Those that are not finite get no weight."""
     known = np.isfinite(values)
     rows, values = basis[known], values[known]
-    penalty = _best_penalty(rows, roughness, values, np.ones(values.size), poisson=False)
-    return basis @ np.linalg.solve(rows.T @ rows + penalty * roughness, rows.T @ values)
+    information, weights = rows.T @ rows, np.ones(values.size)
+    penalty = _best_penalty(rows, information, roughness, values, weights, poisson=False)
+    return basis @ np.linalg.solve(information + penalty * roughness, rows.T @ values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ class PoissonSpline:
         seen = exposure > 0
         basis, events, exposure = self.basis[seen], events[seen], exposure[seen]
         log_rates = np.log((events + 0.5) / exposure)
+        floor = np.log(1e-8 / exposure)  # where no event holds a rate up, it would sink for ever
         penalty = 0.0
         for round_ in range(_MAX_ROUNDS):
             weights = exposure * np.exp(log_rates)
@@ -68,11 +70,10 @@ class PoissonSpline:
             information = basis.T @ (weights[:, None] * basis)
             target = basis.T @ (weights * working)
             if round_ < _TUNING_ROUNDS:  # a penalty chosen for ever can cycle
-                penalty = _best_penalty(basis, self.roughness, working, weights, poisson=True)
+                penalty = _best_penalty(basis, information, self.roughness, working, weights)
             coefficients = self._solve(information + penalty * self.roughness, target)
             step = basis @ coefficients - log_rates
-            # Where no event holds a rate up it would sink for ever; a floor ends that.
-            moved = np.maximum(log_rates + step.clip(-2, 2), np.log(1e-8 / exposure))
+            moved = np.maximum(log_rates + np.minimum(np.maximum(step, -2), 2), floor)
             change, log_rates = np.abs(moved - log_rates).max(), moved
             if round_ >= _TUNING_ROUNDS and change < 1e-7:
                 break
@@ -80,37 +81,47 @@ class PoissonSpline:
 
     def _solve(self, hessian: Floats, target: Floats) -> Floats:
         """The constrained minimum, through its dual, which is non-negative least squares."""
-        root = cholesky(hessian, lower=True, check_finite=False)
-        free = solve_triangular(root, target, lower=True, check_finite=False)
-        if len(self.constraints):
-            rows = solve_triangular(root, self.constraints.T, lower=True, check_finite=False)
-            if (free @ rows).min() < 0:
-                rows /= np.linalg.norm(rows, axis=0)
-                free = free + rows @ nnls(rows, -free, maxiter=100 * rows.shape[1])[0]
-        return solve_triangular(root.T, free, check_finite=False)
+        undo = dtrtri(_lapack(dpotrf(hessian, lower=True))[0], lower=True)[0]
+        free = undo @ target
+        if len(self.constraints) and (self.constraints @ (free @ undo)).min() < 0:
+            rows = undo @ self.constraints.T
+            rows /= np.sqrt(np.vecdot(rows.T, rows.T))
+            free = free + rows @ nnls(rows, -free, maxiter=100 * rows.shape[1])[0]
+        return free @ undo
+
+
+def _lapack(result: tuple) -> tuple:
+    """What a routine found. On matrices this small, SciPy's own checks take longer than it does."""
+    if result[-1]:
+        raise np.linalg.LinAlgError("A spline's equations have no single solution.")
+    return result[:-1]
 
 
 def _best_penalty(
-    basis: Floats, roughness: Floats, values: Floats, weights: Floats, *, poisson: bool
+    basis: Floats,
+    information: Floats,
+    roughness: Floats,
+    values: Floats,
+    weights: Floats,
+    *,
+    poisson: bool = True,
 ) -> float:
     """The penalty with the least generalised cross-validation error (GCV).
 
     For `poisson` counts, where Mallows' criterion asks for a smoother curve, it has its way.
     """
-    information, target = basis.T @ (weights[:, None] * basis), basis.T @ (weights * values)
-    scale = np.trace(information) / np.trace(roughness)
+    scale = information.trace() / roughness.trace()
     # In this basis both matrices are diagonal, so every penalty is tried at once.
-    share, rotation = eigh(information, information + scale * roughness)
-    share = share.clip(0, 1)[:, None]
-    shrink = 1 / (share + _PENALTIES * (1 - share))
-    fitted = basis @ rotation @ (shrink * (rotation.T @ target)[:, None])
-    errors = weights @ (values[:, None] - fitted) ** 2
-    spare = values.size - (share * shrink).sum(axis=0)
+    share, rotation = _lapack(dsygvd(information, information + scale * roughness))
+    share, rotated = share.clip(0, 1), basis @ rotation
+    shrink = 1 / (share + _PENALTIES[:, None] * (1 - share))
+    errors = (values - (shrink * (weights * values @ rotated)) @ rotated.T) ** 2 @ weights
+    spare = values.size - shrink @ share
     gcv = np.where(spare > values.size / 3, errors / np.maximum(spare, 1e-9) ** 2, np.inf)
     # Runs of empty cells look free of noise, which tempts GCV to follow every stray event.
     # Mallows' criterion knows that counts are at least as noisy as Poisson ones.
     scores = (gcv, errors - 2 * spare) if poisson else (gcv,)
-    smoothest = max(gcv.size - 1 - np.argmin(score[::-1]) for score in scores)
+    smoothest = max(gcv.size - 1 - score[::-1].argmin() for score in scores)
     return float(scale * _PENALTIES[smoothest])
 
 

@@ -36,18 +36,22 @@ def advance(
     `fertility` is path by the ages in `mothers`, which start at 2 or later. Nobody can die or
     leave who is not there, and the result records only the events that happened.
     """
+    # Arrays are reused in place, as most of the time that is not drawing goes on moving memory.
     migration = np.rint(migration)
     start, early = _first_half_of_migrants(population, migration)  # the paper's R
     cohorts = age_one_year(start, 0)
 
     # Deaths need the mid-year population, which needs deaths. Expected survivors break the circle.
     surviving = survivorship_ratios(mortality, infant_years(mortality[..., 0], SEXES))
-    expected_end = surviving * cohorts
+    newborn_surviving = surviving[..., 0].copy()
+    expected_end = np.multiply(surviving, cohorts, out=surviving)
     both_ends = start + expected_end  # twice the exposure
     expected = mortality * both_ends
+    both_ends += 1e-300
+    share = np.divide(expected_end, both_ends, out=expected_end)
     expected *= 0.5
     expected[..., 0] = 0  # infants come below
-    deaths = _deaths_by_cohort(rng.poisson(expected), expected_end / (both_ends + 1e-300), rng)
+    deaths = _deaths_by_cohort(rng.poisson(expected), share, rng)
 
     women_at_end = np.maximum(cohorts[:, 0, mothers] - deaths[:, 0, mothers], 0)
     # A sum of Poisson counts is a Poisson count, so one draw serves for mothers of all ages.
@@ -57,25 +61,38 @@ def advance(
     early[..., 0] = np.maximum(np.rint(migration[..., 0] / 2), -births)
     cohorts[..., 0] = births + early[..., 0]
     deaths[..., :2] += _infant_deaths(
-        start[..., 0], cohorts[..., 0], mortality[..., 0], surviving[..., 0], rng
+        start[..., 0], cohorts[..., 0], mortality[..., 0], newborn_surviving, rng
     )
 
-    deaths = np.minimum(deaths, cohorts)
-    survivors = cohorts - deaths
-    late = np.maximum(migration - early, -survivors)
-    return Year(survivors + late, births, deaths, early + late)
+    np.minimum(deaths, cohorts, out=deaths)
+    people = np.subtract(cohorts, deaths, out=cohorts)
+    people += migration
+    people -= early
+    if people.min() < 0:  # more would leave than are left
+        migration = migration - np.minimum(people, 0)
+        people = np.maximum(people, 0)
+    return Year(people, births, deaths, migration)
 
 
-def sparing_cohorts(migration: Floats, population: Floats, usual: Floats) -> Floats:
-    """Net `migration`, with fewer of the leavers from cohorts that are below their `usual` size.
+def sparing_cohorts(
+    migration: Floats, population: Floats, usual: Floats, growth: Floats | float = 1.0
+) -> Floats:
+    """Net `migration`, with fewer leavers from cohorts below `growth` times their `usual` size.
 
     The other cohorts make up the number, but none loses more than a fifth of its people.
     """
     cohorts = age_one_year(population, population[..., 0])
-    leavers = np.maximum(-migration, 0)
-    able = leavers * np.minimum(cohorts / (age_one_year(usual, usual[..., 0]) + 1e-9), 1)
-    able *= leavers.sum(axis=(1, 2), keepdims=True) / (able.sum(axis=(1, 2), keepdims=True) + 1e-9)
-    return migration + leavers - np.minimum(able, cohorts / 5)
+    leavers = np.minimum(migration, np.zeros(migration.shape[1:]))  # counted as negative
+    # The shares below are all `growth` times too large, which scaling to the total undoes.
+    able = cohorts / (age_one_year(usual, usual[..., 0]) + 1e-9)
+    np.minimum(able, growth, out=able)
+    able *= leavers
+    able *= leavers.sum(axis=(1, 2), keepdims=True) / (able.sum(axis=(1, 2), keepdims=True) - 1e-9)
+    cohorts /= -5
+    np.maximum(able, cohorts, out=able)
+    able -= leavers
+    able += migration
+    return able
 
 
 def with_net_total(year: Year, totals: np.ndarray) -> Year:
@@ -100,11 +117,14 @@ def apportion(totals: Floats, weights: Floats) -> Floats:
 
 def _first_half_of_migrants(population: Floats, migration: Floats) -> tuple[Floats, Floats]:
     """The population once they have moved, by age, and the moves by cohort."""
-    moves = np.empty_like(population)
-    moves[..., :-2] = migration[..., 1:-1] / 2
+    moves = np.empty(population.shape)
+    np.multiply(migration.ravel()[1:], 0.5, out=moves.ravel()[:-1])  # a year younger at the start
     moves[..., -2:] = migration[..., -1:] / 4  # two ages feed the open group, in equal parts
-    moves = np.maximum(np.rint(moves), -population)
-    return population + moves, age_one_year(moves, 0)
+    start = population + np.rint(moves, out=moves)
+    if start.min() < 0:
+        start = np.maximum(start, 0)
+        moves = start - population
+    return start, age_one_year(moves, 0)
 
 
 def _deaths_by_cohort(deaths_by_age: np.ndarray, share: Floats, rng: np.random.Generator) -> Floats:
@@ -113,8 +133,12 @@ def _deaths_by_cohort(deaths_by_age: np.ndarray, share: Floats, rng: np.random.G
     The younger cohort's `share` goes by their numbers at that age. The paper gives each a half,
     which is the same for equal cohorts, but otherwise kills too many of the smaller, year by year.
     """
-    younger = _whole(deaths_by_age * share, rng)
-    return younger + age_one_year(deaths_by_age - younger, 0)
+    deaths = deaths_by_age.astype(float)
+    share *= deaths
+    younger = _whole(share, rng)
+    deaths -= younger
+    younger += age_one_year(deaths, 0)
+    return younger
 
 
 def _infant_deaths(

@@ -119,7 +119,8 @@ def _from_fit(name: str, fit: ComponentFit, years: np.ndarray, ages: np.ndarray)
             if np.shape(values) != shape:
                 raise InputError(f"{name} gave a year of shape {np.shape(values)}, not {shape}.")
             values = np.reshape(values, (paths, -1, shape[-1]))
-            yield values if migrants else np.maximum(values, 0)  # untransformed rates can stray
+            strayed = not migrants and values.min() < 0  # as untransformed rates can
+            yield np.maximum(values, 0) if strayed else values
         raise InputError(f"{name} gave fewer years than the horizon of {years.size}.")
 
     def median() -> Floats:

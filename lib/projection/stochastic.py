@@ -219,14 +219,15 @@ class Engine:
             if steady is not None:
                 migration = migration + steady[t]
             if self.spare_cohorts:
-                migration = sparing_cohorts(migration, people, first * growth)
+                migration = sparing_cohorts(migration, people, first, growth)
             year = advance(people, dying, bearing, migration, mothers, self.boys_per_girl, events)
             if self.net_totals is not None:
                 year = with_net_total(year, self.net_totals[block * BLOCK :, t][:BLOCK])
             people = _check_size(year.population, _MOST_PEOPLE, "a cohort", label)
             population[:, t + 1] = people
             for name, totals in flows.items():
-                flow = getattr(year, name).reshape(len(people), len(SEXES), -1).sum(axis=-1)
+                cells = getattr(year, name).reshape(len(people) * len(SEXES), -1)
+                flow = (cells @ np.ones(cells.shape[1])).reshape(len(people), -1)
                 _check_size(np.abs(flow), _MOST_PEOPLE, name, label)
                 totals[:, t] = flow
             for name, kept in result.by_age.items():

@@ -43,7 +43,11 @@ SHARED_FILES = tuple(
         + [f"un/wpp2024/{file}.txt" for file in _RENAMED.values()]
     )
 )
-_kept = cache(parsed_once)
+
+
+@cache
+def _kept(path: Path, parse: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
+    return parsed_once(path, parse).copy()  # which joins the columns, so rows are quick to select
 
 
 @dataclass(frozen=True)

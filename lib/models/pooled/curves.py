@@ -25,7 +25,8 @@ from lib.models.timeseries.base import ScoreFit, ScoreModel
 _REFERENCE_PATHS = 400
 _GRID = np.arange(-40.0, 201)  # nominal life expectancies, far wider than any real ones
 _LASTING = 0.9  # of migration's remainder, a year later: much of it is the errors of censuses
-_TOLERANCE, _MOST_ROUNDS = 0.1, 12  # years of life expectancy, and tries to come that near
+# From within so many years of a life expectancy, one more step is taken without being checked.
+_NEAR, _MOST_ROUNDS = 0.2, 12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,7 +41,9 @@ class SteeredFit(FunctionalFit):
         """As for any functional fit. The bounds have no formula, and come from sample paths."""
         unsteered, wanted = super().forecast(horizon, levels)["median"], quantiles(levels)
         targets = np.stack([fit.point_forecast(horizon) for fit in self.indicators.values()], 1)
-        median = self._steering()(unsteered.values, targets.T)
+        steer = self._steering()
+        steer(unsteered.values, targets.T)  # the second go starts from there, and so is exact
+        median = steer(unsteered.values, targets.T)
         if len(wanted) == 1:
             return xr.Dataset({"median": unsteered.copy(data=median)})
         years = self.sample_years(horizon, _REFERENCE_PATHS, np.random.default_rng(0), noise=noise)
@@ -52,14 +55,7 @@ class SteeredFit(FunctionalFit):
         self, horizon: int, paths: int, rng: np.random.Generator, *, noise: bool = False
     ) -> Iterator[Floats]:
         fits, steer = self.indicators.values(), self._steering()
-        targets = np.stack(
-            [
-                fit.point_forecast(horizon)[:, None]
-                + fit.sample_departures(horizon, paths, rng, self._errors)
-                for fit in fits
-            ],
-            axis=1,
-        )
+        targets = np.stack([fit.sample(horizon, paths, rng, self._errors) for fit in fits], axis=1)
         return map(steer, super().sample_years(horizon, paths, rng, noise=noise), targets)
 
     @abstractmethod
@@ -126,30 +122,36 @@ class _MortalityFit(SteeredFit):
     _start: Floats  # each sex's last life expectancy
 
     def _steering(self) -> Callable[[Floats, Floats], Floats]:
-        changes, offset = np.diff(self._factors, axis=0), np.zeros(1)
+        changes, offset, slope = np.diff(self._factors, axis=0), np.zeros(1), np.ones(1)
 
-        def factors(level: Floats) -> Floats:
+        def moved(rates: Floats, level: Floats) -> Floats:
             place = (level - _GRID[0]).clip(0, len(changes) - 1)
             below = place.astype(int)
-            return self._factors[below] + (place - below)[..., None] * changes[below]
+            factors = changes[below]
+            factors *= (place - below)[..., None]
+            factors += self._factors[below]
+            factors *= rates
+            return factors
 
-        at_start = factors(self._start)
+        undo_start = 1 / moved(np.ones(1), self._start)
 
         def steer(rates: Floats, targets: Floats) -> Floats:
-            nonlocal offset  # each year starts from what was right the year before
+            nonlocal offset, slope  # each year starts from what was right the year before
             wanted = targets[0][:, None] + np.outer(targets[1], [0.5, -0.5])
-            rates = np.maximum(rates, 1e-12) / at_start
-            level, slope = wanted + offset, 1.0
-            miss = wanted - expectancy_at_birth(steered := rates * factors(level))
-            for _ in range(_MOST_ROUNDS):  # the secant method
-                if abs(miss).max() < _TOLERANCE:
+            rates = (rates if rates.min() > 1e-12 else np.maximum(rates, 1e-12)) * undo_start
+            level, slope = wanted + offset, slope * np.ones_like(wanted)
+            miss = wanted - expectancy_at_birth(moved(rates, level))
+            rows = np.arange(len(level))
+            for _ in range(_MOST_ROUNDS):  # the secant method, on the paths that are still far off
+                move = (miss / slope[rows]).clip(-15, 15)
+                level[rows] += move
+                if not (far := abs(miss).max(axis=1) > _NEAR).any():
                     break
-                move = (miss / slope).clip(-15, 15)
-                level, before = level + move, miss
-                miss = wanted - expectancy_at_birth(steered := rates * factors(level))
-                slope = ((before - miss) / np.where(move == 0, 1, move)).clip(0.1, 5)
+                rows, before, move = rows[far], miss[far], move[far]
+                miss = wanted[rows] - expectancy_at_birth(moved(rates[rows], level[rows]))
+                slope[rows] = ((before - miss) / np.where(move == 0, 1, move)).clip(0.1, 5)
             offset = level - wanted
-            return steered
+            return moved(rates, level)
 
         return steer
 
@@ -206,7 +208,7 @@ class MigrationFit(SteeredFit):
 
         def steer(remainder: Floats, targets: Floats) -> Floats:
             lacking = unit * targets[0] - remainder.sum(axis=(1, 2))
-            return remainder + lacking[:, None, None] * self.shares.values
+            return remainder + np.outer(lacking, self.shares.values).reshape(remainder.shape)
 
         return steer
 

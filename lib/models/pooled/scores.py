@@ -91,7 +91,7 @@ class PooledFit(ScoreFit):
     setting: Setting
     past: Past
     _unit: float
-    _references: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    _references: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     @property
     def form(self) -> str:
@@ -123,7 +123,9 @@ class PooledFit(ScoreFit):
             self._references[horizon] = median, (high - low) / (2 * ndtri(0.9))
         return self._references[horizon]
 
-    def sample(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+    def sample(
+        self, horizon: int, paths: int, rng: np.random.Generator, errors: str = "normal"
+    ) -> Floats:
         """Paths, year by path. Each has its own coefficients, and its own revision of the past."""
         series, model = SERIES[self.indicator], self.setting.estimates.steps[self.indicator]
         traits, unsteadiness = (
