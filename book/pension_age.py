@@ -70,6 +70,7 @@ from lib import plots
 from lib.data import abs_extracts
 from lib.models import Arima
 from lib.publish import page
+from lib.steps import remembered
 from lib.studies import pension
 from lib.studies.pension import years_and_months
 
@@ -203,7 +204,7 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 # only move births between ages, but they hold most of the variation, which is largest where rates are tiny.
 
 # %%
-future = fit.simulate(horizon, paths, seed)
+future = remembered(fit.simulate)(horizon, paths, seed)  # so a new target reuses the paths
 people = future.population.sum("sex")
 page.save("population", lib.summarise(future.population.sum("age"), [level]), "by year and sex")
 
@@ -692,7 +693,7 @@ other = "coherent" if model == "recommended" else "recommended"
 
 def search_if_possible(model_fit, count):
     try:
-        population = model_fit.simulate(horizon, min(paths, count), seed).population
+        population = remembered(model_fit.simulate)(horizon, min(paths, count), seed).population
         return pension.target_scheme(population, target_ratio, **settings)
     except lib.InputError:  # the population explodes or dies out
         return None
@@ -700,7 +701,7 @@ def search_if_possible(model_fit, count):
 
 # %% if="later_data"
 refit = fit.model.fit(record)
-people_now = refit.simulate(horizon, min(paths, 1000), seed).population
+people_now = remembered(refit.simulate)(horizon, min(paths, 1000), seed).population
 scheme_now = pension.target_scheme(people_now, target_ratio, **settings)
 other_refit = lib.population_model(other).fit(record)
 other_now = search_if_possible(other_refit, 500)
@@ -932,7 +933,7 @@ for name, most in {"As in the paper": 2, "Steadier": 1}.items():
     same = variant == fit.model.fertility
     births = None if same else variant.fit(known.fertility, known.fertility_exposure)
     try:
-        run = fit.simulate(horizon, min(paths, 150), seed, fertility=births).population
+        run = remembered(fit.simulate)(horizon, min(paths, 150), seed, fertility=births).population
         found = pension.target_scheme(run, target_ratio, **settings)
     except lib.InputError:
         print(f"{name}: on some path the population explodes or dies out.")

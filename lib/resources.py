@@ -7,6 +7,7 @@ PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 
 VERSION = "0.3.0"  # a new one is needed whenever a seed comes to give other paths
+STEPS = "POPBOOK_STEPS"  # the setting that names a folder for `lib.steps`
 
 
 def user_path(given: str | Path) -> Path:

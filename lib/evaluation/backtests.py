@@ -16,6 +16,7 @@ from lib.models.forecasts import check_draws
 from lib.projection.population_model import PopulationModel
 from lib.projection.presets import population_model
 from lib.projection.simulation import Simulation, arrays_of
+from lib.steps import remembered
 
 AGE_GROUPS = ("total", "0-14", "15-64", "65+")
 RATES = ("female life expectancy", "male life expectancy", "total fertility")
@@ -146,6 +147,7 @@ def compare(
     return rows.to_dataframe(["group", "horizon"]).reset_index().assign(origin=origin)[_COLUMNS]
 
 
+@remembered
 def _trial(
     model: PopulationModel,
     country: Country,

@@ -27,6 +27,7 @@ from lib.models.smoothers import Smoother, matching_exposure, noise_kept, steadi
 from lib.models.timeseries.arima import Arfima, Arima, RandomWalk
 from lib.models.timeseries.base import FEWEST_YEARS, ScoreModel
 from lib.models.transforms import BestBoxCox, BoxCox, Identity, Logit, Transform
+from lib.steps import remembered
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,7 @@ class CurveModel(ABC):
         if self.window is not None:
             check_number("window", self.window, FEWEST_YEARS, whole=True)
 
+    @remembered
     def fit(self, values: xr.DataArray, exposure: xr.DataArray | None = None) -> FunctionalFit:
         """Fit to `values` by year and age, and by one grouping such as sex if there is one.
 

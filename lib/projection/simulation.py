@@ -43,6 +43,12 @@ class Simulation(Described):
     by_age: dict[str, xr.DataArray]
     provenance: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def nbytes(self) -> int:
+        """The memory that its arrays take."""
+        arrays = [self.population, *(getattr(self, name) for name in FLOWS), *self.by_age.values()]
+        return sum(array.nbytes for array in arrays)
+
     def save(self, path: str | Path) -> None:
         """Write it all to a NetCDF file at `path`, for `lib.load_simulation`."""
         _save(self, path)

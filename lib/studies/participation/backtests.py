@@ -8,6 +8,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from lib.errors import InputError, check_number
+from lib.steps import remembered
 from lib.studies.participation.covariates import Covariates
 from lib.studies.participation.model import METHODS, NO_CHANGE, ParticipationModel
 from lib.studies.participation.record import FEWEST_YEARS, Participation
@@ -88,6 +89,7 @@ def _origins(record: Participation, horizon: int) -> list[int]:
     return sorted(spaced.index[spaced])
 
 
+@remembered
 def _trial(
     model: ParticipationModel, record: Participation, origin: int, horizon: int, methods: list[str]
 ) -> pd.DataFrame:

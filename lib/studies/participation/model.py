@@ -24,6 +24,7 @@ from lib.models import (
 )
 from lib.models.functional_fit import FunctionalFit
 from lib.models.timeseries.regression import RegressionFit
+from lib.steps import remembered
 from lib.studies.participation.covariates import LONGEST_HORIZON, Covariates
 from lib.studies.participation.record import Participation
 from lib.studies.participation.rivals import (
@@ -157,6 +158,7 @@ class ParticipationModel:
         check_type("covariates", self.covariates, Covariates, 'such as Covariates(use="ramp")')
         check_type("smile", self.smile, Smile, "such as Smile(cohort_size=1)")
 
+    @remembered
     def fit(self, record: Participation) -> ParticipationFit:
         """Fit to all the years of a `record`. For an earlier origin, pass `record.until(year)`."""
         check_type("record", record, Participation, 'such as load_participation("austria")')

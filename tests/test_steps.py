@@ -1,0 +1,172 @@
+"""A remembered step is reused only while all that goes into it is the same."""
+
+import os
+import shutil
+import subprocess
+import sys
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import lib
+from lib import steps
+from lib.models import FunctionalModel, RandomWalk
+from lib.resources import PACKAGE, ROOT, STEPS
+
+CALLS = []
+
+
+def total(values, scale=1):
+    CALLS.append(values)
+    if scale < 0:
+        warnings.warn("upside down", stacklevel=1)
+    return scale * (len(values.read_text()) if hasattr(values, "read_text") else values.sum())
+
+
+total.__module__ = "lib.stand_in"
+remembered_total = steps.remembered(total)
+VALUES = xr.DataArray([[1.0, 2], [3, 4]], {"year": [2000, 2001], "age": [0, 1]})
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv(STEPS, str(tmp_path / "steps"))
+    monkeypatch.setattr(steps, "_WORTH_KEEPING", 0)
+    monkeypatch.setattr(steps, "_library", lambda: b"as it was")
+    CALLS.clear()
+    return tmp_path / "steps"
+
+
+def test_an_equal_array_is_not_worked_on_again_however_it_lies_in_memory():
+    assert remembered_total(VALUES) == 10
+    assert remembered_total(VALUES.copy(data=np.asfortranarray(VALUES))) == 10
+    assert len(CALLS) == 1
+
+
+def test_any_change_to_numbers_labels_or_settings_is_worked_afresh():
+    changed = [
+        VALUES + 1e-12,
+        VALUES.astype(int),
+        VALUES.T,
+        VALUES.rename("deaths"),
+        VALUES.assign_attrs(date="1 July"),
+        VALUES.assign_coords(year=[2001, 2002]),
+        VALUES.assign_coords(sex="male"),
+    ]
+    for values in (VALUES, *changed):
+        assert remembered_total(values) == values.sum()
+    assert remembered_total(VALUES, scale=2) == 20
+    assert len(CALLS) == 9
+
+
+def test_a_file_counts_by_its_contents(tmp_path):
+    file = tmp_path / "table.txt"
+    for text in ("abc", "abc", "abcd"):
+        file.write_text(text)
+        assert remembered_total(file) == len(text)
+    assert len(CALLS) == 2
+
+
+def test_nothing_is_kept_without_the_setting(monkeypatch, folder):
+    monkeypatch.delenv(STEPS)
+    assert remembered_total(VALUES) == remembered_total(VALUES) == 10
+    assert len(CALLS) == 2 and not folder.exists()
+
+
+def test_a_step_that_warns_does_so_every_time():
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="upside down"):
+            assert remembered_total(VALUES, -1) == -10
+
+
+@pytest.mark.parametrize("damage", [lambda b: b[:-1], lambda b: b"", lambda b: b[:-9] + b"x" * 9])
+def test_a_damaged_result_is_made_again(folder, damage):
+    remembered_total(VALUES)
+    (entry,) = folder.iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert remembered_total(VALUES) == remembered_total(VALUES) == 10
+    assert len(CALLS) == 2
+
+
+def test_another_users_result_is_not_loaded(monkeypatch):
+    remembered_total(VALUES)
+    monkeypatch.setattr(os, "getuid", lambda: -1, raising=False)
+    remembered_total(VALUES)
+    assert len(CALLS) == 2
+
+
+def test_a_folder_that_cannot_be_written_only_costs_time(folder):
+    folder.write_text("in the way")
+    assert remembered_total(VALUES) == 10
+
+
+def test_the_results_unused_for_longest_make_room(folder, monkeypatch):
+    for scale in range(4):
+        remembered_total(VALUES, scale)
+    for age, entry in enumerate(entries := list(folder.iterdir())):
+        os.utime(entry, (1000 - age, 1000 - age))
+    monkeypatch.setattr(steps, "_MOST_BYTES", 3.5 * entries[0].stat().st_size)
+    remembered_total(VALUES, 5)
+    assert [entry.exists() for entry in entries] == [True, True, False, False]
+
+
+@dataclass(frozen=True)
+class OwnWalk(RandomWalk):
+    """A user's model, whose code the library cannot vouch for."""
+
+
+def test_a_fit_is_kept_unless_it_involves_a_users_own_code(folder):
+    values = xr.DataArray(np.outer(range(1, 7), [1.0, 10]), dims=["year", "age"])
+    own = FunctionalModel(scores=OwnWalk()).fit(values)
+    assert not folder.exists()
+    ours = FunctionalModel(scores=RandomWalk()).fit(values)
+    assert len(list(folder.iterdir())) == 1
+    xr.testing.assert_allclose(own.forecast(2), ours.forecast(2))
+
+
+def test_remembered_paths_are_those_of_a_fresh_run_and_follow_the_fit(folder, monkeypatch):
+    model, country = lib.population_model("recommended"), lib.load_country("sample")
+
+    def futures():
+        fit = model.fit(country)
+        swapped = replace(fit, mortality=lib.population_model("lee-carter").fit(country).mortality)
+        cases = [(fit, 1), (fit, 2), (swapped, 1)]
+        return [steps.remembered(each.simulate)(3, 10, seed).population for each, seed in cases]
+
+    first, kept = futures(), set(folder.iterdir())
+    again = futures()
+    assert set(folder.iterdir()) == kept and len(kept) == 9  # six components, and three futures
+    monkeypatch.delenv(STEPS)
+    for each in (first, again):
+        assert all(map(xr.DataArray.identical, each, futures()))
+
+
+PROGRAM = """
+import pathlib, sys
+from lib import steps
+from lib.demography import ages
+steps._WORTH_KEEPING = 0
+source = pathlib.Path(ages.__file__)
+for edit in sys.argv[1:]:
+    source.write_text(source.read_text() + edit)
+print(steps.remembered(ages.answer)())
+"""
+
+
+def test_an_edit_to_the_library_is_noticed_even_during_a_run(tmp_path, folder):
+    shutil.copytree(PACKAGE, tmp_path / "lib")
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    source = tmp_path / "lib" / "demography" / "ages.py"
+
+    def answer(*edits):
+        os.utime(source, (0, 0))  # well before Python starts
+        command = [sys.executable, "-c", PROGRAM, *edits]
+        return int(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
+
+    source.write_text(source.read_text() + "def answer(): return 1\n")
+    assert answer() == 1 and len(list(folder.iterdir())) == 1
+    assert answer("def answer(): return 2\n") == 1  # what it had loaded
+    assert answer() == 2
