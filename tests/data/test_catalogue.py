@@ -1,74 +1,48 @@
 import hashlib
 import re
-import threading
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
 import lib
 from lib.data import catalogue as module
-from lib.data.catalogue import DataUnavailableError, Source, catalogue, fetch
+from lib.data.catalogue import DataUnavailableError, Source, catalogue, fetch, keep
 
-CONTENT = b"the true table"
+NAME, CONTENT = "land/table.txt", b"the true table"
 
 
 @pytest.fixture
-def served(tmp_path, monkeypatch, no_real_data):
-    """The one file of a catalogue, as a server on loopback holds it."""
-    (tmp_path / "table.txt").write_bytes(CONTENT)
-    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    url = f"http://127.0.0.1:{server.server_port}/table.txt"
-    source = Source("land/table.txt", url, hashlib.sha256(CONTENT).hexdigest(), "", "", "")
-    monkeypatch.setattr(module, "catalogue", lambda: {source.name: source})
+def own(tmp_path, monkeypatch):
+    """The one file of a catalogue, in the user's folder."""
+    source = Source(NAME, "", hashlib.sha256(CONTENT).hexdigest(), "", "", "")
+    monkeypatch.setattr(module, "catalogue", lambda: {NAME: source})
     monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.delenv("POPBOOK_OFFLINE")
-    yield tmp_path / "table.txt"
-    server.shutdown()
-    server.server_close()
+    monkeypatch.setenv("POPBOOK_DATA", str(tmp_path))
+    (tmp_path / "land").mkdir()
+    (tmp_path / NAME).write_bytes(CONTENT)
+    return tmp_path / NAME
 
 
-def test_a_download_is_cached(served):
-    assert fetch("land/table.txt").read_bytes() == CONTENT
-    served.unlink()
-    assert fetch("land/table.txt").read_bytes() == CONTENT
-
-
-def test_a_corrupt_download_is_an_error_and_is_not_kept(served, tmp_path):
-    served.write_bytes(b"<html>Sign in</html>")
-    with pytest.raises(lib.InputError, match=r"land/table\.txt.*wrong checksum") as error:
-        fetch("land/table.txt")
-    assert not isinstance(error.value, DataUnavailableError)  # so the sample cannot hide it
-    assert list((tmp_path / "cache" / "land").iterdir()) == []
-
-
-def test_a_failed_download_says_which_file_to_put_where(served):
-    served.unlink()
-    with pytest.raises(DataUnavailableError, match=r"Save http://127.* as .*land.table\.txt"):
-        fetch("land/table.txt")
-
-
-def test_offline_downloads_nothing(served, monkeypatch):
-    with pytest.raises(DataUnavailableError, match="turned off"):
-        fetch("land/table.txt", offline=True)
-    monkeypatch.setenv("POPBOOK_OFFLINE", "1")
-    with pytest.raises(DataUnavailableError, match="turned off"):
-        fetch("land/table.txt")
-
-
-def test_the_users_folder_comes_first_and_is_verified(served, tmp_path, monkeypatch):
-    fetch("land/table.txt")
-    own = tmp_path / "own" / "land" / "table.txt"
-    own.parent.mkdir(parents=True)
-    own.write_bytes(CONTENT)
-    monkeypatch.setenv("POPBOOK_DATA", str(tmp_path / "own"))
-    assert fetch("land/table.txt") == own
+def test_the_users_folder_comes_first_and_a_wrong_copy_there_is_an_error(own):
+    assert keep(NAME, CONTENT)
+    assert fetch(NAME) == own
     own.write_bytes(b"edited")
-    with pytest.raises(lib.InputError, match="wrong checksum"):
-        fetch("land/table.txt")
+    with pytest.raises(lib.InputError, match="wrong checksum") as error:
+        fetch(NAME)
+    assert not isinstance(error.value, DataUnavailableError)  # so the sample cannot hide it
     assert own.read_bytes() == b"edited"
+
+
+def test_a_file_that_does_not_change_is_read_once(own, monkeypatch):
+    read = []
+    monkeypatch.setattr(module, "read_bytes", lambda path: read.append(path) or CONTENT)
+    assert [fetch(NAME), fetch(NAME)] == [own, own]
+    assert read == [own]
+
+
+def test_an_archive_in_place_of_the_folder_is_told_where_to_go(own, monkeypatch):
+    monkeypatch.setenv("POPBOOK_DATA", str(own))
+    with pytest.raises(lib.InputError, match="popbook data --from"):
+        fetch(NAME)
 
 
 def test_every_address_is_pinned_to_a_commit():
