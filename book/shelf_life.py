@@ -620,6 +620,7 @@ page.table(their_lives["shelf_life"].to_frame("shelf life (years)").join(counts)
 papers_rules = (tolerance, percentile, horizon, rules) == (5, 80, 20, shelf_life.Rules())
 as_in_paper = papers_start and papers_rules and jump_offs == range(1991, 2021)
 as_in_paper = as_in_paper and (fertility, migration) == long_run
+as_in_paper = as_in_paper and since.size > 0 and accounts.moves is not None  # all files were had
 ages = ["5_11", "12_17", "18_24", "25_44", "45_64", "65_plus"]
 ids = [f"w_{name}" for name in ("total", "births", "deaths", *ages, "share_65_plus")]
 if as_in_paper:

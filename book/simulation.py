@@ -607,8 +607,11 @@ if as_in_paper:
 # almost independently, so that the errors cancel. In its own data, one year's total had a correlation of
 # {{ seen.autocorr():.2f }} with the next, and women's a correlation of
 # {{ seen_by_sex["female"].corr(seen_by_sex["male"]):.2f }} with men's. That is why it gave migration only
-# {{ shares["migration"]:.0f }}% of the variance, when migration was most of the error. Nor did the gap close
-# later: by mid-2024 the ABS put the population at {{ page.people(outcomes.loc["Total population", 2024]) }}.
+# {{ shares["migration"]:.0f }}% of the variance, when migration was most of the error.
+
+# %% [markdown] if="as_in_paper and main_cause == 'migration' and count > predicted.upper95 and has_variants"
+# Nor did the gap close later: by mid-2024 the ABS put the population at
+# {{ page.people(outcomes.loc["Total population", 2024]) }}.
 
 # %% [markdown]
 # ## High and low variants are not a prediction interval
@@ -645,7 +648,7 @@ has_variants = False
 if country == "australia":
     with suppress(DataUnavailableError):
         accounts, variants = shelf_life.load_accounts(country), in_groups(projection_2012())
-        has_variants = True
+        has_variants = bool(accounts.population.year[-1] >= variants.year[-1])
 
 # %% if="has_variants"
 if has_variants:

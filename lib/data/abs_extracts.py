@@ -80,6 +80,7 @@ def _observations(sheet: Sheet) -> Iterator[tuple[str, datetime, float]]:
 POPULATION = "australia/erp_national_age_sex.csv"
 COMPONENTS = "australia/components_national.csv"
 MOVES = "australia/nom_state_age_sex.csv"
+LATEST = (POPULATION, COMPONENTS)  # these carry Australia on from 2021
 PROJECTION = "australia/abs-2012-projection.xlsx"
 
 
@@ -123,7 +124,7 @@ def projection_2012() -> xr.DataArray:
 
 
 def _projection_rows(path: Path) -> pd.DataFrame:
-    table = pd.read_excel(path, sheet_name="reformatted").rename(columns=str.strip)
+    table = pd.read_excel(path, "reformatted", engine="openpyxl").rename(columns=str.strip)
     assumptions = ["Fertility Assumption", "Mortality Assumption", "Net Overseas Migration"]
     fertility, *others = (table[name].str.split().str[0].str.lower() for name in assumptions)
     # "  7" and "100 and over" are ages; "5 to 9" and "All ages" are their sums.

@@ -9,7 +9,7 @@ import xarray as xr
 
 from lib.data import abs_extracts
 from lib.data.assembly import OPEN_AGE, assemble
-from lib.data.catalogue import fetch, parsed_once
+from lib.data.catalogue import do_without, fetch, parsed_once
 from lib.data.files import read_r, rows_to_array
 from lib.data.hmd import read_hmd
 from lib.demography.ages import pool_ages
@@ -77,15 +77,18 @@ def _national(path: Path) -> pd.DataFrame:
 
 
 _RATES, _EXPOSURE = "australia/hmd-2024/Mx_1x1.txt", "australia/hmd-2024/Exposures_1x1.txt"
-FILES_LATEST = (*FILES, _RATES, _EXPOSURE, abs_extracts.POPULATION, abs_extracts.COMPONENTS)
+FILES_LATEST = (*FILES, _RATES, _EXPOSURE, *abs_extracts.LATEST)
 
 Yearly = TypeVar("Yearly", xr.DataArray, xr.Dataset)
 
 
 def australia_latest() -> Country:
-    """Australia from 1921 to 1 January 2025."""
+    """Australia from 1921 to 1 January 2025, or to 2021 if the ABS's extracts cannot be had."""
+    country = australia()
+    if notes := do_without(abs_extracts.LATEST):
+        return replace(country, notes=(*country.notes, *notes))
     return extend(
-        australia(),
+        country,
         abs_extracts.mid_year_population(),
         abs_extracts.components(),
         mortality=_recent_mortality(),

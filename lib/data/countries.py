@@ -50,8 +50,8 @@ def load_country(country: str | int | Path, revision: int | str | Path | None = 
     """The record of a `country`, by its name or from a folder of your own files.
 
     "australia" ends on 1 January 2021, and "australia-latest" carries it on to 2025 with official
-    estimates. "australia-2019" is the edition that Hyndman, Zeng and Shang (2021) used. There are
-    also "norway" and the synthetic "sample".
+    estimates, or warns and ends in 2021 if those cannot be had. "australia-2019" is the edition
+    that Hyndman, Zeng and Shang (2021) used. There are also "norway" and the synthetic "sample".
 
     Any other name or code in `lib.countries()` gives the UN's estimates, from 1950 to 1 January
     2024, unless a folder has that name. With a `revision`, the country is always the UN's. It is

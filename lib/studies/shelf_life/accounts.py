@@ -8,7 +8,7 @@ import xarray as xr
 
 from lib.data import abs_extracts
 from lib.data.abs_extracts import read_abs, read_abs_population
-from lib.data.catalogue import fetch
+from lib.data.catalogue import do_without, fetch
 from lib.data.countries import COUNTRIES, country_files, load_country
 from lib.demography.ages import split_ages
 from lib.demography.arrays import (
@@ -139,24 +139,28 @@ def load_accounts(country: str | int | Path) -> Accounts:
 
     Those of "australia" and "australia-latest" are the Bureau of Statistics', from 30 June to 30
     June, up to 2025. Any other's are by calendar year, as are the UN's for "Australia" or "AUS".
+    Without the Bureau's recent extracts they end in 2021, or lack `moves`, with a warning.
 
     >>> load_accounts("sample").mid_year
     False
     """
     if country not in _OFFICIAL:
         return Accounts.from_country(load_country(country))
-    earlier = read_abs_population(fetch(_POPULATION)).sel(year=slice(_LAST_CENSUS))
-    population = earlier.combine_first(abs_extracts.mid_year_population())
-    oldest = int(population.age[-1])
     record = load_country("australia-latest")
+    population = read_abs_population(fetch(_POPULATION)).sel(year=slice(_LAST_CENSUS))
+    flows = _quarterly_flows().sel(year=slice(_LAST_CENSUS - 1))
+    if record.population.year[-1] > _LAST_CENSUS:  # or else its notes say why not
+        population = population.combine_first(abs_extracts.mid_year_population())
+        flows = _recent_flows().combine_first(flows)
+    oldest, notes = int(population.age[-1]), do_without([abs_extracts.MOVES])
     # The Human Mortality Database counts fewer of the very old. Its rates, applied to these
     # populations, would give too many deaths.
     exposure = population.reindex_like(record.exposure).fillna(record.exposure)
     return Accounts(
-        replace(record, exposure=exposure.drop_attrs()),
+        replace(record, exposure=exposure.drop_attrs(), notes=(*record.notes, *notes)),
         population=population.assign_attrs(date="mid-year"),
-        flows=_flows(),
-        moves=abs_extracts.moves().map(split_ages, oldest=oldest),
+        flows=flows,
+        moves=None if notes else abs_extracts.moves().map(split_ages, oldest=oldest),
     )
 
 
@@ -167,15 +171,18 @@ def accounts_files(country: str) -> tuple[str, ...] | None:
     return (*COUNTRIES["australia-latest"].files, _POPULATION, _QUARTERS, abs_extracts.MOVES)
 
 
-def _flows() -> xr.Dataset:
+def _quarterly_flows() -> xr.Dataset:
     table = read_abs(fetch(_QUARTERS))
     table["year"] = table["date"].dt.year.astype(int) - (table["date"].dt.month <= 6)
     yearly = table.groupby(["series", "year"])["value"].sum(min_count=4)  # whole years only
-    earlier = xr.Dataset(
+    return xr.Dataset(
         {name: yearly[f"{title} ; Australia"].dropna() for name, title in _SERIES.items()}
     )
+
+
+def _recent_flows() -> xr.Dataset:
     later = abs_extracts.components().rename(
         overseas_arrivals="arrivals", overseas_departures="departures"
     )
     later["net_migration"] = later["arrivals"] - later["departures"]
-    return later.combine_first(earlier)
+    return later
