@@ -2,17 +2,18 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from lib.data.catalogue import DataUnavailableError, catalogue, fetch
+from lib.data.catalogue import PLANNED, DataUnavailableError, catalogue, fetch_all
 from lib.data.countries import COUNTRIES, country_files
 from lib.data.folders import files_in
 from lib.data.un.names import unknown_country
-from lib.display import progress
 from lib.errors import InputError, check_choice
 from lib.resources import VERSION, user_path
 from lib.studies import Study
@@ -20,7 +21,6 @@ from popbook.chapters import Book, Chapter
 from popbook.parameters import Value
 
 DATA_MODES = ("auto", "real", "sample")
-_PATIENCE = 3  # downloads that fail in a row, before the network is taken to be down
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Job:
         why: What kept it from the real data, if the sample was not asked for.
         data: The checksum of each file that it reads.
         own_files: The user's files and folders among those.
+        lacking: The files that keep it from the real data, or else those that it does without.
     """
 
     chapter: Chapter
@@ -41,6 +42,12 @@ class Job:
     why: str = ""
     data: dict[str, str] = field(default_factory=dict)
     own_files: tuple[Path, ...] = ()
+    lacking: dict[str, DataUnavailableError] = field(default_factory=dict)
+
+    @property
+    def notice(self) -> str:
+        """What its page must say of the files that it does without."""
+        return " ".join(_consequences(self.lacking))
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -50,101 +57,171 @@ class Job:
         return made | {"parameters": parameters, "data": self.data}
 
 
+class Needs(NamedTuple):
+    """The catalogue's files behind a chapter: it needs all of some, one of some, and no spare."""
+
+    required: tuple[str, ...] = ()
+    one_of: tuple[str, ...] = ()
+    spare: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, chapter: Chapter, study: Study, name: str) -> "Needs":
+        """For the data that `name` stands for, which may be a user's own."""
+        known = study.files(name)
+        if known is None:
+            return cls(study.files_for_own if user_path(name).exists() else ())
+        files = (*known, *chapter.extra_files(name))
+        for file in files:
+            check_choice("data file", file, catalogue())
+        required = tuple(file for file in files if not catalogue()[file].without)
+        others = (*files, *chapter.extra_files(name, "spare_files"))
+        spare = tuple(file for file in others if file not in required)
+        return cls(required, study.spare_files(name), spare)
+
+    @property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys((*self.required, *self.one_of, *self.spare)))
+
+    def blocking(self, failed: Container[str]) -> list[str]:
+        """Those of the `failed` files that keep the chapter from these data."""
+        none_left = all(file in failed for file in self.one_of)
+        return [file for file in (*self.required, *self.one_of * none_left) if file in failed]
+
+
 class Planner:
-    """Makes jobs. Once one download has failed, it waits for no other."""
+    """Makes jobs. A file that it has given up is not tried again."""
 
     def __init__(self, data: str = "auto", offline: bool = False) -> None:
         check_choice("value of --data:", data, DATA_MODES)
         self._data, self._offline = data, offline
+        self._failures: dict[str, DataUnavailableError] = {}
         self._load = cache(lambda load, name: load(name))  # chapters share them
+        self._needs = cache(Needs.of)
+
+    def jobs(self, book: Book, given: dict[str, dict[str, str]] | None = None) -> list[Job]:
+        """A job for every chapter. Their files are fetched together, so a fault is met once."""
+        chapters = [(each, (given or {}).get(name, {})) for name, each in book.chapters().items()]
+        files, jobs = [], []
+        for chapter, values in chapters:
+            with _blaming(chapter, values):
+                if study := chapter.study():
+                    name = self._wanted(chapter, study, values)
+                    files += self._needs(chapter, study, name).files
+        self._fetch(files)
+        for chapter, values in chapters:
+            with _blaming(chapter, values):
+                jobs.append(self.job(chapter, values))
+        return jobs
 
     def job(self, chapter: Chapter, given: dict[str, str]) -> Job:
         """Check the parameters that a user gave, and fetch the data that they call for."""
         values = chapter.parse(given)
-        defaults, study = chapter.defaults(), chapter.study()
+        parameters, study = chapter.parameters(), chapter.study()
         if study is None:
             return Job(chapter, values, sample=False)
+        defaults = {name: parameter.default for name, parameter in parameters.items()}
+        changed = [name for name, value in values.items() if value != defaults[name]]
+        name = self._wanted(chapter, study, given)
+        is_own, needs = study.files(name) is None, self._needs(chapter, study, name)
+        self._fetch(needs.files)
+        lacking = {file: self._failures[file] for file in needs.files if file in self._failures}
+        files, why = [file for file in needs.files if file not in lacking], ""
+        if blocking := needs.blocking(lacking):
+            if self._data == "real" or is_own:  # the sample cannot stand in for a user's data
+                raise lacking[blocking[0]]
+            name, files, why = "sample", [], str(lacking[blocking[0]])
+            lacking = {file: lacking[file] for file in blocking}
+        own = [str(values[each]) for each in changed if parameters[each].is_file]
+        if is_own and user_path(name).exists():
+            name = str(user_path(name).resolve())  # the chapter will run in another folder
+            own.insert(0, name)
+        if name != defaults[study.parameter]:
+            values[study.parameter] = name
+        sample = name == "sample"
+        if is_own or set(changed) - set(study.unchecked):  # tests check the defaults
+            sample = self._checked(study, name, defaults | values, why, lacking).synthetic
+        paths = tuple(map(Path, own))
+        return Job(chapter, values, sample, why, checksums(files, paths), paths, lacking)
+
+    def _wanted(self, chapter: Chapter, study: Study, given: dict[str, str]) -> str:
+        """The name or path of the data to try for."""
         key = study.parameter
-        wanted = str((defaults | values)[key])
+        wanted = str((chapter.defaults() | chapter.parse(given))[key])
         if key in given and self._data == ("real" if wanted == "sample" else "sample"):
             raise InputError(f"--data {self._data} contradicts {key} {wanted!r}. Drop one.")
-        name, why = self._available(chapter, study, wanted)
-        if name != defaults[key]:
-            values[key] = name
-        record = self._load(study.load, name)
-        try:
-            study.check(record, defaults | values)
-        except InputError as error:
-            if why:
-                raise InputError(f"{error} The sample is standing in: {why}") from error
-            raise
-        known = study.files(name)
-        files = study.files_for_own if known is None else (*known, *chapter.extra_files(name))
-        spare = (*study.spare_files(name), *chapter.extra_files(name, "spare_files"))
-        files = (*files, *_at_hand(spare, offline=True))
-        own = [name] * (known is None and Path(name).exists())
-        own += [
-            str(values[n])
-            for n, p in chapter.parameters().items()
-            if p.is_file and values.get(n, p.default) != p.default
-        ]
-        paths = tuple(map(Path, own))
-        return Job(chapter, values, record.synthetic, why, checksums(files, paths), paths)
+        return "sample" if self._data == "sample" else wanted
 
-    def _available(self, chapter: Chapter, study: Study, wanted: str) -> tuple[str, str]:
-        """The data to use, and why they are not the ones that were wanted."""
-        if self._data == "sample":
-            return "sample", ""
-        files = study.files(wanted)
-        if files is None:
-            path = user_path(wanted)
-            if not path.exists():
-                return wanted, ""
-            for name in study.files_for_own:  # the sample cannot stand in for a user's data
-                fetch(name, offline=self._offline)
-            return str(path.resolve()), ""  # the chapter will run in another working directory
-        try:
-            for name in (*files, *chapter.extra_files(wanted)):
-                fetch(name, offline=self._offline)
-            if (parts := study.spare_files(wanted)) and not _at_hand(parts, self._offline):
-                fetch(parts[0], offline=True)  # its error says which file to put where
-            _at_hand(chapter.extra_files(wanted, "spare_files"), self._offline)
-        except DataUnavailableError as error:
-            if self._data == "real":
-                raise
-            self._offline = True
-            return "sample", str(error)
-        return wanted, ""
+    def _fetch(self, files: list[str]) -> None:
+        untried = (file for file in files if file not in self._failures)
+        self._failures |= fetch_all(untried, offline=self._offline)
+
+    def _checked(
+        self, study: Study, name: str, values: dict[str, Value], why: str, lacking: Iterable[str]
+    ) -> Any:
+        """The record, if the `values` suit it."""
+        with _as_in_a_chapter():
+            record = self._load(study.load, name)
+            try:
+                study.check(record, values)
+            except InputError as error:
+                notes = [f"The sample is standing in: {why}"] if why else _consequences(lacking)
+                raise InputError(" ".join([str(error), *notes])) from error
+        return record
 
 
-def _at_hand(names: Sequence[str], offline: bool) -> list[str]:
-    """Those of some files that can be had."""
-    found, failures = [], 0
-    for name in progress(names, len(names), "Data"):
-        offline = offline or failures >= _PATIENCE
-        try:
-            fetch(name, offline=offline)
-            found.append(name)
-            failures = 0
-        except DataUnavailableError:
-            failures += 1
-    return found
+@contextmanager
+def _as_in_a_chapter() -> Iterator[None]:
+    """See only the files that have been fetched, and do without the rest in silence."""
+    before = os.environ.get("POPBOOK_OFFLINE", "")
+    os.environ["POPBOOK_OFFLINE"] = PLANNED
+    try:
+        yield
+    finally:
+        os.environ["POPBOOK_OFFLINE"] = before
 
 
-def files_for(book: Book, country: str) -> set[str]:
-    """The catalogue's files that any chapter reads for a `country`. A user's folder needs none."""
-    if country_files(country) is None and not os.path.isdir(user_path(country)):  # noqa: PTH112
-        raise unknown_country(country, list(COUNTRIES))
-    return {
-        file
-        for chapter in book.chapters().values()
-        if (study := chapter.study()) and study.parameter == "country" and not study.own_names
-        for file in (
-            *(study.files(country) or ()),
-            *chapter.extra_files(country),
-            *chapter.extra_files(country, "spare_files"),
-        )
-    }
+@contextmanager
+def _blaming(chapter: Chapter, given: dict[str, str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"For the chapter {chapter.name}: {error}") if given else error from None
+
+
+def _consequences(lacking: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, (catalogue()[file].without for file in lacking))))
+
+
+def shortfalls(jobs: list[Job]) -> list[str]:
+    """Each distinct reason for which chapters lack files, and what they do instead."""
+    groups: dict[tuple[bool, str, bool], list[tuple[str, str]]] = defaultdict(list)
+    for job in jobs:
+        for file, error in job.lacking.items():
+            reason = not job.why, error.cause, bool(catalogue()[file].without)
+            groups[reason].append((job.chapter.name, file))
+    lines = []
+    for (real, cause, _), pairs in sorted(groups.items()):
+        chapters, files = (list(dict.fromkeys(each)) for each in zip(*pairs, strict=True))
+        instead = "The real data that remain are used" if real else "The sample stands in"
+        more = f" and {len(files) - 3} more" * (len(files) > 3)
+        lacks = f"{', '.join(files[:3])}{more} {'is' if len(files) == 1 else 'are'}"
+        line = f"{instead} for {', '.join(chapters)}: {lacks} not on this computer, and {cause}."
+        lines.append(" ".join([line, *_consequences(files)]))
+    return lines + ["`popbook data` tries again, and says which file to put where."] * bool(lines)
+
+
+def files_for(book: Book, country: str | None = None) -> set[str]:
+    """The catalogue's files that the chapters read for a `country`, or else by default."""
+    named = country is None or country_files(country) is not None
+    if not named and not os.path.isdir(user_path(str(country))):  # noqa: PTH112
+        raise unknown_country(str(country), list(COUNTRIES))
+    files = set()
+    for chapter in book.chapters().values():
+        study = chapter.study()
+        if study and (country is None or (study.parameter == "country" and not study.own_names)):
+            name = country or str(chapter.defaults()[study.parameter])
+            files.update(Needs.of(chapter, study, name).files)
+    return files
 
 
 def checksums(names: Iterable[str], own: Iterable[Path]) -> dict[str, str]:

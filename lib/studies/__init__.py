@@ -50,6 +50,7 @@ class Study(NamedTuple):
         files_for_own: The catalogue's files that a user's own data need as well.
         own_names: Whether that parameter takes other names than it does in other chapters.
         spare_files: Further files behind a name, of which the chapter needs only one.
+        unchecked: Parameters that `check` does not read, so they can change with no record loaded.
     """
 
     check: Callable[[Any, Parameters], None] = check_country
@@ -59,3 +60,4 @@ class Study(NamedTuple):
     files_for_own: tuple[str, ...] = ()
     own_names: bool = False
     spare_files: Callable[[str], tuple[str, ...]] = lambda _: ()
+    unchecked: tuple[str, ...] = ("horizon", "paths", "seed", "workers", "level", "target_ratio")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.data.catalogue import DataUnavailableError, catalogue, fetch
+from lib.data.catalogue import catalogue, fetch_all
 from lib.data.countries import load_country
 from lib.data.sample import make_sample
 from lib.data.un.names import countries, find_place, unknown_country
@@ -18,7 +18,13 @@ from lib.demography.country import Country
 from lib.display import Described
 from lib.errors import InputError, check_type
 
-_MOST_POPULOUS, _HOME = 50, ("AUS", "AUT", "NOR")
+# The 50 most populous in 2023, and the book's own three. They are listed, and a test checks the
+# list, so that their files can be chosen before any table has been downloaded.
+_DEFAULT = (
+    "IND CHN USA IDN PAK NGA BRA BGD RUS MEX ETH JPN PHL EGY COD VNM IRN TUR DEU THA GBR TZA FRA "
+    "ZAF ITA KEN MMR COL KOR SDN UGA ESP DZA ARG IRQ AFG YEM CAN POL UKR MAR AGO UZB MYS PER GHA "
+    "MOZ SAU MDG CIV AUS AUT NOR"
+)
 _NEARLY_ALL = 0.99  # of the world's people, which is enough to stand for it
 
 # Their codes are those that the standard leaves for private use.
@@ -97,27 +103,21 @@ def choose_countries(
         places = Places(table.set_index("iso3"), whole=True, synthetic=True)
         places.table["people"] = [places.load(c).population[-1].sum().item() for c in table["iso3"]]
         return places
-    table, failures = _asked_for(wanted), {}
-    for name, file in zip(table["name"], own_files(wanted), strict=True):
-        try:
-            fetch(file, offline=offline)
-        except DataUnavailableError as error:
-            failures[name] = error
-    had = table[~table["name"].isin(failures)]
-    if had.empty:
-        raise next(iter(failures.values()))
-    people = _people()
+    table, files = _asked_for(wanted), own_files(wanted)
+    failures = fetch_all(files, offline=offline)
+    lacking = np.isin(files, list(failures))
+    if lacking.all():
+        raise failures[files[0]]
+    had, people = table[~lacking], yearly_world().population[:, -1].to_series()
     had = had.assign(people=had["code"].map(people))
     whole = had["people"].sum() > _NEARLY_ALL * people.sum()
-    return Places(had.set_index("iso3"), tuple(failures), bool(whole))
+    return Places(had.set_index("iso3"), tuple(table["name"][lacking]), bool(whole))
 
 
 def shared_files(wanted: str) -> tuple[str, ...]:
     """The catalogue's files that are needed whichever of the UN's countries are `wanted`."""
     if _word(wanted) == "sample":
         return ()
-    if _word(wanted) != "default":
-        _asked_for(wanted)  # a misspelt name is refused before anything is downloaded
     return tuple(name for name in catalogue() if name.startswith("un/wpp"))
 
 
@@ -132,8 +132,7 @@ def _asked_for(wanted: str | int | Sequence[str | int]) -> pd.DataFrame:
     if _word(wanted) == "all":
         return table
     if _word(wanted) == "default":
-        largest = _people()[table["code"]].nlargest(_MOST_POPULOUS).index
-        return table[table["code"].isin(largest) | table["iso3"].isin(_HOME)]
+        return table[table["iso3"].isin(_DEFAULT.split())]
     codes = []
     for name in _names(wanted):
         if not (place := find_place(name)):
@@ -154,7 +153,3 @@ def _names(wanted: str | int | Sequence[str | int]) -> list[str]:
 
 def _word(wanted: object) -> str:
     return str(wanted).strip().lower()
-
-
-def _people() -> pd.Series:
-    return yearly_world().population[:, -1].to_series()

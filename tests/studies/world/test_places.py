@@ -36,8 +36,8 @@ def test_names_and_codes_in_any_order_give_the_same_countries(wanted):
 @pytest.mark.real_data
 def test_the_default_is_the_fifty_largest_and_three_more_and_only_all_is_the_world():
     default, everything = choose_countries(), choose_countries("All")
-    assert len(default.table) == 53
-    assert {"IND", "CAN", "AUS", "AUT", "NOR"} <= set(default.table.index)
+    largest = everything.table["people"].nlargest(50).index
+    assert set(default.table.index) == {*largest, "AUS", "AUT", "NOR"}
     assert (default.whole, everything.whole, len(everything.table)) == (False, True, 235)
 
 
