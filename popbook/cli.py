@@ -1,7 +1,6 @@
 """The `popbook` command."""
 
 import signal
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -14,12 +13,11 @@ from rich.table import Table
 from typer.core import TyperCommand
 
 import lib
-from lib.data.catalogue import DataUnavailableError, catalogue, fetch
 from lib.errors import InputError
 from popbook import workflow
 from popbook.chapters import Book, BuildError
 from popbook.parameters import for_chapter, for_chapters
-from popbook.plan import Planner, files_for
+from popbook.plan import Planner
 
 app = typer.Typer(
     help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
@@ -153,37 +151,20 @@ def data(
         list[str] | None,
         typer.Option(metavar="NAME", help="Also fetch what this country needs; may be repeated."),
     ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Fetch every country's files.")] = False,
+    source: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="DIR|FILE.zip", help="Take files from what --to wrote."),
+    ] = None,
+    to: Annotated[
+        Path | None, typer.Option(metavar="DIR|FILE.zip", help="Write a copy to hand to others.")
+    ] = None,
 ) -> None:
-    """Fetch and verify the real data, and list each file with its source and state.
+    """Fetch and verify all that the book needs, and list each file with its source and state."""
+    from popbook.data import gather
 
-    The UN's files are fetched when a country needs them, so they are only verified and counted.
-    """
     with _reporting() as console:
-        wanted = {file for name in country or [] for file in files_for(Book(), name)}
-        problems, listed, counted = [], 0, Counter[str]()
-        for name, source in catalogue().items():
-            optional = name.startswith("un/") and name not in wanted
-            try:
-                with console.status(name):
-                    fetch(name, offline=offline or optional)
-                state, problem = "verified", ""
-            except InputError as error:
-                state = "missing" if isinstance(error, DataUnavailableError) else "corrupt"
-                problem = str(error)
-            if optional and state != "corrupt":
-                counted[state] += 1
-                continue
-            offline = offline or state == "missing"  # do not wait for a dead network each time
-            problems += [problem] * bool(problem)
-            listed += 1
-            console.print(f"{state:<10}{name:<44}{source.publisher}")
-        console.print(
-            f"Other files of the UN's: {counted['verified']} verified, and {counted['missing']} "
-            "left until they are needed. --country NAME fetches a country's now."
-        )
-        if problems:
-            count = f"{len(problems)} of {listed} files cannot be used."
-            raise InputError("\n".join([count, *problems]))
+        gather(console, country or [], everything=everything, offline=offline, source=source, to=to)
 
 
 @contextmanager

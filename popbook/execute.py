@@ -26,7 +26,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
-from lib.data.catalogue import cache_folder
+from lib.data.catalogue import PLANNED, cache_folder
 from lib.display import PROGRESS
 from lib.limits import free_memory
 from lib.publish.explorer import SCRIPTS
@@ -127,7 +127,7 @@ def _environment() -> dict[str, str]:
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     style = {"MATPLOTLIBRC": os.devnull}  # a user's own would change the figures
     places = {RESULTS: "results", SCRIPTS: "scripts", PROGRESS: "progress"}
-    return {**places, "POPBOOK_OFFLINE": "1", **style, **threads, **_absolute_folders()}
+    return {**places, "POPBOOK_OFFLINE": PLANNED, **style, **threads, **_absolute_folders()}
 
 
 def _absolute_folders() -> dict[str, str]:

@@ -18,7 +18,6 @@ import nbformat
 import yaml
 from rich.console import Console
 
-from lib.errors import InputError
 from lib.resources import user_path
 from popbook import pages
 from popbook.chapters import Book, BuildError
@@ -26,7 +25,7 @@ from popbook.execute import NOTEBOOK, Cache, execute_all, warnings_in
 from popbook.notebooks import citations, for_students, readable
 from popbook.output import Output, add_files
 from popbook.parameters import for_chapters
-from popbook.plan import Job, Planner
+from popbook.plan import Job, Planner, shortfalls
 from popbook.prose import glue_quotations
 
 ByChapter = dict[str, dict[str, str]] | None  # parameters as text, by chapter
@@ -49,7 +48,7 @@ def build(
     """Build the whole book into `out`. Returns the front page."""
     output = Output(out, "build")
     output.check()
-    jobs = _jobs(book, planner, given)
+    jobs = planner.jobs(book, given)
     with _executed(book, jobs, console, cache) as work:
         html = _rendered(book, jobs, work, console, whole=True)
         output.replace({"html": html, "notebooks": work / "notebooks", "results": work / "results"})
@@ -88,7 +87,7 @@ def student_edition(
 ) -> None:
     """Write every chapter into `out` as a notebook with no solutions."""
     add_files(out, {})
-    with _executed(book, _jobs(book, planner, given), console, cache) as work:
+    with _executed(book, planner.jobs(book, given), console, cache) as work:
         paths = (work / "notebooks").iterdir()
         add_files(out, {p.name: nbformat.writes(for_students(nbformat.read(p, 4))) for p in paths})
 
@@ -99,29 +98,18 @@ def prepare(book: Book, folder: Path) -> None:
     Plain Jupyter Book takes no parameters, so `POPBOOK_PARAMETERS` may name a file of them.
     """
     file = os.environ.get("POPBOOK_PARAMETERS")
-    jobs = _jobs(book, Planner(), for_chapters(user_path(file), book) if file else None)
+    jobs = Planner().jobs(book, for_chapters(user_path(file), book) if file else None)
     with _executed(book, jobs, Console(**PLAIN), cache=True) as work:
         _write_pages(book, jobs, work, whole=True)
         shutil.rmtree(folder, ignore_errors=True)
         shutil.copytree(work, folder, ignore=shutil.ignore_patterns("executed", "kernels"))
 
 
-def _jobs(book: Book, planner: Planner, given: ByChapter) -> list[Job]:
-    jobs = []
-    for name, chapter in book.chapters().items():
-        values = (given or {}).get(name, {})
-        try:
-            jobs.append(planner.job(chapter, values))
-        except InputError as error:
-            raise InputError(f"For the chapter {name}: {error}") if values else error from None
-    return jobs
-
-
 @contextmanager
 def _executed(book: Book, jobs: list[Job], console: Console, cache: bool) -> Iterator[Path]:
     """A temporary folder with the jobs' `executed` and readable `notebooks`, and `results`."""
-    if reasons := [job.why for job in jobs if job.why]:
-        console.print(f"The real data cannot be had. {reasons[0]}", style="yellow")
+    for line in shortfalls(jobs):
+        console.print(line, style="yellow")
     if any(job.sample for job in jobs):
         console.print(
             "Showing the SAMPLE: a synthetic country, not real data.", style="bold yellow"
