@@ -4,7 +4,6 @@ One unit is the CPU time that NumPy takes to draw 10.1 million Poisson counts: o
 of 1,000 paths over 50 years. Each row runs in a fresh process, so that its peak memory is its own.
 """
 
-import multiprocessing
 import os
 import resource
 import shutil
@@ -13,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -21,8 +21,10 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 import work
+from joblib.externals.loky import get_reusable_executor
 
 REPEATS, LONG = 3, 20  # work that takes more seconds than that is not repeated
+FIRST_FIT = "Population: a process's first fit"
 AUTO_ARIMA = """
 if (!requireNamespace("forecast", quietly = TRUE)) quit(status = 1)
 series <- lapply(strsplit(readLines(file("stdin")), " "), as.numeric)
@@ -38,13 +40,20 @@ class Result(NamedTuple):
     data: str
 
 
-def timed(task: Callable[[], object]) -> tuple[float, float]:
+def cpu_so_far() -> float:
+    """The CPU seconds of this process and its workers."""
+    workers = psutil.Process().children(recursive=True)
+    return time.process_time() + sum(sum(each.cpu_times()[:2]) for each in workers)
+
+
+def timed(task: Callable[[], object], repeats: int = REPEATS) -> tuple[float, float]:
     """The least CPU and wall seconds of a few runs."""
     runs: list[tuple[float, float]] = []
-    while len(runs) < REPEATS and not (runs and runs[0][1] > LONG):
-        cpu, wall = time.process_time(), time.perf_counter()
+    while len(runs) < repeats and not (runs and runs[0][1] > LONG):
+        cpu, wall = cpu_so_far(), time.perf_counter()
         task()
-        runs.append((time.process_time() - cpu, time.perf_counter() - wall))
+        wall = time.perf_counter() - wall
+        runs.append((cpu_so_far() - cpu, wall))
     return min(cpu for cpu, _ in runs), min(wall for _, wall in runs)
 
 
@@ -53,9 +62,10 @@ def unit() -> float:
     return timed(lambda: rng.poisson(means, (50_000, means.size)))[0]
 
 
-def in_python(prepare: Callable[[], work.Work]) -> Result:
+def in_python(prepare: Callable[[], work.Work], repeats: int) -> Result:
     data, task = prepare()
-    cpu, wall = timed(task)
+    cpu, wall = timed(task, repeats)
+    get_reusable_executor(reuse=True).shutdown()  # or this process waits for joblib's workers
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Result(cpu, wall, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), data)
 
@@ -78,28 +88,36 @@ def command(words: str, folder: str) -> Result:
 
     environment = {"POPBOOK_DATA": str(cache_folder())} | dict(os.environ, POPBOOK_CACHE=folder)
     program = [Path(sys.executable).with_name("popbook"), *words.split()]
-    start, cpu, peak = time.perf_counter(), {}, 0
-    process = psutil.Popen(program, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
+    log, cpu, peak = Path(folder, "log"), {}, 0
+    start, before = time.perf_counter(), sum(os.times()[2:4])
+    with log.open("wb") as output:
+        process = subprocess.Popen(program, cwd=folder, env=environment, stdout=output)
     while process.poll() is None:
         with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
+            family = [top := psutil.Process(process.pid), *top.children(recursive=True)]
             cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
             peak = max(peak, sum(each.memory_info().rss for each in family))
-        with suppress(psutil.TimeoutExpired):
-            process.wait(0.5)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(min(time.perf_counter() - start, 5) / 10)
+    wall = time.perf_counter() - start
     if process.returncode:
         sys.exit(f"popbook {words} failed.")
-    data = "Sampleland" if "SAMPLE" in process.stdout.read() else "real"
-    return Result(sum(cpu.values()), time.perf_counter() - start, peak / 1e6, data)
+    data = "Sampleland" if b"SAMPLE" in log.read_bytes() else "real"
+    # Looking misses a process's last moments, and the system's count misses any that is orphaned.
+    return Result(max(sum(cpu.values()), sum(os.times()[2:4]) - before), wall, peak / 1e6, data)
 
 
 def main() -> None:
     library = {
+        FIRST_FIT: partial(work.population, None),
         "Population: fit": partial(work.population, None),
         "Population: 1,000 paths, 1 worker": partial(work.population, 1000),
         "Population: 10,000 paths, 1 worker": partial(work.population, 10_000),
         "Population: 10,000 paths, 2 workers": partial(work.population, 10_000, 2),
         "Indicators: 100,000 paths, 2 workers": work.indicators,
+        "Countries: 6": partial(work.countries, 6),
+        "Countries: 60": partial(work.countries, 60),
+        "Countries: all": work.countries,
         "Workforce: fit": partial(work.workforce, None),
         "Workforce: 1,000 paths": partial(work.workforce, 1000),
         "Pension: 3 searches, 10,000 paths": work.pension_searches,
@@ -110,9 +128,12 @@ def main() -> None:
         "Automatic ARIMA: 18 series": work.arima,
     }
     commands = {
+        "popbook --help": "--help",
+        "popbook params": "params",
         "The whole book, from nothing": "build",
         "The whole book, nothing changed": "build",
         "pension_age with a new target": "run pension_age -p target_ratio 0.25",
+        "your_country for Brazil": "run your_country -p country Brazil",
     }
 
     def show(name: str, result: Result) -> None:
@@ -120,13 +141,14 @@ def main() -> None:
         memory = f"{result.megabytes:.0f}".replace("nan", "")
         print(f"{name:38}{cpu:10.1f}{wall:12.1f}{memory:>9}  {result.data}", flush=True)
 
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        seconds = pool.apply(unit)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        seconds = pool.submit(unit).result()
         print(f"One unit is {seconds:.2f} s. Populations run for 50 years, and workforces for 20.")
         print(f"{'':38}{'CPU units':>10}{'wall units':>12}{'peak MB':>9}  data")
         for name, prepare in library.items():
-            show(name, pool.apply(in_python, (prepare,)))
-        if result := pool.apply(in_r):
+            repeats = 1 if name == FIRST_FIT or name.startswith("Countries") else REPEATS
+            show(name, pool.submit(in_python, prepare, repeats).result())
+        if result := pool.submit(in_r).result():
             show("The same in R's forecast package", result)
         else:
             print("R's forecast package is not installed, so it is not timed.")

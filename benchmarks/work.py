@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 import lib
 from lib.data.catalogue import DataUnavailableError
 from lib.models import AgePeriodCohort, Arima, Smile
 from lib.models.smoothers import smooth_curve
-from lib.studies import shelf_life
+from lib.studies import shelf_life, world
 from lib.studies.participation import load_participation
 from lib.studies.pension import target_scheme
 from lib.studies.workforce import WorkforceModel, load_workforce
@@ -24,6 +25,17 @@ def population(paths: int | None, workers: int = 1) -> Work:
     if paths is None:
         return country.name, lambda: (smooth_curve.cache_clear(), model.fit(country))
     return country.name, partial(model.fit(country).simulate, 50, paths, 1, workers)
+
+
+def countries(count: int | None = None) -> Work:
+    """500 paths to 2100 of all countries, or of so many spread evenly from small to large."""
+    places = real_or_sample(world.choose_countries, "all")
+    if count and not places.synthetic:
+        ranked = places.table["people"].sort_values().index
+        chosen = ranked[((np.arange(count) + 0.5) * len(ranked) / count).astype(int)]
+        places = world.choose_countries(",".join(chosen))
+    name = f"{len(places.table)} {'sample' if places.synthetic else 'real'} countries"
+    return name, partial(world.forecast_countries, places, 2100, 500, 1, 2)
 
 
 def indicators() -> Work:

@@ -511,16 +511,17 @@ plots.traffic_lights(median[0], grades[0], label, history=counted, intervals=tot
 # %% [markdown]
 # From {{ page.people(unit * counted[-1]) }} people in {{ base_year }}, the model forecasts
 # {{ page.people(end["median"]) }} in {{ base_year + outlook }}, with an 80% prediction interval of
-# {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}. For comparison, {{ un_says }}.
+# {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}. {{ un_says }}.
 
 # %% tags=["remove-input"]
-un_says = "we show no forecast of the UN's here"
+un_says = "The chapter on the world sets forecasts like this beside the UN's"
 if country == "australia" and base_year + outlook <= 2100:
     with suppress(DataUnavailableError):
         un = world.un_forecast()["median"].sel(country="AUS")
         un = un.sel(year=slice(base_year, base_year + outlook))
-        un_says = f"the UN expects {page.people(un.sel(measure='total')[-1])} people, with about "
-        un_says += f"{page.people(un.sel(measure='net migration')[:-1].mean())} net migrants a year"
+        un_total, un_flow = un.sel(measure="total")[-1], un.sel(measure="net migration")[:-1].mean()
+        un_says = f"For comparison, the UN expects {page.people(un_total)} people, "
+        un_says += f"with about {page.people(un_flow)} net migrants a year"
 
 # %% [markdown] if="lives.tested['total']"
 # The median has a shelf life of {{ lives.shelf_life["total"] }} years. A shelf life from so few overlapping errors

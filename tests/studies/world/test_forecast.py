@@ -1,8 +1,10 @@
 from dataclasses import replace
 
+import joblib
 import numpy as np
 import pytest
 import xarray as xr
+from distributed import Client
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lib
@@ -33,6 +35,15 @@ def test_totals_are_the_sums_of_their_countries_on_every_path(future):
 def test_neither_the_workers_nor_the_order_change_anything(future):
     again = forecast_countries(replace(PAIR, table=PAIR.table[::-1]), 2026, paths=520, workers=2)
     xr.testing.assert_equal(again.population.reindex_like(future.population), future.population)
+
+
+def test_a_dask_cluster_gives_the_same_paths(future):
+    cluster = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
+    with Client(host="127.0.0.1", **cluster) as client, joblib.parallel_config("dask"):
+        shared = forecast_countries(PAIR, 2026, paths=520)
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    xr.testing.assert_equal(shared.population, future.population)
+    assert sum(done.values()) >= 2
 
 
 def test_the_surplus_is_shared_by_population_and_other_countries_do_not_matter(future):
