@@ -659,7 +659,8 @@ if has_variants:
     januaries = in_groups(from_2012.population)
     ours = ((januaries + januaries.shift(year=-1)) / 2).sel(year=variants.year)
     happened = outcomes.sel(year=variants.year)
-    page.save("variants", variants.to_series().reset_index(name="people"), "the ABS's projection")
+    listed = variants.to_series().reset_index(name="people")
+    page.save("variants", listed.replace("–", "-", regex=True), "the ABS's projection")
 
 # %% if="has_variants" tags=["remove-input"]
 if has_variants:
@@ -688,7 +689,8 @@ if has_variants:
 if has_variants:
     ends = xr.Dataset({"low": low, "high": high, "outcome": happened}).sel(year=2022, drop=True)
     ends = ends.to_dataframe()
-    page.save("variant_chances", ends.join(chances).reset_index(), "our paths against the variants")
+    listed = ends.join(chances).reset_index().replace("–", "-", regex=True)
+    page.save("variant_chances", listed, "our paths against the variants")
     shown = (ends / 1e6).join((100 * chances).add_suffix(" (%)")).rename_axis("group")
     display(page.table(shown, low=2, high=2, outcome=2))
     under_low = happened.year[1:][(happened < low)[0, 1:]].values.tolist()

@@ -3,21 +3,33 @@
 The public interface is what `__all__` lists, here and in each subpackage.
 """
 
-from lib.data.countries import load_country
-from lib.data.spreadsheets.read import read_table
-from lib.data.un.names import countries
-from lib.data.un.world import load_world
-from lib.demography.cohorts import annuity, cohort_life_table
-from lib.demography.country import Country, inspect_country, net_migration
-from lib.demography.indicators import dependency_ratio, median_age, total_fertility_rate
-from lib.demography.life_tables import life_expectancy, life_table
-from lib.demography.summaries import summarise
+# ruff: noqa: F405
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
 from lib.errors import InputError
-from lib.evaluation.backtests import backtest
-from lib.projection.drivers import Scenario
-from lib.projection.presets import population_model
-from lib.projection.simulation import load_simulation
 from lib.resources import VERSION
+
+if TYPE_CHECKING:
+    from lib._public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        """NumPy, pandas and SciPy take seconds to load, and `popbook --help` needs none of them."""
+        if name in __all__:
+            globals()[name] = getattr(import_module("lib._public"), name)
+        elif name.isidentifier() and name[0] != "_" and (spec := find_spec(f"lib.{name}")):
+            if spec.submodule_search_locations:  # so that a part's modules are its attributes too
+                import_module("lib._public")
+            import_module(spec.name)
+        else:
+            raise AttributeError(f"module 'lib' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __version__ = VERSION
 

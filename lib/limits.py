@@ -34,7 +34,7 @@ def check_memory(needed: int, paths: int, horizon: int) -> None:
 
 
 def free_memory() -> int:
-    """The bytes that the computer has free, or that a container has if that is less."""
+    """The bytes that the computer has free, or that a container or `ulimit -v` leaves if less."""
     free = int(psutil.virtual_memory().available)
     with suppress(OSError, ValueError):  # there is no container, or its limit is "max"
         limit = int((_CONTAINER / "memory.max").read_text())
@@ -43,4 +43,8 @@ def free_memory() -> int:
             line.split() for line in (_CONTAINER / "memory.stat").read_text().splitlines()
         )
         free = min(free, limit - used + int(counts.get("file", 0)))  # cached files give way
-    return free
+    if hasattr(psutil, "RLIMIT_AS"):  # where the system enforces it
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            free = min(free, limit - process.memory_info().vms)
+    return max(free, 0)

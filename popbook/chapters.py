@@ -1,25 +1,32 @@
 """The book's sources: its table of contents, and each chapter as a notebook."""
 
-import copy
 import importlib
+import json
 import pkgutil
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import jupytext
 import yaml
-from nbformat import NotebookNode
 
-from lib import studies
-from lib.data.countries import country_files
 from lib.errors import InputError, check_choice
 from lib.resources import ROOT
 from popbook.parameters import Parameter, Value, read_cell
 
+if TYPE_CHECKING:  # listing the parameters should wait for neither Jupyter nor the library
+    from nbformat import NotebookNode
+
+    from lib.studies import Study
+
+_HEADER = re.compile(r"\A(?:#.*\n|\n)*?# ---\n((?:#.*\n)*?)# ---$", re.M)
+# From `# %% tags=["parameters"]` to the next cell.
+_PARAMETERS = re.compile(
+    r"""^# ?%%.*\btags=\[[^]\n]*["']parameters["'].*\n((?:(?!# ?%%).*\n?)*)""", re.M
+)
+_PAGE_LINK = re.compile(r"\[([^\]]*)\]\((\w+)\.(?:ipynb|md)(#[\w-]+)?\)")  # [text](data.ipynb#part)
 # A header may name its kind of record, as `subject`, in place of its study.
 _SUBJECTS: dict[Any, str] = {
     "accounts": "shelf_life",
@@ -42,20 +49,21 @@ class Chapter:
     def name(self) -> str:
         return self.path.stem
 
-    def notebook(self) -> NotebookNode:
+    def notebook(self) -> "NotebookNode":
         """The chapter's cells, not yet executed."""
-        notebook = copy.deepcopy(_parsed(self.path.read_text(encoding="utf-8")))
+        import jupytext
+
+        notebook = jupytext.reads(self._source(), fmt="py:percent")
         notebook.metadata.pop("jupytext", None)  # a copy must not pair itself with the source
-        notebook.metadata["kernelspec"] = NotebookNode(
-            name="python3", display_name="Python 3", language="python"
-        )
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        notebook.metadata["kernelspec"] = kernel
         return notebook
 
     def parameters(self) -> dict[str, Parameter]:
-        cells = [cell for cell in self.notebook().cells if "parameters" in tags(cell)]
+        cells = _PARAMETERS.findall(self._source())
         if len(cells) != 1:
             raise InputError(f"{self.path} needs one cell tagged parameters; it has {len(cells)}.")
-        return read_cell(cells[0].source, self.name)
+        return read_cell(cells[0], self.name)
 
     def defaults(self) -> dict[str, Value]:
         return {name: parameter.default for name, parameter in self.parameters().items()}
@@ -69,10 +77,13 @@ class Chapter:
 
     def header(self) -> dict[str, Any]:
         """What the chapter's header says under `popbook`."""
-        return dict(self.notebook().metadata.get("popbook", {}))
+        found = _HEADER.match(self._source())
+        return dict(_header(found[1])) if found else {}
 
-    def study(self) -> studies.Study | None:
+    def study(self) -> "Study | None":
         """What the chapter is about: the study that its header names, or else a country."""
+        from lib import studies
+
         header = self.header()
         name = header.get("study") or _SUBJECTS.get(header.get("subject"))
         if name is None and "country" in self.parameters():
@@ -89,8 +100,13 @@ class Chapter:
         The name of another country there stands for all of its files. The chapter can do without
         those of the `kind` "spare_files".
         """
+        from lib.data.countries import country_files
+
         listed = self.header().get(kind, {}).get(name, [])
         return [file for each in listed for file in country_files(each) or [each]]
+
+    def _source(self) -> str:
+        return self.path.read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True)
@@ -125,20 +141,39 @@ class Book:
         return chapters[name]
 
 
-def tags(cell: NotebookNode) -> list[str]:
+def tags(cell: "NotebookNode") -> list[str]:
     """A cell's tags."""
     return list(cell.metadata.get("tags", []))
 
 
-def outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
+def outputs(notebook: "NotebookNode") -> Iterator["NotebookNode"]:
     """The outputs of all the cells."""
     for cell in notebook.cells:
         yield from cell.get("outputs", [])
 
 
+def as_notebook(text: str | bytes) -> "NotebookNode":
+    """From our own `json.dumps`. nbformat's checks and layout take ten times as long."""
+    from nbformat import NotebookNode
+
+    return json.loads(text, object_hook=NotebookNode)
+
+
+def relinked(text: str, files: Collection[str]) -> str:
+    """Links point at a page's source. Those to a page that is not among `files` become text."""
+    sources = {Path(file).stem: file for file in files}
+
+    def link(match: re.Match[str]) -> str:
+        words, name, part = match.groups("")
+        return f"[{words}]({sources[name]}{part})" if name in sources else words
+
+    return _PAGE_LINK.sub(link, text)
+
+
 @lru_cache(32)
-def _parsed(source: str) -> NotebookNode:
-    return jupytext.reads(source, fmt="py:percent")
+def _header(comments: str) -> dict[str, Any]:
+    front = yaml.safe_load(re.sub(r"^# ?", "", comments, flags=re.M)) or {}
+    return front.get("jupyter", {}).get("popbook", {})
 
 
 def _pages(entry: dict[str, Any]) -> Iterator[str]:

@@ -1,11 +1,13 @@
-"""The `popbook` command."""
+"""The `popbook` command. Each verb imports what it needs, so that help and lists come at once."""
 
+import atexit
+import gc
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
@@ -14,10 +16,12 @@ from typer.core import TyperCommand
 
 import lib
 from lib.errors import InputError
-from popbook import workflow
 from popbook.chapters import Book, BuildError
 from popbook.parameters import for_chapter, for_chapters
-from popbook.plan import Planner
+from popbook.terminal import plain_console
+
+if TYPE_CHECKING:
+    from popbook.workspace import Workspace
 
 app = typer.Typer(
     help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
@@ -36,7 +40,7 @@ Data = Annotated[
 File = Annotated[
     Path | None, typer.Option("--file", "-f", metavar="FILE.yml", help="A file of parameters.")
 ]
-Fresh = Annotated[bool, typer.Option("--fresh", help="Neither use nor keep cached chapters.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Compute everything anew, and cache none.")]
 Offline = Annotated[bool, typer.Option("--offline", help="Download nothing.")]
 
 
@@ -65,10 +69,12 @@ def build(
     fresh: Fresh = False,
 ) -> None:
     """Execute every chapter and build the book's HTML."""
-    with _reporting() as console:
+    with _working(fresh) as (console, work):
+        from popbook import plan, workflow
+
         given = for_chapters(file, Book()) if file else {}
-        planner = Planner(data, offline)
-        front_page = workflow.build(Book(), planner, out, console, given, cache=not fresh)
+        planner = plan.Planner(data, offline)
+        front_page = workflow.build(Book(), planner, out, console, given, work)
         console.print(f"The book is at {front_page.absolute()}")
 
 
@@ -86,12 +92,16 @@ def run(
     fresh: Fresh = False,
 ) -> None:
     """Run one chapter with new parameters, and write its page, notebook and tables."""
-    with _reporting() as console:
+    with _working(fresh) as (console, work):
         words = pairs or []
-        given = for_chapter(file, Book(), chapter) if file else {}
-        given |= dict(zip(words[::2], words[1::2], strict=True))
-        planner = Planner(data, offline)
-        page = workflow.run(Book(), chapter, given, planner, out, console, cache=not fresh)
+        typed = dict(zip(words[::2], words[1::2], strict=True))
+        Book().chapter(chapter).parse(typed)  # a slip is refused at once
+        work.kernels.at(work.folder_of(chapter), preload=True)
+        from popbook import plan, workflow  # while the kernel does its own imports
+
+        given = (for_chapter(file, Book(), chapter) if file else {}) | typed
+        planner = plan.Planner(data, offline)
+        page = workflow.run(Book(), chapter, given, planner, out, console, work)
         console.print(f"The tables are in {out.absolute() / 'results' / chapter}")
         console.print(f"The page is at {page.absolute()}")
 
@@ -105,10 +115,12 @@ def notebooks(
     fresh: Fresh = False,
 ) -> None:
     """Write a student edition: each chapter as a notebook, without its solutions."""
-    with _reporting() as console:
+    with _working(fresh) as (console, work):
+        from popbook import plan, workflow
+
         given = for_chapters(file, Book()) if file else {}
-        planner = Planner(data, offline)
-        workflow.student_edition(Book(), planner, out, console, given, cache=not fresh)
+        planner = plan.Planner(data, offline)
+        workflow.student_edition(Book(), planner, out, console, given, work)
         console.print(f"The notebooks are in {out.absolute()}")
 
 
@@ -168,16 +180,29 @@ def data(
 
 
 @contextmanager
+def _working(fresh: bool) -> Iterator[tuple[Console, "Workspace"]]:
+    atexit.register(gc.freeze)  # or Python spends half a second taking SciPy's objects apart
+    with _reporting() as console:
+        from popbook.workspace import workspace
+
+        with workspace(fresh=fresh) as work:
+            yield console, work
+
+
+@contextmanager
 def _reporting() -> Iterator[Console]:
-    """Turn a failure into a few lines and an exit status. Users' text is never read as markup."""
+    """Turn a failure into a few lines and an exit status."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    errors = plain_console(stderr=True)
     try:
-        yield Console(**workflow.PLAIN)
+        yield plain_console()
     except (InputError, BuildError) as error:
-        Console(stderr=True, **workflow.PLAIN).print(f"Error: {error}", style="red")
+        errors.print(f"Error: {error}", style="red")
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+    except MemoryError as error:
+        advice = "Close other programs, or raise any limit on memory."
+        errors.print(f"Error: Memory ran out. {advice}", style="red")
+        raise typer.Exit(1) from error
     except KeyboardInterrupt as error:
-        Console(stderr=True, **workflow.PLAIN).print(
-            "Interrupted. Any earlier output is as it was."
-        )
+        errors.print("Interrupted. Any earlier output is as it was.")
         raise typer.Exit(130) from error

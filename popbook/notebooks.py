@@ -1,6 +1,7 @@
 """From an executed chapter to a notebook that reads well in Jupyter, which knows no MyST."""
 
 import copy
+import json
 import re
 from pathlib import Path
 
@@ -8,8 +9,9 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from pybtex.database import parse_file
 
-from popbook.chapters import BuildError, tags
-from popbook.pages import applies, as_text, fold_parameters, glued, recorded
+from popbook.chapters import BuildError, as_notebook, tags
+from popbook.execute import recorded
+from popbook.pages import applies, as_text, fold_parameters, glued
 from popbook.plan import Job
 from popbook.prose import TAG
 
@@ -31,7 +33,7 @@ def citations(bibliography: Path) -> dict[str, tuple[str, str]]:
 
 def readable(executed: NotebookNode, job: Job, cited: dict[str, tuple[str, str]]) -> NotebookNode:
     """All the code and its output, and the text that is on the page, with its numbers filled in."""
-    notebook, facts = copy.deepcopy(executed), recorded(executed, "conditions")
+    notebook, facts = as_notebook(json.dumps(executed)), recorded(executed, "conditions")
     notebook.cells = [c for c in notebook.cells if c.cell_type == "code" or applies(c, facts, job)]
     notebook.cells = [cell for cell in notebook.cells if TAG not in tags(cell)]
     notebook.metadata["conditions"] = facts

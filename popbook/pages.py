@@ -5,7 +5,6 @@
 
 import ast
 import base64
-import copy
 import json
 import re
 from collections import defaultdict
@@ -23,13 +22,12 @@ from nbformat.v4 import new_markdown_cell, new_output
 from lib.data.catalogue import catalogue
 from lib.display import PLOTLY
 from lib.publish.page import COMPARED, RECORD, is_input, published_row
-from popbook.chapters import BuildError, outputs, tags
-from popbook.execute import PROVENANCE
+from popbook.chapters import BuildError, as_notebook, outputs, relinked, tags
+from popbook.execute import PROVENANCE, recorded, workbook_of
 from popbook.parameters import write_cell
 from popbook.plan import Job
 
 _CAPTION = re.compile(r"(?P<caption>.+?)\s*<!--\s*Alt:(?P<alt>.+?)-->\s*", re.DOTALL)
-_PAGE_LINK = re.compile(r"\[([^\]]*)\]\((\w+)\.(?:ipynb|md)(#[\w-]+)?\)")  # [text](data.ipynb#part)
 _AIDS = "Symbols are on [the notation page](notation.md), and terms in [the glossary](glossary.md)."
 _GLUE = re.compile(r"(?:(?<!\n)\n| )?\{glue:text\}`(\w+)`")
 _NUMBER = re.compile(r"(<span[^>]*>)?([−+]|&#\d+;)?\d")  # −1.5, which may be escaped or shaded
@@ -39,7 +37,7 @@ _SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide 
 
 def lay_out(executed: NotebookNode, job: Job, files: Collection[str]) -> NotebookNode:
     """The page's notebook. `files` are the sources of the pages that it can link to."""
-    page = copy.deepcopy(executed)
+    page = as_notebook(json.dumps(executed))
     facts = recorded(executed, "conditions")
     page.cells = [cell for cell in page.cells if applies(cell, facts, job)]
     fold_parameters(page, job)
@@ -70,17 +68,6 @@ def fold_parameters(notebook: NotebookNode, job: Job) -> None:
             cell.source = write_cell(job.chapter.parameters(), job.values)
 
 
-def relinked(text: str, files: Collection[str]) -> str:
-    """Links point at a page's source. Those to a page that is not among `files` become text."""
-    sources = {Path(file).stem: file for file in files}
-
-    def link(match: re.Match[str]) -> str:
-        words, name, part = match.groups("")
-        return f"[{words}]({sources[name]}{part})" if name in sources else words
-
-    return _PAGE_LINK.sub(link, text)
-
-
 def as_text(text: str) -> str:
     """Words that may be a user's, safe to put into Markdown."""
     return re.sub(r"[^\w ,.%:;()–−-]|_|^[-(]|(?<=\d)[.)](?= )", lambda m: f"&#{ord(m[0])};", text)
@@ -102,14 +89,6 @@ def glued(notebook: NotebookNode) -> dict[str, str]:
         if scrap := output.get("metadata", {}).get("scrapbook"):
             texts[scrap.name] = ast.literal_eval(output.data[f"{scrap.mime_prefix}text/plain"])
     return texts
-
-
-def recorded(notebook: NotebookNode, kind: str) -> dict[str, Any]:
-    """All the "conditions", "quotations" or "downloads" that the cells handed over."""
-    found: dict[str, Any] = {}
-    for output in outputs(notebook):
-        found |= output.get("data", {}).get(RECORD, {}).get(kind, {})
-    return found
 
 
 def applies(cell: NotebookNode, facts: dict[str, bool], job: Job) -> bool:
@@ -228,6 +207,8 @@ def _downloads(job: Job, tables: dict[str, str]) -> NotebookNode:
     chapter, made = job.chapter.name, job.provenance
     seed = "" if made["seed"] is None else f", with seed {made['seed']}"
     about = f"this page's parameters and data checksums; version {made['version']} made it{seed}"
+    if any(name.endswith(".csv") for name in tables):
+        tables = tables | {workbook_of(chapter): "all those CSV files, as one workbook for Excel"}
     tables = tables | {PROVENANCE: about}
     files = {f"results/{chapter}/{name}": description for name, description in tables.items()}
     files[f"notebooks/{chapter}.ipynb"] = "this chapter as a notebook to run"

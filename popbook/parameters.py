@@ -18,8 +18,6 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from lib.data.cells import parse_number
-from lib.data.files import read_text
 from lib.errors import InputError, check_choice, check_number, check_percent, check_share
 from lib.resources import user_path
 
@@ -119,6 +117,8 @@ def write_cell(parameters: dict[str, Parameter], values: dict[str, Value]) -> st
 
 def _guess(text: str, whole: bool) -> int | float | None:
     """The number that was probably meant by 10,000, 0,2 or 2.5."""
+    from lib.data.cells import parse_number
+
     readings = [value for mark in ".," if (value := parse_number(text.strip(), mark)) is not None]
     if not readings or "%" in text:
         return None
@@ -166,6 +166,8 @@ def read_file(path: Path) -> tuple[Given, dict[str, Given]]:
     Values stay text, to be read as they would be on the command line. YAML's own guesses would make
     `no` false and `010` eight.
     """
+    from lib.data.files import read_text
+
     try:
         document = yaml.compose(read_text(path), yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:

@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lib.data.catalogue import PLANNED, DataUnavailableError, catalogue, fetch_all
+from lib.data.catalogue import DataUnavailableError, catalogue, fetch_all
 from lib.data.countries import COUNTRIES, country_files
 from lib.data.folders import files_in
 from lib.data.un.names import unknown_country
 from lib.errors import InputError, check_choice
-from lib.resources import VERSION, user_path
+from lib.resources import PLANNED, VERSION, user_path
 from lib.studies import Study
 from popbook.chapters import Book, Chapter
 from popbook.parameters import Value

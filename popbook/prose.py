@@ -7,18 +7,16 @@ cell, added after the last, evaluates them all, so that the opening can quote a 
 
 import re
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from IPython.display import display
-from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_output
+from lib.publish.page import RECORD, glue_output
 
-from lib.publish.page import RECORD
+if TYPE_CHECKING:  # a kernel has no need of nbformat, nor the command of IPython
+    from nbformat import NotebookNode
 
 TAG = "quotations"  # of the added cell
 QUOTATION = re.compile(r"\{\{\s(.+?)\s\}\}", re.DOTALL)  # TeX's double braces have no spaces
 _FORMATTED = re.compile(r"(.+):([+z]*,?(?:\.\d+)?[dfg%]?)")  # share:.0%
-_GLUE_PREFIX = "application/papermill.record/"
 
 Guard = tuple[str | None, str | None]  # a cell's `if` and `unless`
 
@@ -34,8 +32,10 @@ def split_format(quotation: str) -> tuple[str, str]:
     return (match[1], match[2]) if match else (quotation, "")
 
 
-def evaluating_cell(notebook: NotebookNode) -> NotebookNode:
+def evaluating_cell(notebook: "NotebookNode") -> "NotebookNode":
     """The cell that calls `evaluate` on all that a chapter's text asks for."""
+    from nbformat.v4 import new_code_cell
+
     wanted: dict[Guard, dict[str, None]] = {}
     for cell in notebook.cells:
         quoted = quotations(cell.source) if cell.cell_type == "markdown" else []
@@ -49,6 +49,8 @@ def evaluating_cell(notebook: NotebookNode) -> NotebookNode:
 
 def evaluate(names: dict[str, Any], wanted: dict[Guard, list[str]]) -> None:
     """In the chapter's kernel, record the conditions, and the quotations of the cells shown."""
+    from IPython.display import display
+
     conditions: dict[str, bool] = {}
     texts: dict[str, str] = {}
     try:
@@ -62,6 +64,8 @@ def evaluate(names: dict[str, Any], wanted: dict[Guard, list[str]]) -> None:
                 for asked in quoted:
                     expression, spec = split_format(asked)
                     texts[asked] = _text(eval(expression, names), spec)
+    except MemoryError:
+        raise
     except Exception as error:
         raise ValueError(f"{asked} gives {type(error).__name__}: {error}") from error
     display({RECORD: {"conditions": conditions, "quotations": texts}}, raw=True)
@@ -83,8 +87,10 @@ def _text(value: Any, spec: str) -> str:
     return text
 
 
-def glue_quotations(executed: NotebookNode, texts: dict[str, str]) -> None:
+def glue_quotations(executed: "NotebookNode", texts: dict[str, str]) -> None:
     """Rewrite each quotation as a glue role, whose value Markdown never reads as markup."""
+    from nbformat.v4 import new_output
+
     keys = {quotation: f"quotation_{number}" for number, quotation in enumerate(texts)}
 
     def role(match: re.Match[str]) -> str:
@@ -94,11 +100,6 @@ def glue_quotations(executed: NotebookNode, texts: dict[str, str]) -> None:
     for cell in executed.cells:
         if cell.cell_type == "markdown":
             cell.source = QUOTATION.sub(role, cell.source)
-    executed.cells[-1].outputs += [
-        new_output(
-            "display_data",
-            {f"{_GLUE_PREFIX}text/plain": repr(texts[quotation])},
-            metadata={"scrapbook": {"name": key, "mime_prefix": _GLUE_PREFIX}},
-        )
-        for quotation, key in keys.items()
-    ]
+    for quotation, key in keys.items():
+        data, metadata = glue_output(key, texts[quotation])
+        executed.cells[-1].outputs.append(new_output("display_data", data, metadata=metadata))

@@ -12,22 +12,26 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from plotly.offline import get_plotlyjs
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
 
 from lib.errors import InputError
-from popbook import workflow
-from popbook.chapters import Book, BuildError
+from popbook.chapters import Book, BuildError, relinked
 from popbook.output import Output
-from popbook.pages import relinked
+from popbook.render import SITE
 
 BANNER = (
     "<strong>Sample data.</strong> These results are for Sampleland, a synthetic country, "
     "and say nothing about any real one."
 )
+# These do not say that they allow pages to be read side by side.
+_IDLE_WHILE_READING = {
+    "sphinx-mathjax-offline",
+    "sphinx_jupyterbook_latex",
+    "sphinx_multitoc_numbering",
+}
 _PLOTLY = "plotly.min.js"
 # The theme's <script src="_static/scripts/fontawesome.js"> is 1.5 MB. Its font has the same icons.
 _ICON_SCRIPT = re.compile(rb"<script[^>]*fontawesome[^>]*></script>")
@@ -35,8 +39,10 @@ _ICON_SCRIPT = re.compile(rb"<script[^>]*fontawesome[^>]*></script>")
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("popbook_folder", "", "")
+    app.add_config_value("popbook_workers", 1, "")
     app.add_config_value("popbook_site", {}, "")
     app.connect("config-inited", _prepare)
+    app.connect("builder-inited", _share_out)
     app.connect("env-get-outdated", lambda _app, env, *_: env.found_docs)  # the data may be new
     app.connect("source-read", _swap_in)
     app.connect("doctree-read", _find_files, priority=400)  # before Sphinx collects them
@@ -47,6 +53,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
 
 def _prepare(app: Sphinx, config: Config) -> None:
     if not config.popbook_folder:
+        from popbook import workflow
+
         config.popbook_folder = str(Path(app.doctreedir) / "popbook")
         try:
             workflow.prepare(Book(Path(app.srcdir)), Path(config.popbook_folder))
@@ -55,11 +63,18 @@ def _prepare(app: Sphinx, config: Config) -> None:
         # `popbook build` shares the folder, but has the front page itself at the top.
         Path(app.outdir, "index.html").unlink(missing_ok=True)
         Output(Path(app.outdir).parent, "build").adopt()
-    site = json.loads(Path(config.popbook_folder, workflow.SITE).read_text(encoding="utf-8"))
+    site = json.loads(Path(config.popbook_folder, SITE).read_text(encoding="utf-8"))
     config.popbook_site, config.myst_substitutions = site, site["substitutions"]
     # Nothing else is a page: not the library, nor a notebook that jupytext left beside its chapter.
     config.include_patterns = [top + file for file in site["files"] for top in ("", "book/")]
     config.exclude_patterns = [*config.exclude_patterns, ".*"]
+
+
+def _share_out(app: Sphinx) -> None:
+    """Sphinx's option -j, which Jupyter Book does not pass on."""
+    app.parallel = max(app.parallel, app.config.popbook_workers)
+    for name in _IDLE_WHILE_READING & app.extensions.keys():
+        app.extensions[name].parallel_read_safe = True
 
 
 def _swap_in(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -110,4 +125,6 @@ def _add_files(app: Sphinx, failure: Exception | None) -> None:
         for page in Path(app.outdir).rglob("explorer.html"):
             page.write_bytes(_ICON_SCRIPT.sub(b"", page.read_bytes()))
     if any(_PLOTLY.encode() in page.read_bytes() for page in Path(app.outdir).rglob("*.html")):
+        from plotly.offline import get_plotlyjs
+
         Path(app.outdir, "_static", _PLOTLY).write_text(get_plotlyjs(), encoding="utf-8")

@@ -2,38 +2,34 @@
 
 import json
 import os
-import re
 import shutil
-import subprocess
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import yaml
+from joblib import cpu_count
 from rich.console import Console
 
+from lib.errors import InputError
 from lib.resources import user_path
 from popbook import pages
-from popbook.chapters import Book, BuildError
-from popbook.execute import NOTEBOOK, Cache, execute_all, warnings_in
+from popbook.chapters import Book, as_notebook
+from popbook.execute import NOTEBOOK, execute_all, recorded, warnings_in
 from popbook.notebooks import citations, for_students, readable
-from popbook.output import Output, add_files
+from popbook.output import Output, add_files, copy
 from popbook.parameters import for_chapters
 from popbook.plan import Job, Planner, shortfalls
 from popbook.prose import glue_quotations
+from popbook.render import SITE, renderer
+from popbook.terminal import plain_console
+from popbook.workspace import Workspace, workspace
 
 ByChapter = dict[str, dict[str, str]] | None  # parameters as text, by chapter
-SITE = "site.json"  # what `popbook.sphinx` needs to know of the pages beside it
-PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "soft_wrap": True}
 _AIDS = ("glossary.md", "notation.md", "references.md")  # these go with a single chapter
-_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
-_COMPLAINT = re.compile(r".*\b(?:WARNING|ERROR|CRITICAL)\b.*")
 
 
 def build(
@@ -42,16 +38,13 @@ def build(
     out: Path,
     console: Console,
     given: ByChapter = None,
-    *,
-    cache: bool = True,
+    work: Workspace | None = None,
 ) -> Path:
     """Build the whole book into `out`. Returns the front page."""
     output = Output(out, "build")
     output.check()
-    jobs = planner.jobs(book, given)
-    with _executed(book, jobs, console, cache) as work:
-        html = _rendered(book, jobs, work, console, whole=True)
-        output.replace({"html": html, "notebooks": work / "notebooks", "results": work / "results"})
+    parts = {name: name for name in ("html", "notebooks", "results")}
+    _publish(book, planner.jobs(book, given), output, parts, console, work)
     return out / "html" / "index.html"
 
 
@@ -62,17 +55,14 @@ def run(
     planner: Planner,
     out: Path,
     console: Console,
-    *,
-    cache: bool = True,
+    work: Workspace | None = None,
 ) -> Path:
     """Run one chapter with the `given` parameters into `out`. Returns its page."""
     chapter, output = book.chapter(name), Output(out, "run")
     output.check()
-    jobs = [planner.job(chapter, given)]
-    with _executed(book, jobs, console, cache) as work:
-        html = _rendered(book, jobs, work, console, whole=False)
-        kept = (f"notebooks/{name}.ipynb", f"results/{name}")
-        output.replace({f"html/{name}": html} | {path: work / path for path in kept})
+    kept = (f"notebooks/{name}.ipynb", f"results/{name}")
+    parts = {f"html/{name}": "html"} | {path: path for path in kept}
+    _publish(book, [planner.job(chapter, given)], output, parts, console, work)
     return out / "html" / name / f"{name}.html"
 
 
@@ -81,15 +71,16 @@ def student_edition(
     planner: Planner,
     out: Path,
     console: Console,
-    given: ByChapter = None,
-    *,
-    cache: bool = True,
+    given: ByChapter,
+    work: Workspace,
 ) -> None:
     """Write every chapter into `out` as a notebook with no solutions."""
     add_files(out, {})
-    with _executed(book, planner.jobs(book, given), console, cache) as work:
-        paths = (work / "notebooks").iterdir()
-        add_files(out, {p.name: nbformat.writes(for_students(nbformat.read(p, 4))) for p in paths})
+    jobs = planner.jobs(book, given)
+    _announce(jobs, console)
+    _execute(book, jobs, work, console)
+    paths = (work.folder / "notebooks").iterdir()
+    add_files(out, {p.name: nbformat.writes(for_students(nbformat.read(p, 4))) for p in paths})
 
 
 def prepare(book: Book, folder: Path) -> None:
@@ -97,44 +88,85 @@ def prepare(book: Book, folder: Path) -> None:
 
     Plain Jupyter Book takes no parameters, so `POPBOOK_PARAMETERS` may name a file of them.
     """
-    file = os.environ.get("POPBOOK_PARAMETERS")
+    file, console = os.environ.get("POPBOOK_PARAMETERS"), plain_console()
     jobs = Planner().jobs(book, for_chapters(user_path(file), book) if file else None)
-    with _executed(book, jobs, Console(**PLAIN), cache=True) as work:
-        _write_pages(book, jobs, work, whole=True)
+    _announce(jobs, console)
+    with workspace() as work:
+        _execute(book, jobs, work, console)
+        _write_pages(book, jobs, work.folder, whole=True)
         shutil.rmtree(folder, ignore_errors=True)
-        shutil.copytree(work, folder, ignore=shutil.ignore_patterns("executed", "kernels"))
+        try:
+            folder.mkdir(parents=True)
+            for part in work.folder.iterdir():
+                if part.name not in ("executed", "kernels"):
+                    copy(part, folder / part.name)
+        except OSError as error:
+            raise InputError(f"{folder} cannot be written: {error.strerror}.") from error
 
 
-@contextmanager
-def _executed(book: Book, jobs: list[Job], console: Console, cache: bool) -> Iterator[Path]:
-    """A temporary folder with the jobs' `executed` and readable `notebooks`, and `results`."""
-    for line in shortfalls(jobs):
-        console.print(line, style="yellow")
+def _publish(
+    book: Book,
+    jobs: list[Job],
+    output: Output,
+    parts: dict[str, str],
+    console: Console,
+    given: Workspace | None,
+) -> None:
+    """Make the output's `parts`, each from its path in the workspace, unless they are there."""
+    _announce(jobs, console)
+    whole = output.command == "build"
+    with nullcontext(given) if given else workspace() as work:
+        cache, present = work.cache, {name: output.folder / name for name in parts}
+        key = cache.output_key(book, jobs) if cache else ""
+        if cache and (warnings := cache.recall(key, present)) is not None:
+            for number, job in enumerate(jobs, 1):
+                _report(console, _label(number, jobs, job, cached=True), 0)
+            _warn(console, warnings)
+            _report(console, "HTML (unchanged)", 0)
+            return
+        modules = book.settings("_config.yml")["sphinx"]["config"].get("extensions", [])
+        modules += ["lib._public", "lib.plots"] * whole  # which a page documents
+        with renderer(work.folder / "source", modules) as render:
+            warnings = _execute(book, jobs, work, console)
+            start = time.perf_counter()
+            with console.status("HTML"):
+                _write_source(book, jobs, work.folder, whole=whole)
+                render().rename(work.folder / "html")
+            _report(console, "HTML", time.perf_counter() - start)
+        built = {name: work.folder / path for name, path in parts.items()}
+        if cache and cache.code_is_unchanged() and key == cache.output_key(book, jobs):
+            cache.record(key, built, warnings)
+        output.replace(built)
+
+
+def _announce(jobs: list[Job], console: Console) -> None:
+    _warn(console, shortfalls(jobs))
     if any(job.sample for job in jobs):
         console.print(
             "Showing the SAMPLE: a synthetic country, not real data.", style="bold yellow"
         )
-    cited = citations(book.folder / "references.bib")
-    with tempfile.TemporaryDirectory(prefix="popbook-") as folder:
-        work = Path(folder).resolve()
-        for kind in ("executed", "notebooks", "results"):
-            (work / kind).mkdir()
-        finished = execute_all(jobs, work / "kernels", Cache() if cache else None)
-        with _watching(work / "kernels", console), closing(finished):
-            for number, (job, kernel, seconds, cached) in enumerate(finished, 1):
-                name, notebook = job.chapter.name, nbformat.read(kernel / NOTEBOOK, 4)
-                marks = " (sample)" * job.sample + " (cached)" * cached
-                _report(console, f"[{number}/{len(jobs)}] {name}{marks}", seconds)
-                for warning in warnings_in(notebook):
-                    console.print(f"Warning from {name}: {warning}", style="yellow")
-                glue_quotations(notebook, pages.recorded(notebook, "quotations"))
-                nbformat.write(notebook, work / "executed" / f"{name}.ipynb")
-                nbformat.write(readable(notebook, job, cited), work / "notebooks" / f"{name}.ipynb")
-                (kernel / "results").rename(work / "results" / name)
-                if (kernel / "scripts").is_dir():
-                    shutil.copytree(book.folder / "_explorer", work / "explorer")
-                    (kernel / "scripts").rename(work / "explorer" / "data")
-        yield work
+
+
+def _execute(book: Book, jobs: list[Job], work: Workspace, console: Console) -> list[str]:
+    """Add the jobs' `executed` and readable `notebooks`, and `results`. Returns their warnings."""
+    cited, folder, warnings = citations(book.folder / "references.bib"), work.folder, []
+    for kind in ("executed", "notebooks", "results"):
+        (folder / kind).mkdir()
+    finished = execute_all(jobs, folder / "kernels", work.cache, work.kernels)
+    with _watching(folder / "kernels", console), closing(finished):
+        for number, (job, kernel, seconds, cached) in enumerate(finished, 1):
+            name, notebook = job.chapter.name, as_notebook((kernel / NOTEBOOK).read_bytes())
+            _report(console, _label(number, jobs, job, cached=cached), seconds)
+            _warn(console, own := [f"Warning from {name}: {w}" for w in warnings_in(notebook)])
+            warnings += own
+            glue_quotations(notebook, recorded(notebook, "quotations"))
+            (folder / "executed" / f"{name}.ipynb").write_text(json.dumps(notebook))
+            nbformat.write(readable(notebook, job, cited), folder / "notebooks" / f"{name}.ipynb")
+            (kernel / "results").rename(folder / "results" / name)
+            if (kernel / "scripts").is_dir():
+                copy(book.folder / "_explorer", folder / "explorer")
+                (kernel / "scripts").rename(folder / "explorer" / "data")
+    return warnings
 
 
 @contextmanager
@@ -171,9 +203,10 @@ def _write_pages(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> lis
     for kind in ("pages", "figures"):
         (work / kind).mkdir()
     for name, job in zip(names, jobs, strict=True):
-        page = pages.lay_out(nbformat.read(work / "executed" / f"{name}.ipynb", 4), job, files)
+        executed = as_notebook((work / "executed" / f"{name}.ipynb").read_bytes())
+        page = pages.lay_out(executed, job, files)
         pages.link_terms(page, terms)
-        nbformat.write(page, work / "pages" / f"{name}.ipynb")
+        (work / "pages" / f"{name}.ipynb").write_text(json.dumps(page))
         for figure, image in pages.figures(page).items():
             (work / "figures" / f"{figure}.png").write_bytes(image)
         texts[name] = {key: pages.as_text(text) for key, text in pages.glued(page).items()}
@@ -184,33 +217,29 @@ def _write_pages(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> lis
     return files
 
 
-def _rendered(book: Book, jobs: list[Job], work: Path, console: Console, *, whole: bool) -> Path:
-    """The folder of HTML for the `whole` book, or for one chapter and its aids."""
-    start = time.perf_counter()
+def _write_source(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> None:
+    """Add the `source` for Jupyter Book: of the `whole` book, or of one chapter and its aids."""
     first, *rest = (Path(file).stem for file in _write_pages(book, jobs, work, whole=whole))
     alone = {"format": "jb-book", "root": first, "chapters": [{"file": name} for name in rest]}
     config = book.settings("_config.yml")
     config["sphinx"]["config"]["popbook_folder"] = str(work)
-    source = shutil.copytree(book.folder, work / "source")
+    config["sphinx"]["config"]["popbook_workers"] = min(cpu_count(), 4) if len(jobs) > 1 else 1
+    copy(book.folder, source := work / "source")
     for name, content in {
         "_config": config,
         "_toc": book.settings("_toc.yml") if whole else alone,
     }.items():
         (source / f"{name}.yml").write_text(yaml.safe_dump(content), encoding="utf-8")
-    with console.status("HTML"):
-        _jupyter_book(source)
-    _report(console, "HTML", time.perf_counter() - start)
-    return source / "_build" / "html"
 
 
-def _jupyter_book(source: Path) -> None:
-    """In a process of its own, because Sphinx keeps global state and prints as it pleases."""
-    command = [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", "-W", "--keep-going", "-q"]
-    done = subprocess.run(command, cwd=source, capture_output=True, text=True, errors="replace")
-    if done.returncode:
-        log = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).replace(f"{source}/", "")
-        lines = _COMPLAINT.findall(log)[:8] or log.strip().splitlines()[-8:]
-        raise BuildError("\n".join(["Jupyter Book could not build the pages:", *lines]))
+def _label(number: int, jobs: list[Job], job: Job, *, cached: bool) -> str:
+    marks = " (sample)" * job.sample + " (cached)" * cached
+    return f"[{number}/{len(jobs)}] {job.chapter.name}{marks}"
+
+
+def _warn(console: Console, warnings: list[str]) -> None:
+    for warning in warnings:
+        console.print(warning, style="yellow")
 
 
 def _report(console: Console, label: str, seconds: float) -> None:

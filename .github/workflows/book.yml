@@ -19,12 +19,12 @@ jobs:
       POPBOOK_CACHE: ${{ github.workspace }}/_build/cache
       POPBOOK_BROWSER: /usr/bin/google-chrome
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: _build/cache
           key: data-${{ hashFiles('data/catalogue.toml') }}
@@ -32,9 +32,27 @@ jobs:
       - run: |
           echo "countries: all" > "$RUNNER_TEMP/all.yml"
           .venv/bin/popbook build --data real --file "$RUNNER_TEMP/all.yml"
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  # An install as the README gives it, and one chapter twice: the second run replaces the first.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+          cache: pip
+      - run: python -m pip install .
+      - run: popbook run your_country --data sample -p paths 50
+      - run: popbook run your_country --data sample -p paths 60
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
@@ -49,4 +67,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

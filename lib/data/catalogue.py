@@ -15,13 +15,11 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import pandas as pd
-from platformdirs import user_cache_dir
 
 from lib.data.files import read_bytes
 from lib.errors import InputError, check_choice
-from lib.resources import ROOT, user_path
+from lib.resources import PLANNED, ROOT, cache_folder, user_path
 
-PLANNED = "planned"  # as POPBOOK_OFFLINE: `popbook` has fetched what it can, and reported the rest
 _verified: set[tuple] = set()
 
 
@@ -59,11 +57,6 @@ def catalogue() -> dict[str, Source]:
             name, entry["url"], entry["sha256"], *credit, entry.get("without", "")
         )
     return sources
-
-
-def cache_folder() -> Path:
-    """Where downloads are kept."""
-    return user_path(os.environ.get("POPBOOK_CACHE") or user_cache_dir("popbook"))
 
 
 def is_offline() -> bool:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.demography.arrays import as_checked_array
+from lib.demography.arrays import Floats, as_checked_array
 from lib.errors import check_percent
 
 LEVELS = (80, 95)
+_BLOCK = 2**18  # values that are sorted at once, and so copied
 
 
 def quantiles(levels: Sequence[float] | float) -> dict[str, float]:
@@ -32,9 +33,21 @@ def intervals(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> xr.Datas
     """`summarise` as a Dataset."""
     paths = as_checked_array(paths, "paths", "path")
     columns = quantiles(levels)
-    values = paths.quantile(list(columns.values()), "path", skipna=False)
-    summary = values.assign_coords(quantile=list(columns)).to_dataset("quantile")
-    return summary.assign(mean=paths.mean("path", skipna=False))[["mean", *columns]]
+    mean = paths.mean("path", skipna=False)
+    found = _quantiles_in_blocks(paths.transpose(..., "path").values, list(columns.values()))
+    bounds = {name: (mean.dims, values) for name, values in zip(columns, found, strict=True)}
+    return xr.Dataset({"mean": mean, **bounds}, attrs=mean.attrs)
+
+
+def _quantiles_in_blocks(values: np.ndarray, probabilities: list[float]) -> Floats:
+    """`np.quantile` along the last axis, without its copy of all the `values`."""
+    if values.size > max(_BLOCK, values.shape[-1]):
+        axis = int(np.argmax(np.array(values.shape) > 1))
+        halves = [_quantiles_in_blocks(h, probabilities) for h in np.array_split(values, 2, axis)]
+        return np.concatenate(halves, axis + 1)
+    block = values.copy()
+    block.sort()  # which is quicker than selecting several ranks among unsorted values
+    return np.quantile(block, probabilities, axis=-1, overwrite_input=True)
 
 
 def summarise(paths: xr.DataArray, levels: Sequence[float] = LEVELS) -> pd.DataFrame:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
@@ -142,9 +142,12 @@ def heat_map(
     chart, panels = grid(values, ["year", "age"])
     values = values.where(np.isfinite(values) & ((values > 0) | (not log)))
     scale: Normalize = (LogNorm if log else Normalize)(float(values.min()), float(values.max()))
+    colours: Any = "viridis"
     if centred:
+        import seaborn as sns
+
+        colours = sns.color_palette("vlag", as_cmap=True)
         scale = CenteredNorm(halfrange=float(abs(values).quantile(0.98)))
-    colours = sns.color_palette("vlag" if centred else "viridis", as_cmap=True)
     for panel in panels:
         cells = panel.of(values).transpose("age", "year")
         mesh = panel.axes.pcolormesh(values.year, values.age, cells, norm=scale, cmap=colours)

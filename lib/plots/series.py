@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 
 import pandas as pd
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -276,7 +275,9 @@ def bars(values: pd.Series, xlabel: str, *, texts: Mapping[str, str] | None = No
     chart = Chart(0.8 + 0.26 * len(values))
     axes = chart.subplots()
     names = list(map(str, values.index))
-    sns.barplot(x=values.values, y=names, color=GREEN, saturation=1, errorbar=None, ax=axes)
+    axes.barh(range(len(names)), values.values, color=GREEN, tick_label=names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.yaxis.grid(False)
     ends = [f"{v:g}" if texts is None else texts[name] for name, v in values.items()]
     axes.bar_label(axes.containers[0], ends, padding=4)  # type: ignore[arg-type]
     label_axis(axes.xaxis, "horizon", titled=False)

@@ -8,10 +8,10 @@ from itertools import cycle, product
 from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -20,7 +20,8 @@ from lib.demography.summaries import LEVELS, intervals, levels_in
 from lib.errors import InputError, check_type
 
 # seaborn's palette for readers who are colour-blind.
-BLUE, ORANGE, GREEN, RED, PURPLE, *_, SKY = sns.color_palette("colorblind").as_hex()
+BLUE, ORANGE, GREEN = "#0173b2", "#de8f05", "#029e73"
+RED, PURPLE, SKY = "#d55e00", "#cc78bc", "#56b4e9"
 DARK, SLATE, GREY, GRID = "#222222", "#4a4a4a", "#a0a0a0", "#e8e8e8"
 Style = tuple[str, Any]  # a colour and its dashes
 STYLES: tuple[Style, ...] = (
@@ -33,9 +34,33 @@ STYLES: tuple[Style, ...] = (
 )
 WIDTH = 7.0  # inches; narrow enough for the text to be read on a phone
 
+# seaborn's style "ticks", and its context "paper" with larger text. seaborn is slow to import.
+_TICKS = {
+    **dict.fromkeys(["axes.edgecolor", "axes.labelcolor", "text.color"], ".15"),
+    **dict.fromkeys(["xtick.color", "ytick.color"], ".15"),
+    **dict.fromkeys(["axes.facecolor", "figure.facecolor", "patch.edgecolor"], "white"),
+    **dict.fromkeys(["axes.axisbelow", "axes.spines.bottom", "axes.spines.left"], True),
+    **dict.fromkeys(["patch.force_edgecolor", "xtick.bottom", "ytick.left"], True),
+    **dict.fromkeys(["xtick.top", "ytick.right"], False),
+    **dict.fromkeys(["xtick.direction", "ytick.direction"], "out"),
+    "font.family": ["sans-serif"],
+    "grid.linestyle": "-",
+    "lines.solid_capstyle": "round",
+}
+_PAPER = {
+    **dict.fromkeys(["font.size", "axes.labelsize", "legend.title_fontsize"], 11.52),
+    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 10.56),
+    **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 1.0),
+    **dict.fromkeys(["grid.linewidth", "xtick.minor.width", "ytick.minor.width"], 0.8),
+    **dict.fromkeys(["lines.markersize", "xtick.major.size", "ytick.major.size"], 4.8),
+    **dict.fromkeys(["xtick.minor.size", "ytick.minor.size"], 3.2),
+    "patch.linewidth": 0.8,
+}
 THEME: Any = {
-    **sns.axes_style("ticks", {"axes.grid": True, "grid.color": GRID}),
-    **sns.plotting_context("paper", font_scale=1.2),
+    **_TICKS,
+    **_PAPER,
+    "axes.grid": True,
+    "grid.color": GRID,
     "axes.prop_cycle": cycler(color=[colour for colour, _ in STYLES]),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -67,7 +92,8 @@ class Chart(Figure):
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
-        self.savefig(image, format="png")
+        with matplotlib.rc_context(THEME):  # savefig would draw it twice, to find its layout
+            FigureCanvasAgg(self).print_png(image)
         return image.getvalue()
 
 

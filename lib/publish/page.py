@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 from lib.display import html_table, number_text
 from lib.errors import check_choice
 from lib.publish.shaded import ShadedTable
+from lib.publish.workbook import SHEETS, write_sheet
 from lib.resources import ROOT
 
 __all__ = [
@@ -39,10 +41,17 @@ def glue(**texts: object) -> None:
     >>> total = people(25_671_819)
     >>> glue(total=total)  # only a notebook can keep it  # doctest: +SKIP
     """
-    from myst_nb import glue as keep
+    from IPython.display import display
 
     for name, text in texts.items():
-        keep(name, str(text), display=False)
+        data, metadata = glue_output(name, str(text))
+        display(data, raw=True, metadata=metadata)
+
+
+def glue_output(name: str, text: str) -> tuple[dict[str, str], dict[str, Any]]:
+    """The data and metadata that `myst_nb.glue` would display."""
+    prefix = "application/papermill.record/"
+    return {f"{prefix}text/plain": repr(text)}, {"scrapbook": {"name": name, "mime_prefix": prefix}}
 
 
 def people(count: Any) -> str:
@@ -83,7 +92,7 @@ def conditions(**facts: object) -> None:
 def save(name: str, frame: pd.DataFrame, description: str) -> None:
     """Offer a tidy `frame` for download as `name`.csv, listed with its `description`.
 
-    Outside `popbook`, nothing is written.
+    It is also a sheet of the chapter's workbook. Outside `popbook`, nothing is written.
 
     >>> save("totals", pd.DataFrame({"year": [2020], "people": [100]}), "people by year")
     {'application/vnd.popbook+json': {'downloads': {'totals.csv': 'people by year'}}}
@@ -91,6 +100,9 @@ def save(name: str, frame: pd.DataFrame, description: str) -> None:
     if path := _offer(f"{name}.csv", description):
         safe = frame.map(_not_a_formula).rename(columns=_not_a_formula)
         safe.to_csv(path, index=False, float_format="%.10g")
+    if folder := os.environ.get(SHEETS):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        write_sheet(Path(folder, f"{name}.xml"), frame)
 
 
 def save_workbook(name: str, cells: ShadedTable, title: str, description: str) -> None:
@@ -210,8 +222,13 @@ def _within(entry: dict[str, Any], ours: float) -> bool:
     return bool(abs(ours - entry["value"]) <= entry["tolerance"])
 
 
+@lru_cache(1)
+def _entries(text: str) -> dict[str, Any]:
+    return tomllib.loads(text)
+
+
 def _entry(name: str) -> dict[str, Any]:
-    entries = tomllib.loads((ROOT / "data" / "published.toml").read_text(encoding="utf-8"))
+    entries = _entries((ROOT / "data" / "published.toml").read_text(encoding="utf-8"))
     check_choice("published figure", name, entries)
     return dict(entries[name])
 

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
 
 from lib.display import GRADES, number_text
 from lib.errors import check_choice
+from lib.publish.workbook import ILLEGAL
 
 _FILLS = dict(zip(GRADES, ["#C6E8D2", "#FFE0A3", "#F5B5A8", "#DDDDDD"], strict=True))
 _SHADES = {"": ""} | {
@@ -67,6 +66,8 @@ class ShadedTable:
 
     def to_excel(self, path: str | Path, title: str = "") -> None:
         """Write a workbook at `path`, with the `title`, the table, and the key beneath it."""
+        from openpyxl.styles import Font
+
         values, meanings = self._values, {"": "Observed", **self._key}
         styles = [
             [_excel_style(grade, self._decimals.get(name, 0)) for grade in row]
@@ -105,4 +106,4 @@ def _excel_style(grade: str, places: int) -> str:
 
 def _legal(label: Any) -> Any:
     """Without the control characters that a workbook cannot hold."""
-    return ILLEGAL_CHARACTERS_RE.sub("", label) if isinstance(label, str) else label
+    return ILLEGAL.sub("", label) if isinstance(label, str) else label

@@ -10,9 +10,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from popbook.chapters import Book, tags
-from popbook.execute import NOTEBOOK, execute_all, warnings_in
+from popbook.execute import NOTEBOOK, execute_all, recorded, warnings_in
 from popbook.notebooks import citations, readable
-from popbook.pages import applies, recorded
+from popbook.pages import applies
 from popbook.plan import Planner
 from popbook.prose import glue_quotations
 

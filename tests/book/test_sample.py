@@ -7,7 +7,8 @@ import nbformat
 import pytest
 
 from popbook.chapters import Book
-from popbook.pages import glued, recorded
+from popbook.execute import recorded
+from popbook.pages import glued
 from popbook.plan import Job
 from popbook.prose import evaluating_cell
 

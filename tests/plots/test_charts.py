@@ -3,12 +3,14 @@ import io
 import matplotlib
 import numpy as np
 import pytest
+import seaborn as sns
 import xarray as xr
+from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
 import lib
 from lib import plots
-from lib.plots.theme import GREY
+from lib.plots.theme import GREY, STYLES
 
 SEXES = {"sex": ["female", "male"]}
 BY_SEX = xr.DataArray([0, 1000], SEXES)
@@ -139,3 +141,20 @@ def test_a_guide_may_be_for_one_panel_and_a_preset_has_its_proper_name():
     assert [drawn(axes).get("Nominal") for axes in chart.axes] == [None, [[0, 80], [1, 80]]]
     assert [axes.get_title() for axes in chart.axes] == ["Lee-Carter", "Hyndman-Booth"]
     assert [text.get_text() for text in chart.legends[0].texts] == ["Constant rates", "Nominal"]
+
+
+def test_the_theme_is_seaborns_and_overrides_all_of_its_default():
+    theirs = sns.axes_style("ticks") | sns.plotting_context("paper", font_scale=1.2)
+    assert theirs.keys() - plots.THEME.keys() == {"image.cmap"}
+    for name, size in sns.plotting_context("paper", font_scale=1.2).items():
+        if name not in ("axes.titlesize", "lines.linewidth"):
+            assert plots.THEME[name] == pytest.approx(size)
+    assert {colour for colour, _ in STYLES} < set(sns.color_palette("colorblind").as_hex())
+
+
+def test_a_notebook_shows_the_picture_that_savefig_writes():
+    people = xr.DataArray([[1, 2], [3, 5]], {"sex": ["female", "male"], "year": [2020, 2021]})
+    plots.lines(people, "People").savefig(saved := io.BytesIO(), format="png")
+    shown = io.BytesIO(plots.lines(people, "People")._repr_png_())
+    saved.seek(0)
+    assert abs(imread(shown) - imread(saved)).max() < 0.02  # the shades of an edge may differ

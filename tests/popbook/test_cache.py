@@ -1,12 +1,14 @@
 """A cached chapter is used only when its data, settings and code are all as they were."""
 
+import os
 import shutil
 
 import pytest
 
-from popbook import execute
-from popbook.chapters import BuildError, Chapter
-from popbook.plan import Planner
+from lib.resources import ROOT
+from popbook import cache, execute
+from popbook.chapters import Book, BuildError, Chapter
+from popbook.plan import Job, Planner
 
 CHAPTER = """\
 # %% tags=["parameters"]
@@ -25,7 +27,7 @@ pathlib.Path("results/out.txt").write_text(pathlib.Path(table).read_text())
 def run(tmp_path, monkeypatch):
     """Runs a tiny chapter, and says what it wrote and whether that came from the cache."""
     monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(execute, "PACKAGE", tmp_path / "lib")
+    monkeypatch.setitem(cache.CODE, "lib", tmp_path / "lib")
     (tmp_path / "lib").mkdir()
     for name, text in {"tiny.py": CHAPTER, "table.txt": "one", "lib/code.py": "a = 1"}.items():
         (tmp_path / name).write_text(text)
@@ -34,7 +36,7 @@ def run(tmp_path, monkeypatch):
         shutil.rmtree(tmp_path / "work", ignore_errors=True)
         given = {"table": str(tmp_path / "table.txt")} | given
         job = Planner().job(Chapter(tmp_path / "tiny.py"), given)
-        (done,) = execute.execute_all([job], tmp_path / "work", execute.Cache())
+        (done,) = execute.execute_all([job], tmp_path / "work", cache.Cache())
         return (done.folder / "results" / "out.txt").read_text(), done.cached
 
     return run
@@ -56,6 +58,55 @@ def test_a_result_is_not_kept_if_its_inputs_changed_while_it_ran(run, tmp_path):
     assert [run(), run()] == [("one", False), ("two", False)]
     (tmp_path / "table.txt").write_text("one")
     assert run() == ("one", False)
+
+
+def test_a_result_is_not_kept_if_the_code_changed_while_it_ran(run, tmp_path):
+    edit = 'pathlib.Path(table).with_name("lib").joinpath("code.py").write_text("a = 2")'
+    (tmp_path / "tiny.py").write_text(CHAPTER + edit)
+    run()
+    assert list((tmp_path / "cache").rglob("*.zip")) == []
+
+
+def test_every_shipped_file_counts_as_code(tmp_path):
+    for name in ("data/countries.csv", "data/published.toml", "lib/models/pooled/estimates.json"):
+        assert any((ROOT / name).is_relative_to(folder) for folder in cache.CODE.values())
+    seen = [cache.checksum({"lib": tmp_path})]
+    for name in ("__pycache__/code.pyc", "models/estimates.json"):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text("1")
+        seen.append(cache.checksum({"lib": tmp_path}))
+    assert seen[0] == seen[1] != seen[2]
+
+
+def test_a_kernel_is_told_when_there_is_no_cache_and_where_the_data_are(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("POPBOOK_DATA", str(tmp_path / "$HOME"))
+    told = "repr([os.environ.get(f'POPBOOK_{name}') for name in ('STEPS', 'DATA')])"
+    source = CHAPTER.replace("pathlib.Path(table).read_text()", told)
+    (tmp_path / "tiny.py").write_text(source.replace("import pathlib", "import os, pathlib"))
+    assert run()[0] == repr([str(tmp_path / "cache" / "steps"), str(tmp_path / "$HOME")])
+    job = Planner().job(Chapter(tmp_path / "tiny.py"), {})
+    (done,) = execute.execute_all([job], tmp_path / "fresh", None)
+    assert (done.folder / "results" / "out.txt").read_text().startswith(f"[{os.devnull!r}, ")
+
+
+@pytest.mark.parametrize("cell", ["# %%\nbytes(10**18)", "# %% [markdown]\n# {{ bytes(10**18) }}"])
+def test_a_chapter_that_runs_out_of_memory_says_so(run, tmp_path, cell):
+    (tmp_path / "tiny.py").write_text(f"{CHAPTER}\n{cell}")
+    with pytest.raises(BuildError, match=r"^Memory ran out in the chapter tiny, .* fewer paths"):
+        run()
+
+
+def test_a_kernel_that_dies_is_reported(run, tmp_path):
+    (tmp_path / "tiny.py").write_text(f"{CHAPTER}\nimport os; os._exit(1)")
+    with pytest.raises(BuildError, match="Python stopped while it ran the chapter tiny"):
+        run()
+
+
+def test_the_slowest_chapters_start_first():
+    jobs = [Job(chapter, {}, sample=True) for chapter in Book().chapters().values()]
+    names = [job.chapter.name for job in execute.slowest_first(jobs)]
+    assert names[:3] == ["track_record", "participation", "world"]
+    assert sorted(names) == sorted(Book().chapters())
 
 
 def test_a_damaged_deleted_or_unwritable_cache_only_costs_time(run, tmp_path):

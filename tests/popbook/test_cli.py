@@ -104,3 +104,9 @@ def test_p_overrides_the_file(popbook, tmp_path, monkeypatch):
     (tmp_path / "mine.yml").write_text("seed: 2\npaths: 30")
     popbook("run -p seed 3 simulation -f mine.yml --parameter horizon 4")
     assert seen == [{"seed": "3", "paths": "30", "horizon": "4"}]
+
+
+def test_a_command_that_runs_out_of_memory_says_so(popbook, monkeypatch):
+    monkeypatch.setattr(workflow, "build", lambda *_: bytes(10**18))
+    result = popbook("build")
+    assert (result.exit_code, result.output[:22]) == (1, "Error: Memory ran out.")

@@ -1,3 +1,8 @@
+import errno
+import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -43,6 +48,70 @@ def test_an_interrupt_half_way_leaves_all_the_old_output(output, tmp_path, monke
     with pytest.raises(KeyboardInterrupt):
         output.replace(built(tmp_path / "second", "new"))
     assert files(output.folder) == ["html/old.txt", "results/old.txt"]
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from popbook.output import Output
+
+out, new, renames = Path(sys.argv[1]), Path(sys.argv[2]), iter(range(int(sys.argv[3]) - 1))
+def rename(source, target):
+    os.rename(source, target)
+    if next(renames, None) is None:
+        os._exit(9)
+Path.rename = rename
+Output(out, "build").replace({path.name: path for path in sorted(new.iterdir())})
+"""
+
+
+@pytest.mark.parametrize("renames", range(1, 6))
+def test_the_next_command_undoes_a_swap_that_was_killed(output, tmp_path, monkeypatch, renames):
+    built(new := tmp_path / "second", "new")
+    (new / "notebooks").mkdir()  # which has nothing to replace
+    killed = subprocess.run([sys.executable, "-c", KILLED, output.folder, new, str(renames)])
+    assert killed.returncode == 9
+    monkeypatch.setattr("popbook.output._RENAMING_SECONDS", 0)
+    output.check()
+    assert files(output.folder) == ["html/old.txt", "results/old.txt"]
+    assert sorted(path.name for path in output.folder.iterdir()) == [".popbook", "html", "results"]
+
+
+def test_a_result_that_is_open_in_excel_must_be_closed(output, tmp_path, monkeypatch):
+    def as_on_windows(source, target):
+        if source.name == "results":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        os.rename(source, target)  # noqa: PTH104
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    with pytest.raises(lib.InputError, match=r"results cannot be replaced: .* close the file"):
+        output.replace(built(tmp_path / "second", "new"))
+    assert files(output.folder) == ["html/old.txt", "results/old.txt"]
+
+
+def test_a_full_disk_gets_one_line_and_keeps_the_old_output(output, tmp_path, monkeypatch):
+    def full(source, target):
+        raise OSError(errno.ENOSPC, "No space left on device", source, None, target)
+
+    monkeypatch.setattr(shutil, "copyfile", full)
+    with pytest.raises(lib.InputError) as error:
+        output.replace(built(tmp_path / "second", "new"))
+    assert str(error.value) == f"--out {output.folder} cannot be written: No space left on device."
+    assert files(output.folder) == ["html/old.txt", "results/old.txt"]
+    assert list(output.folder.glob(".swap*")) == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a folder to pass on its setgid bit")
+def test_output_takes_its_permissions_from_its_folder_and_not_from_where_it_was_built(tmp_path):
+    private = built(tmp_path / "private", "new")
+    (private["html"] / "new.txt").chmod(0o600)
+    private["html"].chmod(0o700)
+    (out := tmp_path / "out").mkdir()
+    out.chmod(0o2775)
+    Output(out, "build").replace(private)
+    built(out / "ordinary", "new")
+    for name in ("html", "html/new.txt"):
+        assert (out / name).stat().st_mode == (out / "ordinary" / name).stat().st_mode
 
 
 def test_a_run_may_not_write_into_a_built_book(output):

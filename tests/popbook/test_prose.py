@@ -11,7 +11,7 @@ NAMES = {"x": np.array([-1.25, 2000.5]), "year": xr.DataArray(2020), "code": "0-
 @pytest.fixture
 def evaluated(monkeypatch):
     shown = []
-    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle[RECORD]))
+    monkeypatch.setattr("IPython.display.display", lambda bundle, raw: shown.append(bundle[RECORD]))
     return lambda wanted: prose.evaluate(dict(NAMES), wanted) or shown[0]
 
 

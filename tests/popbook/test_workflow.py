@@ -5,12 +5,16 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 
+import psutil
 import pytest
 from bs4 import BeautifulSoup
+from openpyxl import load_workbook
 from rich.console import Console
 
+from lib import InputError
 from popbook import workflow
 from popbook.chapters import BuildError
 from popbook.output import Output
@@ -85,6 +89,9 @@ def test_a_run_follows_its_parameters_and_a_failed_one_changes_nothing(book, tmp
         "country,share",
         "sample,2",
     ]
+    workbook = page.parent / BeautifulSoup(html, "html.parser").select("a.download")[1]["href"]
+    assert workbook.read_bytes() == (out / "results" / "tiny" / "tiny_tables.xlsx").read_bytes()
+    assert list(load_workbook(workbook)["table"].values) == [("country", "share"), ("sample", 2)]
     assert BANNER in html
     assert "SAMPLE" in terminal
     assert contents(book.root) == sources
@@ -138,18 +145,48 @@ def test_jupyter_book_alone_executes_the_book_and_shares_its_folder_with_popbook
     Output(book.root / "_build", "build").check()
 
 
-def stopped(book, folder, sent):
-    """The exit status and message of a run that is sent a signal while its chapter runs."""
-    started = folder / "started"
+def command(book, *words):
+    """`popbook run tiny`."""
     # A shell's background jobs ignore SIGINT, and their children would inherit that.
     program = (
         "import signal, sys, pathlib; from popbook import cli, chapters; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); "
         "cli.Book = lambda root=pathlib.Path(sys.argv.pop()): chapters.Book(root); cli.app()"
     )
-    words = ["run", "tiny", "-p", "size", "99", "-p", "label", started, "--out", folder / "out"]
-    command = [sys.executable, "-c", program, *words, book.root]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    return [sys.executable, "-c", program, "run", "tiny", *words, book.root]
+
+
+def test_a_closed_pipe_does_not_lose_the_run(book, tmp_path):
+    pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command(book, "--out", tmp_path / "out"), **pipes) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+    assert (tmp_path / "out" / "html" / "tiny" / "tiny.html").is_file()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the size of files")
+@pytest.mark.parametrize("cell", ["open('large', 'w').write(10**6 * 'x')", "'Sphinx will fill it'"])
+def test_a_full_temporary_folder_gets_one_line(book, tmp_path, monkeypatch, cell):
+    (book.folder / "tiny.py").write_text(f'# %% tags=["parameters"]\n\n# %%\n{cell}')
+    (temporary := tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    before = psutil.Process().rlimit(psutil.RLIMIT_FSIZE)
+    psutil.Process().rlimit(psutil.RLIMIT_FSIZE, (500_000, before[1]))
+    try:
+        with pytest.raises(InputError) as error:
+            run(book, tmp_path / "out")
+    finally:
+        psutil.Process().rlimit(psutil.RLIMIT_FSIZE, before)
+    (line,) = str(error.value).splitlines()
+    assert f"The temporary folder {temporary} cannot take the work: File too large." in line
+    assert list(temporary.iterdir()) == []
+
+
+def stopped(book, folder, sent):
+    """The exit status and message of a run that is sent a signal while its chapter runs."""
+    started = folder / "started"
+    words = command(book, "-p", "size", "99", "-p", "label", started, "--out", folder / "out")
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
         while not started.exists() and process.poll() is None:
             time.sleep(0.1)
         process.send_signal(sent)

@@ -1,0 +1,35 @@
+"""Where the command's messages go."""
+
+import os
+import sys
+from contextlib import suppress
+from typing import Any, TextIO
+
+from rich.console import Console
+
+
+def plain_console(*, stderr: bool = False) -> Console:
+    """Users' text is never read as markup, and a closed pipe does not stop the work."""
+    stream: Any = _Forgiving(sys.stderr if stderr else sys.stdout)
+    return Console(file=stream, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+class _Forgiving:
+    """A stream that drops its text once it cannot be written, as after `popbook build | head`."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError:
+            with suppress(OSError):  # or Python would fail to flush it as it exits
+                os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+    def flush(self) -> None:
+        """Each write has done so."""
