@@ -12,11 +12,11 @@ import pandas as pd
 from lib.data.cells import is_number, is_value
 from lib.data.sheets import Row
 from lib.data.spreadsheets import labels
-from lib.data.spreadsheets.labels import ABOUT_THE_FILE, TOTAL, parse_date, when_within
+from lib.data.spreadsheets.labels import ABOUT_THE_FILE, DIMS, TOTAL, parse_date, when_within
+from lib.data.spreadsheets.request import Places
 from lib.demography.age_labels import ages_within, normalise_label, parse_ages
 from lib.errors import NeedsArgumentError
 
-DIMS = ("year", "sex", "age")
 OVER = "over:"  # starts the name of the other words in one row of headings, such as "deaths"
 BLANK = "(blank)"
 Labels = dict[str, Any]
@@ -57,9 +57,15 @@ def labels_in(cell: object, ages_too: bool) -> Labels:
     return {key: label for key, label in found.items() if label}
 
 
-def column_labels(rows: list[Row], columns: list[int], ages_too: bool) -> dict[int, Labels]:
-    """The labels over each column: those of `DIMS`, and an `OVER` for each row of headings."""
-    levels = _spread(rows, columns)
+def column_labels(
+    rows: dict[int, Row], columns: list[int], ages_too: bool, named: dict[int, str]
+) -> dict[int, Labels]:
+    """The labels over each column: those of `DIMS`, and an `OVER` for each row of headings.
+
+    `named` are the rows whose dimension the user has given.
+    """
+    spread = dict(zip(rows, _spread(list(rows.values()), columns), strict=True))
+    levels = [level for n, level in spread.items() if n not in named]
     read = {cell: labels_in(cell, ages_too) for level in levels for cell in level.values()}
     if _is_one_of_several_measures(list(read.values()), levels, columns):
         read = {cell: _without_sex(cell, found) for cell, found in read.items()}
@@ -70,7 +76,8 @@ def column_labels(rows: list[Row], columns: list[int], ages_too: bool) -> dict[i
         for height, level in zip(range(len(levels), 0, -1), levels, strict=True):
             own = dict(read[level[column]]) if column in level else {}
             found |= {f"{OVER}{height}": own.pop("text", BLANK)} | own
-        result[column] = _with_totals(found, dims)
+        given = {dim: spread[n][column] for n, dim in named.items() if column in spread.get(n, ())}
+        result[column] = _with_totals(found, dims) | given
     return result
 
 
@@ -133,7 +140,7 @@ def _with_totals(found: Labels, dims: set[str]) -> Labels:
     return dict.fromkeys(dims, found[specials[-1]]) | found
 
 
-VALUES, OTHER, UNUSED = "values", "other", "unused"
+VALUES, OTHER, UNUSED = "value", "other", "unused"
 READERS: dict[str, Callable[[object], object]] = {
     "year": parse_date,
     "sex": labels.sex,
@@ -177,15 +184,12 @@ class Column:
         return bool(words)
 
 
-def assign_roles(columns: list[Column], year_heading: str | None, where: str) -> None:
+def assign_roles(columns: list[Column], places: Places, where: str) -> None:
     """Give each column its role: one of `DIMS`, `VALUES`, `OTHER` labels, or `UNUSED`."""
+    given = {*places.columns.values(), *places.rows.values()}
     for column in columns:
-        if year_heading is not None and normalise_label(column.name) == normalise_label(
-            year_heading
-        ):
-            column.role = "year"
-        elif _is_of_other_years(column, columns):
-            column.role = UNUSED
+        unused = UNUSED if _is_of_other_years(column, columns) else ""
+        column.role = places.columns.get(column.place, unused)
     for dim in DIMS:
         free = [
             c
@@ -193,17 +197,17 @@ def assign_roles(columns: list[Column], year_heading: str | None, where: str) ->
             if not c.role and c.seen and not (parse_date(c.name) or parse_ages(c.name))
         ]
         rivals = sorted((c for c in free if _holds(c, dim)), key=lambda c: _rank(c, dim))
-        if dim == "year" and year_heading is None:
+        if dim == "year" and dim not in given:
             _check_same_years(rivals, where)
         for column in rivals:
             column.role = OTHER
-        if dim != "year" or year_heading is None:
+        if dim not in given:
             for column in rivals[:1] or _guess(free, columns, dim):
                 column.role = dim
     numeric = [c for c in columns if not c.role and (c.is_numeric or _is_unfilled(c))]
     counts = [column for column in numeric if not _is_of_codes(column)]
     for column in counts or numeric:
-        column.role = VALUES
+        column.role = UNUSED if VALUES in given else VALUES
     for column in columns:
         column.role = column.role or OTHER
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from lib.demography.age_labels import normalise_label, uncoded
 from lib.errors import NeedsArgumentError
 
+DIMS = ("year", "sex", "age")
 TOTAL, UNKNOWN = "total", "unknown"
-
 
 _TOTALS = (
     r"(grand |sub ?)?(total|totals|totale|totalt|totaal)( .*)?|t|all|persons?|people|both( sexes)?"

@@ -17,7 +17,6 @@ from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import (
     BESIDE,
     BLANK,
-    DIMS,
     OVER,
     VALUES,
     Column,
@@ -28,7 +27,8 @@ from lib.data.spreadsheets.columns import (
     labels_in,
     row_labels,
 )
-from lib.data.spreadsheets.labels import day_within, parse_date
+from lib.data.spreadsheets.labels import DIMS, day_within, parse_date
+from lib.data.spreadsheets.request import NoTableError, Places, Request
 from lib.demography.age_labels import normalise_label, parse_ages
 from lib.errors import InputError
 
@@ -38,7 +38,6 @@ _TOP = 30  # the headings come within this many rows
 
 def panels(rows: Rows) -> list[Rows]:
     """The rows, or several sets of them where tables stand side by side, each with its ages."""
-    rows = _with_row_names(_unpacked(rows))
     for number, row in islice(rows.items(), _TOP):
         if cuts := _cuts(row, [rows[n] for n in range(number + 1, number + 9) if n in rows]):
             edges = pairwise([0, *cuts, max(map(max, rows.values())) + 1])
@@ -114,7 +113,7 @@ _UNIT = r"1[ .,]?000|'000"
 class Block:
     """Rows of data by number, the rows of headings over them, and what sections they are in."""
 
-    headings: list[Row] = field(default_factory=list)
+    headings: dict[int, Row] = field(default_factory=dict)
     sections: Labels = field(default_factory=dict)
     rows: dict[int, Row] = field(default_factory=dict)
 
@@ -128,9 +127,9 @@ class Page:
     footnotes: list[str] = field(default_factory=list)
 
 
-def page_of(rows: dict[int, Row]) -> Page:
+def page_of(rows: dict[int, Row], places: Places) -> Page:
     """Divide the rows. A block with no headings or sections of its own has those of the last."""
-    data = {n for n, row in rows.items() if _is_data(row)}
+    data = {n for n, row in rows.items() if n > places.top and _is_data(row)}
     widths = Counter(max(rows[n]) for n in data)
     usual = max(widths, key=widths.__getitem__, default=0)
     page, block, inherited = Page(), Block(), False
@@ -146,8 +145,8 @@ def page_of(rows: dict[int, Row]) -> Page:
         if block.rows:
             block, inherited = Block(block.headings, dict(block.sections)), True
         page.footnotes.append(" ".join(map(str, row.values())))
-        if n not in data and _is_headings(row):
-            block.headings, inherited = [*([] if inherited else block.headings), row], False
+        if n in places.rows or (n not in data and _is_headings(row)):
+            block.headings, inherited = ({} if inherited else block.headings) | {n: row}, False
             continue
         if len(row) == 1:
             block.sections |= _section(next(iter(row.values())), bool(page.blocks))
@@ -267,10 +266,6 @@ def _section(cell: object, within_table: bool) -> Labels:
 _MOST_LEVELS = 4  # of headings; any rows above those are titles
 
 
-class NoTableError(InputError):
-    """A sheet holds nothing by age, so another sheet may be the one that is meant."""
-
-
 @dataclass
 class Margins:
     """The words around a table's numbers and labels."""
@@ -281,22 +276,25 @@ class Margins:
     unread: list[tuple[str, str]] = field(default_factory=list)  # headings, and what each lacks
 
 
-def long_table(sheet: Sheet, year_heading: str | None) -> tuple[pd.DataFrame, Margins]:
+def long_table(sheet: Sheet, request: Request) -> tuple[pd.DataFrame, Margins]:
     """The values of a sheet with their labels as they were written, and the words around them.
 
     The columns are `row`, `column`, `cell`, those of `DIMS` that were found, and the `extras`.
     """
-    margins = Margins([name for name in (sheet.title, sheet.path.stem) if name])
+    margins = Margins([request.translate(name) for name in (sheet.title, sheet.path.stem) if name])
     parts: list[pd.DataFrame] = []
-    for page in map(page_of, panels(sheet.rows)):
+    rows = _with_row_names(_unpacked(request.translated(sheet).rows))
+    places = request.places(rows, sheet)
+    for panel in [rows] if places.columns else panels(rows):
+        page = page_of(panel, places)
         margins.titles += page.titles
         margins.footnotes += page.footnotes
         for block in page.blocks:
             columns = _columns(block)
-            assign_roles(columns, year_heading, str(sheet))
+            assign_roles(columns, places, str(sheet))
             if block is page.blocks[0]:
                 margins.titles += _titles_among_headings(block, columns)
-            if (part := _long(block, columns, margins)) is not None:
+            if (part := _long(block, columns, places, margins)) is not None:
                 _check_widths(sheet, block, columns)
                 parts.append(part)
     if not parts:
@@ -313,29 +311,32 @@ def extras(rows: pd.DataFrame) -> list[str]:
 
 def _columns(block: Block) -> list[Column]:
     """The columns that have a cell, or the lowest of the headings."""
-    places = set[int]().union(*block.rows.values(), *block.headings[-1:])
+    headings = list(block.headings.values())
+    places = set[int]().union(*block.rows.values(), *headings[-1:])
     index = pd.Index(list(block.rows))
     return [
         Column(
             place,
-            next((row[place] for row in block.headings[::-1] if place in row), ""),
+            next((row[place] for row in headings[::-1] if place in row), ""),
             pd.Series([row.get(place) for row in block.rows.values()], index, object),
         )
         for place in sorted(places)
     ]
 
 
-def _heading_rows(block: Block, columns: list[Column]) -> list[Row]:
+def _heading_rows(block: Block, columns: list[Column]) -> Rows:
     first = min((column.place for column in columns if column.role == VALUES), default=0)
-    return [row for row in block.headings if max(row) >= first][-_MOST_LEVELS:]
+    return dict(
+        [(n, row) for n, row in block.headings.items() if max(row) >= first][-_MOST_LEVELS:]
+    )
 
 
 def _titles_among_headings(block: Block, columns: list[Column]) -> list[str]:
     """What the rows of headings say of the whole table, and not of one column of values."""
     roles = {column.place: column.role for column in columns}
     levels, titles = _heading_rows(block, columns), []
-    for row in block.headings:
-        if row not in levels:
+    for n, row in block.headings.items():
+        if n not in levels:
             titles.append(" ".join(map(str, row.values())))
             continue
         for place, cell in row.items():
@@ -345,14 +346,16 @@ def _titles_among_headings(block: Block, columns: list[Column]) -> list[str]:
     return titles
 
 
-def _long(block: Block, columns: list[Column], margins: Margins) -> pd.DataFrame | None:
+def _long(
+    block: Block, columns: list[Column], places: Places, margins: Margins
+) -> pd.DataFrame | None:
     """A block's part of the long table, if it is by age."""
     values = {column.place: column for column in columns if column.role == VALUES}
     if not values:
         return None
     rows = row_labels(columns)
     headings = column_labels(
-        _heading_rows(block, columns), list(values), ages_too="age" not in rows
+        _heading_rows(block, columns), list(values), "age" not in rows, places.rows
     )
     # Where some columns are headed by years, sexes or ages, the others are not part of the table.
     across = {dim for found in headings.values() for dim in DIMS if dim in found} - set(rows)
@@ -383,7 +386,7 @@ def _check_widths(sheet: Sheet, block: Block, columns: list[Column]) -> None:
     """In a text file, a cell beyond the headings may mean that all cells are out of place."""
     if sheet.title or not block.headings:
         return
-    last = max(map(max, block.headings))
+    last = max(map(max, block.headings.values()))
     for column in columns:
         if column.place > last and (numeric := column.cells.map(is_number)).any():
             raise InputError(

@@ -3,38 +3,36 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from lib.data.cells import NIL, numbers
 from lib.data.sheets import Sheet, read_any
-from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import OVER
 from lib.data.spreadsheets.labels import (
-    KINDS,
     RATE_KINDS,
     YEAR_END,
     Day,
     is_rate,
     is_share,
     kinds_in,
-    parse_date,
+    sex_within,
     unit_of,
 )
-from lib.data.spreadsheets.layout import Margins, NoTableError, long_table
+from lib.data.spreadsheets.layout import Margins, long_table
+from lib.data.spreadsheets.request import NoTableError, Request
 from lib.data.spreadsheets.selection import (
-    Sex,
     check_yearly,
     may_be_events,
     narrow,
     select,
     shared_labels,
     with_ages,
+    with_codes,
     with_dates,
     with_sexes,
     with_titled_sex,
@@ -43,7 +41,7 @@ from lib.data.spreadsheets.selection import (
 from lib.data.spreadsheets.totals import Table, has_age, tabulate
 from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import check_consecutive
-from lib.errors import InputError, NeedsArgumentError, check_choice, check_type, find_name
+from lib.errors import InputError, NeedsArgumentError, check_type, find_name
 from lib.resources import user_path
 
 
@@ -56,6 +54,10 @@ def read_table(
     *,
     kind: str | None = None,
     decimal: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    labels: Mapping[Any, Any] | None = None,
+    day: str | None = None,
+    unit: float | None = None,
 ) -> xr.DataArray:
     r"""A table in CSV or Excel, by year, sex and age. Each age group is labelled by its first age.
 
@@ -74,6 +76,12 @@ def read_table(
         kind: What the numbers are: "population", "deaths", "births", "fertility", "mortality" or
             "exposure". For a population, 31 December is the next year's 1 January.
         decimal: The decimal mark, "." or ",".
+        where: The place of the "year", "sex", "age" or "value": a column's heading, a position
+            such as "column B" or 2, or a row of headings such as "row 3". "value" may have a list.
+        labels: The file's words for ours, as whole labels or within them: {"Muži": "male",
+            "Celkem": "total", "Neznámý": "unknown", "a více": "and over", "Kojenci": 0}.
+        day: The month and day of a population, such as "12-31", or "mean" for a yearly mean.
+        unit: What each number is multiplied by, such as 1000.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -82,24 +90,8 @@ def read_table(
     20.0
     """
     check_type("path", path, str | Path, "the path of a file")
-    check_type("sheet", sheet, str | None, "the title of a worksheet")
-    check_type("value", value, str | list | tuple | None, "a heading, a label, or a list of them")
-    check_type("year", year, int | np.integer | str | None, "a year, or the heading of a column")
-    check_type("sex", sex, str | Mapping | None, '"female", "male", or the meaning of each code')
-    if kind is not None:
-        check_choice("kind", kind, KINDS)
-    if decimal is not None:
-        check_choice("decimal mark", decimal, ".,")
-    sheets = read_any(user_path(path))
-    if sheet is not None:
-        if sheets and not sheets[0].title:
-            raise InputError(f"{path} is a text file, which has no sheets. Leave out sheet.")
-        title = find_name(f"sheet of {path}", sheet, [each.title for each in sheets])
-        sheets = [each for each in sheets if each.title == title]
-    if isinstance(year, str) and (named := parse_date(year)):
-        year = named.year
-    wanted = [value] if isinstance(value, str) else list(map(str, value or ()))
-    table = from_sheets(sheets, str(path), Request(wanted, year, sex, kind, decimal))
+    request = Request(sheet, value, year, sex, kind, decimal, where, labels, day, unit)
+    table = from_sheets(read_any(user_path(path)), str(path), request)
     attrs = {"notes": table.notes, "unknown_age": float(table.unknown.sum())}
     if table.day:
         mid_year = table.day in ((6, 30), (7, 1))
@@ -110,22 +102,12 @@ def read_table(
 _SUMMARY = r"\b(median|mean|average|ratio|tfr|moyen|media)\b|durchschnitt|%|per ?cent"
 
 
-@dataclass(frozen=True)
-class Request:
-    """What the user has said of a table. The fields are `read_table`'s arguments."""
-
-    value: Sequence[str] = ()
-    year: int | str | None = None
-    sex: Sex = None
-    kind: str | None = None
-    decimal: str | None = None
-
-
 def read_sheet(sheet: Sheet, request: Request) -> Table:
     """The table in a sheet, with a note of each thing that was assumed."""
     where, notes = str(sheet), list[str]()
-    rows, margins = long_table(sheet, request.year if isinstance(request.year, str) else None)
-    rows, strays = with_ages(select(rows, request.value, where), where)
+    rows, margins = long_table(sheet, request)
+    rows = with_codes(select(rows, request.wanted, where), request.meanings)
+    rows, strays = with_ages(rows, where)
     if not has_age(rows).any():
         raise NoTableError(f"{where} has no numbers by age in the rows that were asked for.")
     rows = with_sexes(rows, request.sex, margins.titles, where)
@@ -134,20 +116,20 @@ def read_sheet(sheet: Sheet, request: Request) -> Table:
 
     # The labels of the chosen numbers say more about them than a title or a file's name does.
     own = shared_labels(rows)
-    sources = [[*own.values(), *request.value], margins.titles, *([x] for x in margins.names)]
+    sources = [[*own.values(), *request.wanted], margins.titles, *([x] for x in margins.names)]
     headed = [label for name, label in own.items() if name.startswith(OVER)]
     rows = with_titled_sex(rows, request.sex, [headed, *sources[1:]], notes)
     _check_kind(request.kind, headed, where)
     kind = request.kind or _kind_in(sources)
     rates = kind in RATE_KINDS or any(map(is_rate, own.values()))
-    unit = 1 if rates else unit_of(own, margins.titles, margins.footnotes)
+    unit = request.unit or (1 if rates else unit_of(own, margins.titles, margins.footnotes))
     whole = False if rates or unit > 1 else True if kind else None
     rows = rows.assign(value=unit * numbers(rows, request.decimal, whole, where))
-    if unit > 1:
+    if unit != 1:
         notes.append(f"The numbers are in units of {unit:,}, and are multiplied by that.")
     if (rows["cell"].isin(NIL) & (rows["value"] == 0)).any():
         notes.append("A dash is read as zero.")
-    rows, day = _dated(rows, kind, sources[0], margins, where, notes)
+    rows, day = _dated(rows, kind, request.month_and_day, sources[0], margins, where, notes)
     table = tabulate(rows, rates, where, notes)
     if not rates and not request.value:
         _check_counts(table, [*own.values(), *margins.titles], where)
@@ -179,6 +161,7 @@ def _check_kind(kind: str | None, headings: list[str], where: str) -> None:
 def _dated(
     rows: pd.DataFrame,
     kind: str | None,
+    given: Day | None,
     own: list[str],
     margins: Margins,
     where: str,
@@ -187,9 +170,9 @@ def _dated(
     if kind not in (None, "population"):
         check_yearly(rows, where)
         return rows, None
-    dated, day = with_dates(rows, own, margins, where, notes)
+    dated, day = with_dates(rows, given, own, margins, where, notes)
     moved = YEAR_END in set(rows["day"]) or dated["year"].min() > rows["year"].min()
-    if moved and kind is None and may_be_events(margins):
+    if moved and not given and kind is None and may_be_events(margins):
         raise NeedsArgumentError(
             f"{where} is dated 31 December, which for a population is the next year's 1 January. "
             'Say what it holds, as in kind="population" or kind="deaths".'
@@ -226,12 +209,19 @@ def _account_for(
 
 def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
     """The table in the sheets that hold numbers by age. `where` describes them in messages."""
+    if request.sheet is not None:
+        if sheets and not any(each.title for each in sheets):
+            raise InputError(f"{where} is a text file, which has no sheets. Leave out sheet.")
+        title = find_name(
+            f"sheet of {where}", request.sheet, dict.fromkeys(s.title for s in sheets)
+        )
+        sheets = [each for each in sheets if each.title == title]
     if len(sheets) == 1:
         return read_sheet(sheets[0], request)
     tables: list[tuple[str, Table]] = []
     faults: list[tuple[str, InputError]] = []
     for sheet in sheets:
-        name = sheet.title or sheet.path.stem
+        name = request.translate(sheet.title or sheet.path.stem)
         try:
             tables.append((name, read_sheet(sheet, request)))
         except NoTableError:
@@ -256,7 +246,7 @@ def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
 
 def _subject(name: str) -> str:
     """A sheet's name without its sex, year or number."""
-    return " ".join(re.findall(r"[a-z]{2,}", labels.sex_within(name)[1]))
+    return " ".join(re.findall(r"[a-z]{2,}", sex_within(name)[1]))
 
 
 def _cells(table: Table) -> list[tuple[object, ...]]:

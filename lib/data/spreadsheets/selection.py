@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lib.data.cells import is_missing
+from lib.data.cells import is_missing, is_number
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import BESIDE, BLANK, OVER
 from lib.data.spreadsheets.labels import (
@@ -34,6 +34,17 @@ from lib.errors import InputError, NeedsArgumentError, check_choice, unknown
 
 Sex = str | Mapping[Any, str] | None  # as `read_table` takes it
 _ALL_AGES = "999"  # if it means something else, the ages will not add up to it
+
+
+def with_codes(rows: pd.DataFrame, meanings: Mapping[str, str]) -> pd.DataFrame:
+    """The rows with the user's meaning of each number that stands for a year, a sex or an age."""
+    codes = {code: ours for code, ours in meanings.items() if is_number(code)}
+    for dim in [dim for dim in labels.DIMS if dim in rows and codes]:
+        read = {x: codes.get(normalise_label(x), x) for x in rows[dim].dropna().unique()}
+        # Where 1 and 2 are the sexes, they may be ages too.
+        meant = {x: ours for x, ours in read.items() if dim == "sex" or not labels.sex(ours)}
+        rows = rows.assign(**{dim: [meant.get(x, x) for x in rows[dim]]})
+    return rows
 
 
 def with_ages(rows: pd.DataFrame, where: str) -> tuple[pd.DataFrame, list[tuple[int, Any]]]:
@@ -273,12 +284,19 @@ def with_years(
 
 
 def with_dates(
-    rows: pd.DataFrame, own: list[str], margins: Margins, where: str, notes: list[str]
+    rows: pd.DataFrame,
+    given: Day | None,
+    own: list[str],
+    margins: Margins,
+    where: str,
+    notes: list[str],
 ) -> tuple[pd.DataFrame, Day | None]:
     """The rows of a count of people, and its day. 31 December is the next year's 1 January."""
-    usual = _stated_day(own, margins, notes)
-    days = [day or usual for day in rows["day"]]
-    if any(title.startswith("Collection Month") for title in margins.titles):
+    if given and given in set(rows["day"]):
+        rows = rows[[day in (given, None) for day in rows["day"]]]
+    usual = given or _stated_day(own, margins, notes)
+    days = [given or day or usual for day in rows["day"]]
+    if not given and any(title.startswith("Collection Month") for title in margins.titles):
         # The Australian Bureau of Statistics writes the first of a month for its last day.
         days = [day and (day[0], calendar.monthrange(2001, day[0])[1]) for day in days]
     if YEAR_END in days:
