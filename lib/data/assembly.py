@@ -93,7 +93,10 @@ def _deaths(mortality: xr.DataArray, exposure: xr.DataArray) -> xr.DataArray:
     if not mortality.age.isin(exposure.age).all():
         raise InputError("the death rates and the population have different ages.")
     if mortality.sel(age=slice(70)).max() > 2:
-        raise InputError("the death rates are above 2, so they are not per person. Divide them.")
+        raise InputError(
+            "the death rates are above 2, so they are not per person. If they are per 1,000, "
+            "give them `unit: 0.001` in tables.yml."
+        )
     exposure = in_groups(exposure, mortality.age.values)
     # HMD gives no rate where it found nobody alive, though a stray centenarian may be counted.
     nobody = mortality.isnull() & ((exposure < 1) | (exposure.age >= OPEN_AGE))

@@ -1,23 +1,27 @@
 """Which of a folder's files hold what: HMD's and HFD's by their contents, and a user's by name."""
 
-import datetime
-import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import xarray as xr
 
 from lib.data.assembly import assemble
-from lib.data.hmd import code_of, read_hfd, read_hmd, read_top
-from lib.data.sheets import Sheet, read_any, read_sheets
-from lib.data.spreadsheets.labels import kinds_in
-from lib.data.spreadsheets.read import Request, from_sheets
-from lib.data.spreadsheets.totals import Table
-from lib.demography.arrays import SEXES
+from lib.data.hmd import code_of, place_of, read_hfd, read_hmd, read_top
+from lib.data.own_tables import (
+    OF_MOTHERS,
+    Source,
+    check_units,
+    is_table,
+    listed_sources,
+    named_sources,
+    own_table,
+    with_timing_checked,
+)
+from lib.data.settings import SETTINGS, as_line, is_settings, read_settings
 from lib.demography.country import Country
-from lib.errors import InputError, NeedsArgumentError
+from lib.errors import InputError
 
 # What a file holds: the words in its title, and the name that its publisher gives it.
 _KINDS = {
@@ -28,8 +32,9 @@ _KINDS = {
     "fertility": (r"fertility rates by calendar year and age \(Lexis squares", "asfrRR.txt"),
     "births": (r"births by calendar year and age \(Lexis squares", "birthsRR.txt"),
 }
-_OF_MOTHERS = ("fertility", "births")
-_NEEDED = (("population",), ("deaths", "mortality"), _OF_MOTHERS)
+_Kinds = tuple[str, ...]  # of which any one will do
+_NEEDED: tuple[_Kinds, ...] = (("population",), ("deaths", "mortality"), OF_MOTHERS)
+_WANTED = (*_NEEDED, ("exposure",))
 _PUBLISHED = r"Last modified|Methods Protocol|, +(Births|Deaths) \("
 _HEADINGS = r"^[ \t]*(Code[ \t]+)?(Year|Cohort|Age)([ \t]+\w+)*[ \t]+(Male|ASFR|Total)\b"
 _BACKUPS = (".bak", ".old", ".orig")
@@ -44,9 +49,10 @@ class _Found(NamedTuple):
 
 
 def files_in(folder: Path) -> list[Path]:
-    """A folder's files, but for hidden ones, backups and Excel's locks."""
+    """A folder's files and those of HMD's unpacked zip, but for hidden ones, backups and locks."""
     try:
-        files = [path for path in folder.iterdir() if path.is_file()]
+        paths = [*folder.iterdir(), *folder.glob("STATS/*"), *folder.glob("[!.]*/STATS/*")]
+        files = [path for path in paths if path.is_file()]
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be read: {error.strerror}.") from error
     return sorted(p for p in files if p.name[0] not in ".~" and p.suffix not in _BACKUPS)
@@ -54,43 +60,92 @@ def files_in(folder: Path) -> list[Path]:
 
 def country_from_files(paths: Iterable[Path], where: str) -> Country:
     """Read the tables among `paths`, which `where` describes in messages."""
-    files, others = _recognise(paths)
+    notes = list[str]()
+    files, own = _choose(list(paths), where, notes)
     tables, titled = _read_published(files)
-    sources, notes = {kind: path.name for kind, path in files.items()}, list[str]()
-    absent = [kinds for kinds in _NEEDED if not set(kinds) & set(tables)]
-    sheets = find_sheets(others, notes) if absent else {}
-    for kinds in absent:
-        if not set(kinds) & set(sheets):
-            raise _lacking(kinds, where, notes)
-    for kinds in absent:
-        kind = next(kind for kind in kinds if kind in sheets)
-        tables[kind], sources[kind] = own_table(kind, sheets[kind], notes)
+    sources = {kind: path.name for kind, path in files.items()}
+    for kind, parts in own.items():
+        tables[kind], sources[kind] = own_table(parts, notes)
     old_borders = read_hmd(files["population"], borders="old") if "population" in files else None
     read = "; ".join(f"{kind} from {source}" for kind, source in sources.items())
-    name = titled or (files.get("population") or others[0]).absolute().parent.resolve().name
+    counted = files.get("population") or own["population"][0].sheets[0].path
+    name = titled or counted.absolute().parent.resolve().name
     try:
         country = assemble(name, tables, old_borders, [f"It reads {read}.", *notes])
-        if absent:
+        if own:
             check_units(country)
     except InputError as error:
         raise InputError(f"In {where}: {error}") from error
+    if "population" in own:
+        return with_timing_checked(country, tables["population"], own["population"])
     return country
 
 
-def _lacking(kinds: tuple[str, ...], where: str, unread: list[str]) -> InputError:
+def _choose(
+    paths: list[Path], where: str, notes: list[str]
+) -> tuple[dict[str, Path], dict[str, list[Source]]]:
+    """By kind, the databases' files and the user's own tables that are to be read.
+
+    The settings come first, then the databases' files, then tables by name, and last `STATS`.
+    """
+    folders = {path.parent for path in paths}
+    unpacked = [p for p in paths if p.parent.name == "STATS" and folders & set(p.parent.parents)]
+    paths = [path for path in paths if path not in unpacked]
+    settings = read_settings(paths)
+    listed = listed_sources(settings)
+    mentioned = {path for each in settings.values() for path in each.paths}
+    rest = [path for path in paths if path not in mentioned and not is_settings(path)]
+    own = _first_of(_WANTED, listed)
+    if spare := {source.kind for source in listed} - set(own):
+        notes.append(
+            f"The {' and '.join(sorted(spare))} in {SETTINGS} are not needed, and not read."
+        )
+    published, others = _recognise(rest)
+    files = {kind: published[kind] for kind in published if kind in sum(_absent(_WANTED, own), ())}
+    if absent := _absent(_NEEDED, [*own, *files]):
+        own |= _first_of(
+            absent, named_sources(sorted({*others, *mentioned}), settings, listed, notes)
+        )
+    if absent := _absent(_NEEDED, [*own, *files]):
+        kinds = sum(_absent(_WANTED, [*own, *files]), ())
+        files |= {kind: path for kind, path in _recognise(unpacked)[0].items() if kind in kinds}
+    used = {sheet.path for sources in own.values() for source in sources for sheet in source.sheets}
+    unused = [path.name for path in others if is_table(path) and path not in used]
+    if absent := _absent(_NEEDED, [*own, *files]):
+        raise _lacking(absent[0], where, unused, notes)
+    if settings and unused:
+        notes.append(f"Not in {SETTINGS}, and not read: {', '.join(unused)}.")
+    return files, own
+
+
+def _absent(groups: Iterable[_Kinds], found: Collection[str]) -> list[_Kinds]:
+    return [kinds for kinds in groups if not set(kinds) & set(found)]
+
+
+def _first_of(groups: Iterable[_Kinds], sources: list[Source]) -> dict[str, list[Source]]:
+    """The sources of the first kind in each group that has any."""
+    present = ([k for k in kinds if any(s.kind == k for s in sources)] for kinds in groups)
+    return {kinds[0]: [s for s in sources if s.kind == kinds[0]] for kinds in present if kinds}
+
+
+def _lacking(kinds: _Kinds, where: str, unused: list[str], notes: list[str]) -> InputError:
     names = " or ".join(_KINDS[kind][1] for kind in kinds if kind != "births")
     own = " or ".join(f"{kind}.csv" for kind in kinds if kind != "mortality")
     lack = (
         f"{where} has no file of {kinds[0]}, such as {names}, or a table of your own named {own}."
     )
-    return InputError(" ".join([lack, *unread]))
+    message = " ".join([lack, *notes])
+    if unused:
+        line = as_line(unused[0], [{"kind": "births" if kinds == OF_MOTHERS else kinds[0]}])
+        message += f" If it is in {' or '.join(unused[:10])}, say so in {SETTINGS}, as in:\n{line}"
+    return InputError(message)
 
 
 def _read_published(files: dict[str, Path]) -> tuple[dict[str, xr.DataArray], str]:
     """The databases' tables by kind, and the country that HMD's name."""
-    tables = {kind: read_hmd(path) for kind, path in files.items() if kind not in _OF_MOTHERS}
+    tables = {kind: read_hmd(path) for kind, path in files.items() if kind not in OF_MOTHERS}
     titled = next((table.attrs["country"] for table in tables.values()), "")
-    for kind in set(_OF_MOTHERS) & set(files):
+    for kind in set(OF_MOTHERS) & set(files):
         tables[kind] = read_hfd(files[kind], titled or files[kind].resolve().parent.name)
     for kind, table in tables.items():
         if "age" not in table.dims:
@@ -158,116 +213,15 @@ def _superfluous(best: dict[str, _Found]) -> list[str]:
 
 
 def _check_one_country(tables: dict[str, xr.DataArray], files: dict[str, Path]) -> None:
-    kinds = {code_of(table.attrs["country"]): kind for kind, table in tables.items()}
+    # Every country of HFD's has a code, so any other words in its title are not a country's name.
+    kinds = {
+        (code_of if kind in OF_MOTHERS else place_of)(table.attrs["country"]): kind
+        for kind, table in tables.items()
+        if table.attrs["country"] != table.attrs["title"]
+    }
     kinds.pop(None, None)
     if len(kinds) > 1:
         named = " and ".join(
             f"{files[k]} is of {tables[k].attrs['country']}" for k in kinds.values()
         )
         raise InputError(f"{named}. A folder must hold one country.")
-
-
-_TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls")
-_DEATH_RATES, _CHILDREN = (0.0002, 0.3), (0.1, 15)  # far beyond any that has been recorded
-
-
-def find_sheets(paths: Iterable[Path], notes: list[str]) -> dict[str, list[Sheet]]:
-    """By kind, the sheets whose own title names it, or else whose file's name does."""
-    found: dict[str, list[Sheet]] = {}
-    for path in paths:
-        for sheet in _sheets(path, notes):
-            kinds = kinds_in(sheet.title) or kinds_in(path.stem)
-            for kind in kinds if len(kinds) == 1 or not sheet.title else []:
-                found.setdefault(kind, []).append(sheet)
-    return found
-
-
-def _sheets(path: Path, notes: list[str]) -> list[Sheet]:
-    """A file's sheets, if any could be wanted. An unrelated workbook need not be readable."""
-    suffix = path.suffix.lower()
-    if kinds_in(path.stem):
-        return read_any(path) if suffix in _TEXT + _WORKBOOKS else []
-    try:
-        return read_sheets(path, kinds_in) if suffix in _WORKBOOKS else []
-    except InputError:
-        notes.append(f"{path.name} cannot be read as a workbook, and is ignored.")
-        return []
-
-
-def own_table(kind: str, sheets: list[Sheet], notes: list[str]) -> tuple[xr.DataArray, str]:
-    """One kind of table on the book's conventions, and the names of the files that it is from.
-
-    What was done to it is added to `notes`.
-    """
-    where = " and ".join(dict.fromkeys(str(sheet.path) for sheet in sheets))
-    try:
-        table = from_sheets(sheets, where, Request(kind=kind))
-    except NeedsArgumentError as error:
-        hint = "In a country's folder no such argument can be given, so edit the file instead."
-        raise InputError(f"{error} {hint}") from error
-    done, values = list(table.notes), table.values
-    if table.unknown.any():
-        known = values.sum("age")
-        values = values * (1 + table.unknown / known.where(known > 0, 1))
-        done.append("They are shared between the ages in proportion.")
-    if kind in ("births", "fertility"):
-        done = [note for note in done if "sex" not in note or "unknown" in note]
-        values = _of_mothers(values, kind, where)
-    else:
-        _check_everyone(table, kind, where)
-        if table.last_age < math.inf:
-            done.append(f"Its last age group, from {values.age[-1].item()}, is taken to be open.")
-    if table.day:
-        values = _on_new_years_day(values, table.day, where)
-        done.append("Each 1 January is interpolated between the counts on either side of it.")
-    source = " and ".join(table.files)
-    notes += [f"{source}: {note}" for note in done]
-    return values, source
-
-
-def check_units(country: Country) -> None:
-    """Refuse rates that no country has, which come of tables in different units."""
-    everyone = ["sex", "age"]
-    crude = (country.deaths.sum(everyone) / country.exposure.sum(everyone)).median().item()
-    children = country.fertility.sum("age").median().item()
-    if not _DEATH_RATES[0] < crude < _DEATH_RATES[1]:
-        found = f"the tables give {1000 * crude:,.4g} deaths a year per 1,000 people"
-    elif not _CHILDREN[0] < children < _CHILDREN[1]:
-        found = f"the tables give {children:,.4g} children per woman"
-    else:
-        return
-    raise InputError(
-        f"{found}. One may be in thousands, or hold rates for counts or counts for rates. "
-        'If it is in thousands, put "thousands" in a title above it.'
-    )
-
-
-def _of_mothers(values: xr.DataArray, kind: str, where: str) -> xr.DataArray:
-    """A sex here is the child's if there are two. A lone female is the mother."""
-    if "sex" not in values.dims:
-        return values
-    if values.sex.values.tolist() == ["male"] or (kind == "fertility" and values.sex.size > 1):
-        raise InputError(f"{where} must give {kind} by the mother's age, for all children.")
-    return values.sum("sex", skipna=False)
-
-
-def _check_everyone(table: Table, kind: str, where: str) -> None:
-    values = table.values
-    if "sex" not in values.dims or tuple(values.sex.values) != SEXES:
-        raise InputError(f"{where} must give the {kind} of females and of males, each on its own.")
-    if values.age[0] != 0:
-        raise InputError(f"{where} starts at age {values.age[0].item()}. It must start at 0.")
-    if table.short:
-        raise InputError(
-            f"{where} ends at age {table.last_age:.0f}, but its totals hold more people. "
-            "Add a last, open group, such as 90+."
-        )
-
-
-def _on_new_years_day(values: xr.DataArray, day: tuple[int, int], where: str) -> xr.DataArray:
-    if values.year.size < 3:
-        raise InputError(
-            f"{where} needs three years or more, since its counts are not of 1 January."
-        )
-    gone = (datetime.date(2000, *day) - datetime.date(2000, 1, 1)).days / 366
-    return (gone * values.shift(year=1) + (1 - gone) * values).isel(year=slice(1, None))

@@ -180,7 +180,16 @@ def code_of(country: str) -> str | None:
     >>> code_of("The United States of America"), code_of("France, Total Population"), code_of("Oz")
     ('USA', 'FRATNP', None)
     """
+    return place if (place := place_of(country)) in _NAMES else None
+
+
+def place_of(country: str) -> str:
+    """What all the titles of one country have in common: its code, or else its name.
+
+    >>> place_of("Czech Republic"), place_of("Luxembourg, Total Population")
+    ('CZE', 'luxembourg')
+    """
     name = re.sub(
         r"^the |,? \(?(total|civilian) (national )?population\)?$", "", normalise_label(country)
     )
-    return next((code for code, names in _NAMES.items() if re.fullmatch(names, name)), None)
+    return next((code for code, names in _NAMES.items() if re.fullmatch(names, name)), name)

@@ -8,6 +8,9 @@ from numpy.testing import assert_allclose
 import lib
 from lib.data import templates
 from lib.demography.ages import in_groups
+from popbook.plan import checksums
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 TITLES = {
     "population": "Population size (1-year)",
@@ -176,3 +179,46 @@ def test_tables_in_the_wrong_units_are_refused(tmp_path, truth):
         lib.load_country(tmp_path)
     with pytest.raises(lib.InputError, match="If they are counts"):
         lib.load_country(save(tmp_path, fertility=births))
+
+
+def test_two_countries_are_an_error_though_hfd_has_no_code_for_them(tmp_path, truth):
+    save(tmp_path, births=truth["births"])
+    hmd(tmp_path / "Deaths_1x1.txt", "Luxembourg", "deaths", truth["deaths"])
+    for other in ("Norway", "Greece"):
+        hmd(tmp_path / "Population.txt", other, "population", truth["population"])
+        with pytest.raises(lib.InputError, match=f"of {other} and .* of Luxembourg. A folder must"):
+            lib.load_country(tmp_path)
+    hmd(
+        tmp_path / "Population.txt",
+        "LUXEMBOURG, Total Population",
+        "population",
+        truth["population"],
+    )
+    assert_allclose(lib.load_country(tmp_path).deaths, truth["deaths"])
+
+
+@pytest.mark.parametrize("inside", ["STATS", "OZ/STATS"])
+def test_hmds_unpacked_zip_is_read_and_counts_in_the_checksums(tmp_path, truth, inside):
+    (stats := save(tmp_path, births=truth["births"]) / inside).mkdir(parents=True)
+    hmd(stats / "Population.txt", "Oz", "population", truth["population"])
+    hmd(stats / "Deaths_1x1.txt", "Oz", "deaths", truth["deaths"])
+    country, before = lib.load_country(tmp_path), checksums((), [tmp_path])
+    assert country.name == "Oz"
+    assert_allclose(country.deaths, truth["deaths"])
+    hmd(stats / "Deaths_1x1.txt", "Oz", "deaths", 2 * truth["deaths"])
+    assert checksums((), [tmp_path]) != before
+
+    hmd(tmp_path / "Deaths_1x1.txt", "Oz", "deaths", truth["deaths"])  # the folder's own is first
+    assert lib.load_country(tmp_path).checksum == country.checksum
+
+
+def test_the_readers_notes_reach_the_country(tmp_path, truth):
+    births = truth["births"].to_pandas().T.assign(Change=range(35)).reset_index()
+    people = long(truth["population"]).assign(year=lambda t: (t.year - 1).astype(str) + "-12-31")
+    country = lib.load_country(
+        save(tmp_path, population=people, deaths=truth["deaths"], births=births)
+    )
+    for name, word in {"population.csv": "31 December", "births.csv": "Change"}.items():
+        (note,) = (note for note in lib.read_table(tmp_path / name).notes if word in note)
+        assert f"{name}: {note}" in country.notes
+    assert not any("told apart" in note for note in country.notes)

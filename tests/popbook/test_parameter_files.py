@@ -2,7 +2,7 @@ import pytest
 
 import lib
 from popbook.chapters import Book
-from popbook.parameters import for_chapter, for_chapters
+from popbook.parameters import for_chapter, for_chapters, read_file
 
 SEVERAL = """\
 country: norway
@@ -21,6 +21,13 @@ def test_a_section_overrides_what_is_shared(tmp_path):
     assert given["science_workforce"] == {"seed": "2"}
     assert "country" not in given["participation"]
     assert for_chapter(tmp_path / "all.yml", Book(), "simulation") == given["simulation"]
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f"])
+def test_a_no_break_space_is_a_space(tmp_path, space):
+    (tmp_path / "plain.yml").write_text(SEVERAL)
+    (tmp_path / "pasted.yml").write_text(SEVERAL.replace(" ", space), "utf-8")
+    assert read_file(tmp_path / "pasted.yml") == read_file(tmp_path / "plain.yml")
 
 
 @pytest.mark.parametrize(
