@@ -1,5 +1,8 @@
 """Populations with so few events that most ages have none in most years."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -46,6 +49,19 @@ def test_next_years_deaths_have_little_more_than_poisson_noise(stationary, prese
     assert_allclose(deaths.quantile([0.025, 0.975]), 800 + np.array([-2, 2]) * 800**0.5, atol=25)
 
 
+@pytest.mark.real_data
+@pytest.mark.parametrize("preset", ["recommended", "coherent"])
+def test_a_folder_of_66_000_people_loses_no_more_children_than_it_has_before(preset):
+    country = lib.load_country(Path(os.environ["POPBOOK_DATA"]).parent / "cases/small-country")
+    future = lib.population_model(preset).fit(country).simulate(1, 2000, by_age=["deaths"])
+    assert_allclose(future.deaths.sum("sex").quantile([0.025, 0.975]), [720, 840], atol=15)
+    past, next_year = (
+        deaths.sel(age=slice(14)).sum(["sex", "age"]).mean().item()
+        for deaths in (country.deaths, future.by_age["deaths"])
+    )
+    assert next_year == pytest.approx(past, rel=0.25)
+
+
 def test_lee_carter_takes_no_trend_from_the_noise_in_childhood(stationary):
     fit = lib.models.LeeCarter().fit(stationary.mortality, stationary.exposure)
     for part in fit.parts.values():
@@ -56,6 +72,16 @@ def in_fives(country):
     starts = np.array([0, 1, *range(5, 95, 5)])
     tables = {kind: in_groups(getattr(country, kind), starts) for kind in ("population", "deaths")}
     return assemble("Fives", tables | {"births": in_groups(country.births, np.arange(15, 50, 5))})
+
+
+@pytest.mark.parametrize("preset", ["recommended", "coherent"])
+def test_next_years_deaths_in_five_year_groups_have_a_narrow_interval(preset):
+    country = in_fives(sample_of(376_000).country)
+    deaths = lib.population_model(preset).fit(country).simulate(1, 1000).deaths.sum("sex")
+    low, high = deaths.quantile([0.025, 0.975]).values
+    last = country.deaths[-1].sum().item()
+    assert low < last < high
+    assert 1 < (high - low) / (2 * 1.96 * last**0.5) < 2  # against Poisson noise alone
 
 
 def as_estimated(truth):
