@@ -75,6 +75,12 @@ page.table(pd.DataFrame({"What was done": record.notes}))
 # %% [markdown] table="own-notes"
 # How the data were prepared.
 
+# %% [markdown] unless="'a year off' not in record.notes[0]"
+# ```{warning}
+# The population seems to be a year off, because its youngest children match the births of the wrong year. That puts
+# every cohort, and the whole forecast, a year out. The first row of {numref}`own-notes` gives the `day` that would mend it.
+# ```
+
 # %% [markdown] unless="not record.provisional"
 # ```{note}
 # These figures are the United Nations' estimates {cite:p}`un2024`. Where a country has no recent census or no full
@@ -344,7 +350,23 @@ page.table(examples["fertility"].head(3), 1)
 
 # %% [markdown]
 # A population is taken to be of 1 January, unless its dates or its title say otherwise. To see how one file is
-# read, call `lib.read_table` on it. Where a file could mean two things, you get an error that says which.
+# read, call `lib.read_table` on it.
+#
+# You need not edit or rename a download. Where a file leaves something unsaid, or is in another language, put
+# `read_table`'s arguments in a file called `tables.yml`, in the same folder. This one describes a Czech table of the
+# population on 31 December:
+#
+# ```yaml
+# obyvatelstvo.csv:
+#   kind: population
+#   day: 12-31
+#   where: {year: Rok, sex: Pohlaví, age: Věk}
+#   labels: {Muži: male, Ženy: female, Celkem: total}
+# ```
+#
+# Where a file could mean two things, the error shows the line to add. A wrong day gives no error, so we check it
+# against the births: the children aged 0 on 1 January were born in the year before. If they match another year's
+# births much better, this page warns you. A short record may not show it, so look up the day in any case.
 #
 # ## Summary
 #
