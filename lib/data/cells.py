@@ -2,6 +2,8 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 import pandas as pd
@@ -9,9 +11,9 @@ import pandas as pd
 from lib.errors import InputError, NeedsArgumentError
 
 _GROUPING = " '’"  # tidying has already made every kind of space a plain one
-NIL = ("-", "–", "—")
+NIL = ("-", "–", "—", "−")
 _MISSING = re.compile(
-    r"[.:…]+( ?[a-z]{1,3})?|n\.?/?a\.?|#n/a|nan|null|n\.?[dp]\.?|x|\[[a-z]\]"
+    r"[.:…]+( ?[a-z]{1,3})?|n\.?/?a\.?|#n/a|\*+|nan|null|n\.?[dp]\.?|x|\[[a-z]\]"
     r"|suppressed|not (applicable|available)",
     re.I,
 )
@@ -71,12 +73,11 @@ def is_value(cell: object) -> bool:
     return is_number(cell) or cell in NIL or is_missing(cell)
 
 
-def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: str) -> pd.Series:
-    """Each `cell` as a number. `whole` is whether they count single people, if that is known."""
-    distinct = {cell: bare(cell) for cell in rows["cell"].unique()}
-    mark = decimal or _decimal_mark(list(distinct.values()), whole, where)
+def numbers(rows: pd.DataFrame, mark: str, where: str) -> pd.Series:
+    """Each `cell` as a number of zero or more, given the decimal mark."""
     read = {}
-    for cell, text in distinct.items():
+    for cell in rows["cell"].unique():
+        text = bare(cell)
         value = math.nan if is_missing(cell) else 0.0 if cell in NIL else parse_number(text, mark)
         if value is None or value < 0 or str(cell).endswith("%"):
             row = rows["row"][rows["cell"] == cell].min()
@@ -90,8 +91,15 @@ def numbers(rows: pd.DataFrame, decimal: str | None, whole: bool | None, where: 
     return values.mask(dashes)
 
 
-def _decimal_mark(cells: list[object], whole: bool | None, where: str) -> str:
-    texts = [cell for cell in cells if isinstance(cell, str)]
+def decimal_mark(cells: Iterable[object], separator: str, where: str, *, whole: bool | None) -> str:
+    """The mark that makes numbers of most cells. `whole` is true of counts, and false of rates.
+
+    Either mark makes a number of 1,234. It marks thousands in counts, or beside whole numbers
+    under 1,000, and decimals in rates. In comma-separated text a point marks decimals, but for
+    counts. Anything else is refused.
+    """
+    distinct = set(map(bare, cells))
+    texts = [cell for cell in distinct if isinstance(cell, str)]
     point, comma = ({t for t in texts if parse_number(t, mark) is not None} for mark in ".,")
     if point != comma:
         return "." if len(point - comma) >= len(comma - point) else ","
@@ -99,15 +107,26 @@ def _decimal_mark(cells: list[object], whole: bool | None, where: str) -> str:
     marks = {mark for text in either for mark in ".," if mark in text}
     if not marks:
         return "."
-    # Every such cell is like 1,234. Thousands are marked only from 1,000 up, and then always.
-    others = [
-        value for c in set(cells) - set(either) if (value := parse_number(c, ".")) is not None
-    ]
-    if len(marks) == 1 and whole is False:
-        return marks.pop()
-    if len(marks) == 1 and (whole or others) and all(x < 1000 and x % 1 == 0 for x in others):
-        return "." if "," in marks else ","
+    # Thousands are marked only from 1,000 up, and then always.
+    others = [abs(x) for c in distinct - set(either) if (x := parse_number(c, ".")) is not None]
+    small = all(x < 1000 and x % 1 == 0 for x in others)
+    if len(marks) == 1:
+        if whole is False or (marks == {"."} and separator == "," and not (whole and small)):
+            return marks.pop()
+        if small and (whole or separator == "," or max(others, default=0) >= 10):
+            return "." if "," in marks else ","
     raise NeedsArgumentError(
         f"{where} has {either[0]!r}, whose {'comma' if ',' in either[0] else 'point'} could mark "
         'thousands or decimals. Say which mark is the decimal one, with decimal="." or decimal=",".'
     )
+
+
+def spelling(label: object) -> str:
+    """A name without what typing may vary: its case, a final full stop, how accents are stored."""
+    return unicodedata.normalize("NFKC", str(label)).casefold().rstrip(". ")
+
+
+def spelt_once(labels: pd.Series) -> pd.Series:
+    """Each name as text, as it was first spelt."""
+    first: dict[str, str] = {}
+    return labels.map({x: first.setdefault(spelling(x), str(x)) for x in labels.unique()})

@@ -2,6 +2,8 @@
 
 import codecs
 import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +12,14 @@ import pandas as pd
 import rdata
 import xarray as xr
 
+from lib import limits
 from lib.demography.arrays import SEXES, as_checked_array, check_consecutive
 from lib.errors import InputError, check_choice
-from lib.limits import LARGEST_FILE, check_size
+
+# The code pages that offices still use, the commonest first, and words that give some of them away.
+_CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 949, 936, 950)), "l2"]
+_TELLING = ("女", "歳", "人口", "年齢", "年龄", "여자", "연령", "женщин", "mężczyźni")
+_SMALLER = "Save only the country and the table that you need."
 
 
 def read_bytes(path: Path, most: int | None = None) -> bytes:
@@ -20,11 +27,29 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} cannot be read: it is a folder or a device, and not a file.")
-        check_size(path, most or path.stat().st_size, LARGEST_FILE)
+        limits.check_size(path, most or path.stat().st_size, limits.LARGEST_FILE)
         with path.open("rb") as file:
             return file.read(most)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+
+
+def check_room(path: Path, needed: int) -> None:
+    """Refuse a file that would take more bytes to read than are free."""
+    if needed > (free := limits.free_memory()):
+        raise InputError(
+            f"{path} needs about {needed / limits.MEGABYTE:,.0f} MB of memory to read, and "
+            f"{free / limits.MEGABYTE:,.0f} MB is free. {_SMALLER}"
+        )
+
+
+@contextmanager
+def within_memory(path: object) -> Iterator[None]:
+    """Name the file that was being read if memory runs out all the same."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"{path} needs more memory to read than is free. {_SMALLER}") from None
 
 
 def read_text(path: Path) -> str:
@@ -32,8 +57,8 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path))
 
 
-def decode(data: bytes) -> str:
-    """As `read_text`."""
+def decode(data: bytes, words: Collection[str] = ()) -> str:
+    """As `read_text`, or from another code page if more of the `words` are then found."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", errors="replace")
     for zeros, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
@@ -44,7 +69,13 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        pass
+
+    def found(code_page: str) -> int:
+        top = data[:200_000].decode(code_page, errors="replace").lower()
+        return 0 if "\ufffd" in top[:-1] else sum(x.lower() in top for x in (*words, *_TELLING))
+
+    return data.decode(max(_CODE_PAGES, key=found), errors="replace")
 
 
 def rows_to_array(rows: pd.DataFrame, name: str) -> xr.DataArray:

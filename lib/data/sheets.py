@@ -1,29 +1,22 @@
-"""Workbooks and delimited text to rows of cells, and what the readers of those rows share."""
+"""Workbooks and text files as sheets of cells, and what the readers of those sheets share."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-import xlrd
-
 from lib.data.cells import parse_count
-from lib.data.files import read_bytes, read_text
+from lib.data.files import decode, read_bytes, within_memory
+from lib.data.formats import XLS_MARK, ZIP_MARK, Cells, open_archive, text_cells, workbook_cells
 from lib.errors import InputError
-from lib.limits import LARGEST_UNPACKED, check_size
 
 Row = dict[int, Any]  # the cells that are not blank, by column
-Cells = Iterable[Iterable[Any]]
 
-_XLS_MARK = bytes.fromhex("d0cf11e0")
-
+# Full-width digits and their marks become plain ones, and spaces of no width go.
+_PLAIN = {wide: wide - 0xFEE0 for wide in range(0xFF0C, 0xFF1A)} | {0x200B: None, 0xFEFF: None}
 _TOTAL = re.compile(r"\b(sub)?totals?\b", re.I)
 
 
@@ -34,6 +27,7 @@ class Sheet:
     path: Path
     title: str
     rows: dict[int, Row]
+    separator: str = ""  # of a delimited text file
 
     def __str__(self) -> str:
         return f"{self.path}, sheet {self.title!r}," if self.title else f"{self.path},"
@@ -83,35 +77,39 @@ class Sheet:
         return InputError(f"{self} row {number}, has {shown} where {wanted} should be.")
 
 
-def is_workbook(data: bytes) -> bool:
-    """Whether a file starts as .xlsx and .xls files do."""
-    return data.startswith((b"PK\x03\x04", _XLS_MARK))
-
-
 def read_sheets(
     path: Path, wanted: Callable[[str], object] = bool, *, member: str | None = None
 ) -> list[Sheet]:
-    """The `wanted` sheets of an .xlsx or .xls file, or of the one called `member` in a zip file.
+    """The `wanted` sheets of a workbook, or of the one called `member` in a zip file.
 
     Titles and text have their spaces tidied.
     """
-    data = read_bytes(path)
     try:
-        if member is not None:
-            data = _archive(data, path).read(member)
-        if not data.startswith(_XLS_MARK):
-            _archive(data, path)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
-            sheets = _xls_sheets(data) if data.startswith(_XLS_MARK) else _xlsx_sheets(data)
-            titled = ((_tidy(title), cells) for title, cells in sheets)
-            return [
-                Sheet(path, title, tidy_rows(cells)) for title, cells in titled if wanted(title)
-            ]
+        with within_memory(path):
+            data = read_bytes(path)
+            if member is not None:
+                data = open_archive(data, path).read(member)
+            sheets = workbook_cells(data, path, lambda title: wanted(_tidy(title)))
+            return [Sheet(path, _tidy(title), _tidy_rows(cells)) for title, cells in sheets]
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails as a zip file or as XML, in many ways
         raise InputError(f"{path} is not an Excel workbook that can be read ({error}).") from error
+
+
+def read_any(path: Path, words: Collection[str] = ()) -> list[Sheet]:
+    """The sheets of a workbook, or a text file as one sheet with no title.
+
+    `words` that the text should hold settle its encoding, if that is not Unicode.
+    """
+    if read_bytes(path, 8).startswith((ZIP_MARK, XLS_MARK)):
+        return read_sheets(path)
+    try:
+        with within_memory(path):
+            sheets, separator = text_cells(decode(read_bytes(path), words).rstrip("\x1a"), path)
+            return [Sheet(path, _tidy(name), _tidy_rows(x), separator) for name, x in sheets]
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as CSV: {error}.") from error
 
 
 def kind_of(text: object, patterns: Mapping[str, str]) -> str | None:
@@ -119,91 +117,35 @@ def kind_of(text: object, patterns: Mapping[str, str]) -> str | None:
     return next((kind for kind, p in patterns.items() if re.search(p, str(text), re.I)), None)
 
 
+def row_numbers(numbers: Collection[int]) -> str:
+    """Some rows of a sheet, in few words.
+
+    >>> row_numbers([2, 3, 4, 9]), row_numbers(range(1, 40, 2))
+    ('rows 2–4, 9', 'rows 1, 3, 5, 7, 9, 11 and 14 more')
+    """
+    rows = set(numbers)
+    ends = sorted(n for n in rows if n + 1 not in rows)
+    runs = list(zip(sorted(n for n in rows if n - 1 not in rows), ends, strict=True))
+    shown = ", ".join(f"{first}" + f"–{last}" * (last > first) for first, last in runs[:6])
+    more = sum(last - first + 1 for first, last in runs[6:])
+    return f"row{'s' * (len(rows) > 1)} {shown}" + f" and {more:,} more" * (more > 0)
+
+
 def is_total(row: Row) -> bool:
     """Whether any label in a row marks it as a total or a subtotal."""
     return any(isinstance(cell, str) and _TOTAL.search(cell) for cell in row.values())
 
 
-def _archive(data: bytes, path: Path) -> zipfile.ZipFile:
-    """A zip file, unless it would unpack to too much. `zipfile` holds it to the sizes it states."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    check_size(f"Unpacked, {path}", sum(f.file_size for f in archive.filelist), LARGEST_UNPACKED)
-    return archive
-
-
-def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs record a smaller range than they fill
-        yield sheet.title, sheet.values
-
-
-def _xls_sheets(data: bytes) -> Iterator[tuple[str, Cells]]:
-    def value(cell: Any) -> Any:  # an error's code is a number, and must not pass for a count
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        is_error = cell.ctype == xlrd.XL_CELL_ERROR
-        return xlrd.error_text_from_code[cell.value] if is_error else cell.value
-
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
-    for sheet in book.sheets():
-        yield sheet.name, (map(value, row) for row in sheet.get_rows())
-
-
-def tidy_rows(sheet: Cells) -> dict[int, Row]:
+def _tidy_rows(sheet: Cells) -> dict[int, Row]:
     """The rows that are not blank, by number from 1, with the spaces in their text tidied."""
-    rows = {}
+    rows, tidy = {}, cache(_tidy)  # so that a label which is repeated is stored once
     for number, values in enumerate(sheet, 1):
         filled = [(column, cell) for column, cell in enumerate(values) if cell is not None]
-        cells = ((column, _tidy(x) if isinstance(x, str) else x) for column, x in filled)
+        cells = ((column, tidy(x) if isinstance(x, str) else x) for column, x in filled)
         if row := {column: cell for column, cell in cells if cell != ""}:
             rows[number] = row
     return rows
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.split())
-
-
-_SEPARATORS = ",;\t|"
-_GLANCE = 100_000  # the characters from which the separator is judged
-
-
-def read_any(path: Path) -> list[Sheet]:
-    """The sheets of a workbook, or a delimited text file as one sheet with no title."""
-    if is_workbook(read_bytes(path, 8)):
-        return read_sheets(path)
-    text = read_text(path).rstrip("\x1a")
-    if "\0" in text:
-        raise InputError(f"{path} is neither a workbook nor text. Save it as CSV in UTF-8.")
-    try:
-        fits = {each: _fit(list(_split(text[:_GLANCE], each))) for each in _SEPARATORS}
-        best = max(fits, key=fits.__getitem__)
-        rows = _split(text, best) if fits[best][0] else map(_words, text.splitlines())
-        return [Sheet(path, "", tidy_rows(rows))]
-    except csv.Error as error:
-        raise InputError(f"{path} cannot be read as CSV: {error}.") from error
-
-
-def _split(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-
-
-def _words(line: str) -> list[str]:
-    """The cells of a line that has only spaces between them, and quotes around any with spaces."""
-    return [quoted or word for quoted, word in re.findall(r'"([^"]*)"|(\S+)', line)]
-
-
-def _fit(rows: list[list[str]]) -> tuple[bool, bool, int]:
-    """How much like a table the rows are, as a key to sort by.
-
-    Decimal commas can look like separators. But the true one splits the headings too, and leaves
-    no other separator inside the cells.
-    """
-    split = [row for row in rows if len(row) > 1 and any(re.search(r"\d", cell) for cell in row)]
-    with_digits = sum(any(re.search(r"\d", cell) for cell in row) for row in rows)
-    clean = sum(not re.search(r"[;\t|]", "".join(row)) for row in split)
-    usual = Counter(map(len, split)).most_common(1)[0][0] if split else 2
-    headings = [row for row in rows if len(row) >= usual]
-    words = max((sum(bool(re.search(r"[^\W\d]", c)) for c in row) for row in headings), default=0)
-    return bool(headings) and 3 * len(split) >= with_digits, 2 * clean >= len(split), words
+    return " ".join(text.translate(_PLAIN).split())

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -12,9 +13,16 @@ import pandas as pd
 from lib.data.cells import is_number, is_value
 from lib.data.sheets import Row
 from lib.data.spreadsheets import labels
-from lib.data.spreadsheets.labels import ABOUT_THE_FILE, DIMS, TOTAL, parse_date, when_within
+from lib.data.spreadsheets.labels import (
+    ABOUT_THE_FILE,
+    DIMS,
+    TOTAL,
+    day_within,
+    parse_date,
+    when_within,
+)
 from lib.data.spreadsheets.request import Places
-from lib.demography.age_labels import ages_within, normalise_label, parse_ages
+from lib.demography.age_labels import ages_by_position, ages_within, normalise_label, parse_ages
 from lib.errors import NeedsArgumentError
 
 OVER = "over:"  # starts the name of the other words in one row of headings, such as "deaths"
@@ -22,11 +30,13 @@ BLANK = "(blank)"
 Labels = dict[str, Any]
 
 _NAMES = {
-    "age": r"(?<![a-z])(age|alter|edad|alder|leeftijd|eta\b|idade)|^x$",
+    "age": r"(?<![a-z])(age|alter|edad|alder|leeftijd|eta\b|idade)|^x$|年齢|연령",
     "sex": r"sex|gender|geschlecht|geslacht|sesso|^kj?[oø]nn?$",
     "year": r"year|cohort|jahr|annee|\ban(n?o|io)\b|^ar$|time|period|date|fecha|stichtag|zeit",
 }
 _MEASURES = r"specific|\brates?\b|\bratio\b|median|\bmean\b|^(deaths|births|population) by"
+_MEASURES += r"|, by |: .* - .*: "  # "Persons, by age and sex"; "Sex: all - Age: 0-4"
+_CHANGE = r"\b(change|since|growth|compared)\b"
 
 
 @lru_cache(10_000, typed=True)
@@ -44,17 +54,60 @@ def labels_in(cell: object, ages_too: bool) -> Labels:
         return {"year": parse_date(cell)}
     if ages_too and parse_ages(cell):
         return {"age": cell}
+    if re.search(_CHANGE, normalise_label(cell)):  # its year is not that of a count
+        return {"text": str(cell)}
     year, rest = when_within(cell)
     sex, rest = labels.sex_within(re.sub(r"(?<=^pop)(?=(fe)?male|total)", " ", rest))
-    letter = re.fullmatch(r"(?:(.*) )?([mfwh])|([mfwh]) ?(\d.*)", rest.strip())
+    letter = re.fullmatch(r"(?:(.*[^+&]) )?([mfwh])|([mfwh]) ?(\d.*)", rest.strip())
     if letter and not sex:
         sex, rest = letter[2] or letter[3], letter[1] or letter[4] or ""
-    age, rest = ages_within(rest) if ages_too else (None, rest)
+    age = None
+    if ages_too:
+        day, undated = day_within(rest)
+        age, others = ages_within(undated)
+        rest = rest.replace(age, " ", 1) if age and day else others if age else rest
     rest = " ".join(rest.strip(" ,;:/-()").split())
     found = {"year": year, "sex": sex, "age": age, "text": rest}
     if not (year or sex or age):
         found["text"] = str(cell)
     return {key: label for key, label in found.items() if label}
+
+
+def _are_ages(cells: Collection[object]) -> bool:
+    """Whether labels run through the ages, whatever their words: from 0 or the teens, past 40."""
+    if not 3 < len(cells) < 400:
+        return False
+    guessed = ages_by_position(cells)
+    groups = [group for cell in cells if (group := guessed.get(cell) or parse_ages(cell))]
+    starts = sorted({group.first for group in groups})
+    if len(groups) < 0.8 * len(cells) or starts[-1] < 40 or starts[0] not in (0, *range(10, 21)):
+        return False
+    return {later - earlier for earlier, later in pairwise(starts[1:])} <= {1, 4, 5, 10}
+
+
+def _level_labels(level: Row, ages_too: bool) -> dict[Any, Labels]:
+    """`labels_in` each heading of one row, where numbers that run through the ages are ages."""
+    cells = list(dict.fromkeys(level.values()))
+    # Beside plain ages, "Women 15-49" is some other measure.
+    within = sum(bool(parse_ages(cell)) for cell in cells) < 2
+    read = {x: labels_in(x, ages_too and (within or bool(parse_ages(x)))) for x in cells}
+    known = [found["age"] for found in read.values() if "age" in found]
+    words = {
+        x: day_within(found.get("text", ""))[1] for x, found in read.items() if "age" not in found
+    }
+    numbers = {x: "-".join(re.findall(r"\d+", text)) for x, text in words.items()}
+    for ages in (
+        {x: words[x] for x in words if numbers[x]},
+        {x: n for x, n in numbers.items() if n},
+    ):
+        if ages_too and ages and _are_ages(dict.fromkeys([*known, *ages.values()])):
+            guessed = ages_by_position([*known, *ages.values()])
+            for x, age in ages.items():
+                if age in guessed or (within and parse_ages(age)):
+                    text = re.sub(r"\d+", "", read[x]["text"], count=numbers[x].count("-") + 1)
+                    read[x] |= {"age": age, "text": " ".join(text.split())}
+            break
+    return read
 
 
 def column_labels(
@@ -66,7 +119,9 @@ def column_labels(
     """
     spread = dict(zip(rows, _spread(list(rows.values()), columns), strict=True))
     levels = [level for n, level in spread.items() if n not in named]
-    read = {cell: labels_in(cell, ages_too) for level in levels for cell in level.values()}
+    read = {
+        cell: found for level in levels for cell, found in _level_labels(level, ages_too).items()
+    }
     if _is_one_of_several_measures(list(read.values()), levels, columns):
         read = {cell: _without_sex(cell, found) for cell, found in read.items()}
     dims = {dim for dim in ("sex", "age") if any(dim in found for found in read.values())}
@@ -150,14 +205,28 @@ _OF_BIRTH = r"birth|born|cohort|geburt|jahrgang|naissance|nacimiento"
 _UPPER_END = r"(end|to|max|upper|high|bis)$"
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     """A column of a block, at its `place` in the sheet. Its `role` is empty until it is known."""
 
     place: int
-    name: Any
+    headings: list[Any]
     cells: pd.Series
     role: str = ""
+
+    @cached_property
+    def name(self) -> Any:
+        """The lowest heading, or the one over it if that names its labels: units may follow."""
+        named = [x for x in self.headings[-2:] if dims_named(x)]
+        lowest = self.headings[-1] if self.headings else ""
+        is_label = any(read(lowest) for read in READERS.values())
+        fits = [x for x in named if any(self.share(dim) >= 0.5 for dim in dims_named(x))]
+        return fits[-1] if fits and not is_label else lowest
+
+    @cached_property
+    def filled(self) -> pd.Series:
+        """The cells, where a label that is written once holds for the rows under it."""
+        return _filled(self.cells)
 
     @cached_property
     def seen(self) -> list[Any]:
@@ -184,32 +253,57 @@ class Column:
         return bool(words)
 
 
-def assign_roles(columns: list[Column], places: Places, where: str) -> None:
+def assign_roles(columns: list[Column], places: Places, sections: Labels, where: str) -> None:
     """Give each column its role: one of `DIMS`, `VALUES`, `OTHER` labels, or `UNUSED`."""
     given = {*places.columns.values(), *places.rows.values()}
     for column in columns:
         unused = UNUSED if _is_of_other_years(column, columns) else ""
         column.role = places.columns.get(column.place, unused)
+    headed = [column for column in columns if _heads_values(column)]
+    aged = [column for column in headed if parse_ages(column.name)]
+    if len(aged) == 1 and _are_ages(aged[0].seen):  # a heading such as AGE100
+        headed.remove(aged[0])
     for dim in DIMS:
-        free = [
-            c
-            for c in columns
-            if not c.role and c.seen and not (parse_date(c.name) or parse_ages(c.name))
-        ]
+        free = [c for c in columns if not c.role and c.seen and c not in headed]
         rivals = sorted((c for c in free if _holds(c, dim)), key=lambda c: _rank(c, dim))
         if dim == "year" and dim not in given:
             _check_same_years(rivals, where)
         for column in rivals:
             column.role = OTHER
         if dim not in given:
-            for column in rivals[:1] or _guess(free, columns, dim):
+            is_known = dim == "age" and parse_ages(sections.get(dim))
+            for column in rivals[:1] or ([] if is_known else _guess(free, columns, dim)):
                 column.role = dim
     numeric = [c for c in columns if not c.role and (c.is_numeric or _is_unfilled(c))]
-    counts = [column for column in numeric if not _is_of_codes(column)]
-    for column in counts or numeric:
-        column.role = UNUSED if VALUES in given else VALUES
+    counts = [column for column in numeric if not _is_of_codes(column)] or numeric
+    stubs = [column for column in columns if column not in counts]
+    for column in counts if VALUES not in given else []:
+        if column is counts[-1] or not _is_of_categories(column, stubs, counts[-1]):
+            column.role = VALUES
     for column in columns:
         column.role = column.role or OTHER
+
+
+def _heads_values(column: Column) -> bool:
+    """Whether a column is of one year or age, or has the numbers of one sex or of a total."""
+    name = column.name
+    is_count = len(str(name)) > 1 and (labels.sex(name) or labels.total_or_unknown(name))
+    return bool(parse_date(name) or parse_ages(name) or (is_count and column.is_numeric))
+
+
+def _is_of_categories(column: Column, stubs: list[Column], last: Column) -> bool:
+    """Whether a column's whole numbers are labels: they repeat, and the other labels need them."""
+    name, uses = column.name, column.filled.value_counts()
+    if column.cells.iloc[0] is None or not all(str(x).isdigit() for x in uses.index):
+        return False
+    found = set(labels_in(name, True)) - {"year"}
+    if found - {"text"} or labels.kinds_in(name) or labels.total_or_unknown(name):
+        return False
+    if uses.min() < 2 and not parse_ages(last.name):
+        return False
+    if any(stub.role in DIMS and stub.place > column.place for stub in stubs):
+        return True
+    return bool(stubs) and bool(pd.concat([s.filled for s in stubs], axis=1).duplicated().any())
 
 
 def _is_unfilled(column: Column) -> bool:
@@ -221,15 +315,26 @@ def _holds(column: Column, dim: str) -> bool:
     headed = dim in dims_named(column.name)
     if dim == "sex" and headed and len(column.seen) <= 4:
         return True  # codes, whose meaning the user is asked for
+    if (
+        dim == "age"
+        and sum(bool(parse_ages(x)) and not is_number(x) for x in column.seen[:400]) > 3
+    ):
+        return True  # among other things, perhaps
     return column.share(dim) >= 0.5 and (headed or column.is_worded(dim))
 
 
-def _rank(column: Column, dim: str) -> tuple[bool | int, ...]:
+def _rank(column: Column, dim: str) -> tuple[float, ...]:
     """The best column sorts first: labels before codes, and single ages before their groups."""
     name = normalise_label(column.name)
     secondary = labels.is_code(name) or bool(re.search(_UPPER_END, name))
     detail = column.cells.nunique() if dim == "age" else dim in dims_named(name)
-    return column.share(dim) <= 0.5, secondary, -detail, not column.is_worded(dim)
+    return (
+        column.share(dim) <= 0.5,
+        secondary,
+        -detail,
+        -column.share(dim),
+        not column.is_worded(dim),
+    )
 
 
 def _is_of_other_years(column: Column, columns: list[Column]) -> bool:
@@ -267,23 +372,34 @@ def _check_same_years(rivals: list[Column], where: str) -> None:
 
 
 def _guess(free: list[Column], columns: list[Column], dim: str) -> list[Column]:
-    """Bare numbers under no known heading are labels only at the left edge of the table."""
-    ages_across = sum(bool(parse_ages(column.name)) for column in columns) > 1
-    if dim == "sex" or (dim == "age" and ages_across):
+    """The column of years or ages under no known heading, by its values and its place."""
+    across = [labels_in(column.name, True).get(dim) for column in columns]
+    if dim == "sex" or len(set(across) - {None}) > 1:
         return []
+    if dim == "age" and any(_split(column.cells, dim) for column in free if not column.is_numeric):
+        # `with_inner_labels` will read them and keep their other words, if it knows them all.
+        odd = [
+            c for c in free if any(not ages_within(x)[0] for x in ages_by_position(c.seen[:400]))
+        ]
+        return [column for column in odd if _are_ages(column.seen)][:1]
+    # A column that is headed age, but was not understood, is no reason to take another.
+    at_edge = dim == "year" or not any(dim in dims_named(c.name) for c in free if not c.is_numeric)
     for column in columns[:-1]:
-        is_free = any(column is each for each in free)
-        if is_free and column.share(dim) == 1 and (dim == "year" or _may_be_ages(column)):
-            return [column]
-        if not column.role and column.is_numeric and not _is_of_codes(column):
-            break
+        if column in free and not labels.is_code(column.name):
+            if at_edge and column.share(dim) == 1 and (dim == "year" or _may_be_ages(column)):
+                return [column]
+            if dim == "age" and _are_ages(column.seen):
+                return [column]
+            if dim == "year" and column.share(dim) == 1 and column.filled.value_counts().min() > 1:
+                return [column]
+        at_edge &= bool(column.role) or not column.is_numeric or _is_of_codes(column)
     return []
 
 
 def _may_be_ages(column: Column) -> bool:
     """Numbers that start at 1 are those of rows, months or regions."""
     youngest = min(group.first for cell in column.seen if (group := parse_ages(cell)))
-    return not labels.is_code(column.name) and (youngest == 0 or youngest >= 10)
+    return youngest == 0 or youngest >= 10
 
 
 def _is_of_codes(column: Column) -> bool:
@@ -303,13 +419,7 @@ def row_labels(columns: list[Column]) -> pd.DataFrame:
     """By row number, the labels of `DIMS` that the columns give, and any `BESIDE` ones."""
     values = [column for column in columns if column.role == VALUES]
     dims = [column for column in columns if column.role in DIMS]
-    found: dict[str, pd.Series] = {}
-    for column in dims:
-        # A label that is written once holds for the rows under it, unless it is the innermost.
-        innermost = column.role == "age" and column is dims[-1]
-        found[column.role] = column.cells if innermost else _filled(column.cells)
-    if dims:
-        found |= _nested(dims[-1], [dim for dim in DIMS if dim not in found])
+    found = {column.role: column.filled for column in dims}
     wanted = pd.Series(True, columns[0].cells.index)
     for column in columns:
         if column.role != OTHER:
@@ -319,10 +429,48 @@ def row_labels(columns: list[Column]) -> pd.DataFrame:
         is_stub = column.place < values[-1].place and column.cells.iloc[0] is not None
         name = f"{BESIDE}{column.name or column.place + 1}"
         name += f" ({column.place + 1})" * (name in found)
-        found[name] = _filled(column.cells) if is_stub else column.cells
+        found[name] = column.filled if is_stub else column.cells
+    for column in dims:
+        # A blank stands for the label above it, unless it is in a total or would repeat a row.
+        blank = column.cells.isna()
+        if column.role == "age" and column is dims[-1]:
+            found["age"] = column.cells
+        elif column.role != "year" and 0 < blank.mean() < 0.5:
+            twice = pd.DataFrame(found).duplicated(keep=False)
+            if column.role == "sex" and "age" in found:
+                twice |= found["age"].map(labels.total_or_unknown) == TOTAL
+            found[column.role] = column.filled.mask(blank & twice, TOTAL)
+    if dims:
+        absent = [dim for dim in DIMS if dim not in found]
+        found |= _nested(dims[-1], absent) or _headed_runs(dims[-1], absent)
     if len(dims) > 1:  # a row with only an outer label heads those below it
         wanted &= pd.concat([c.cells for c in (dims[-1], *values)], axis=1).notna().any(axis=1)
     return pd.DataFrame(found, wanted.index)[wanted]
+
+
+def with_inner_labels(rows: pd.DataFrame, absent: Collection[str]) -> pd.DataFrame:
+    """The rows with the `absent` sexes or ages taken out of longer labels, as in "Men (number)"."""
+    for name in [name for name in rows if name.startswith(BESIDE)]:
+        for dim in ("sex", "age"):
+            if dim in absent and dim not in rows and (split := _split(rows[name], dim)):
+                own = {
+                    x: label or (TOTAL if dim == "sex" else x) for x, (label, _) in split.items()
+                }
+                rest = {x: text for x, (_, text) in split.items()}
+                rows = rows.assign(**{dim: rows[name].map(own), name: rows[name].map(rest)})
+    return rows
+
+
+def _split(cells: pd.Series, dim: str) -> dict[Any, tuple[str | None, str]]:
+    """Each label's sex or age and its other words, if half of the labels name one, or four ages."""
+    distinct = cells.dropna().unique()
+    if len(distinct) > 1000 or any(map(is_number, distinct[:1])):
+        return {}
+    split = {x: (labels.sex_within if dim == "sex" else ages_within)(x) for x in distinct}
+    found = [label for label, _ in split.values() if label]
+    if len(set(found)) < 2 or (2 * len(found) < len(split) and len(set(found)) < 4):
+        return {}
+    return {x: (label, " ".join(rest.split()) or BLANK) for x, (label, rest) in split.items()}
 
 
 def _filled(cells: pd.Series) -> pd.Series:
@@ -350,6 +498,27 @@ def _nested(column: Column, absent: list[str]) -> dict[str, pd.Series]:
     of_rows = column.cells.map(dim_of.get)
     counts = Counter(of_rows.dropna())
     inner = max(counts, key=lambda dim: (counts[dim], dim != "age"))
-    outer = [dim for dim in counts if dim != inner]
+    # Rows for Males and Females that are not both followed by ages head nothing.
+    heads = column.cells[of_rows != of_rows.shift(-1)]
+    outer = [
+        dim
+        for dim in counts
+        if dim != inner
+        and (heads[of_rows == dim].nunique() >= min(2, column.cells[of_rows == dim].nunique()))
+    ]
     found = {dim: _filled(column.cells.where(of_rows == dim, None)) for dim in outer}
     return found | {inner: column.cells.mask(of_rows.isin(outer), TOTAL)}
+
+
+def _headed_runs(column: Column, absent: list[str]) -> dict[str, pd.Series]:
+    """The labels in rows such as "Male residents", each of which heads a run of the ages."""
+    ages = [cell for cell in column.seen if parse_ages(cell)]
+    if column.role != "age" or not ages:
+        return {}
+    is_head = (column.cells.shift(-1) == ages[0]) & ~column.cells.isin(ages)
+    heads = column.cells.where(is_head, None)
+    if heads.nunique() < 2 or not is_head.iloc[0]:
+        return {}
+    found = pd.DataFrame({f"{BESIDE}{column.name or column.place + 1}": _filled(heads)})
+    totals = column.cells.mask(heads.notna(), TOTAL)
+    return dict(with_inner_labels(found, set(absent)).assign(age=totals).items())

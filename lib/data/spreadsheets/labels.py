@@ -1,5 +1,8 @@
 """What a label means, in several languages: a sex, a total, a date, a kind of table or a unit."""
 
+# ruff: noqa: RUF001
+
+import calendar
 import datetime
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -14,20 +17,23 @@ TOTAL, UNKNOWN = "total", "unknown"
 
 _TOTALS = (
     r"(grand |sub ?)?(total|totals|totale|totalt|totaal)( .*)?|t|all|persons?|people|both( sexes)?"
-    r"|all (ages|sexes|persons|people|genders)|.* (total|insgesamt|zusammen)|insgesamt|zusammen"
+    r"|all (ages|sexes|persons|people|genders)|.*[ /-](total|insgesamt|zusammen)|insgesamt|zusammen"
     r"|gesamt|summe?|alle( alter.*)?|beide geschlechter|ensemble|tous( les)? ages|(les )?deux sexes"
     r"|ambos( sexos)?|todas las edades|todos|(.* )?i alt|begge kjonn|bada konen"
+    r"|yhteensa|alls|ogołem|razem|toplam|всего|оба пола|(総数|合?計|总计|합?계)( .*)?"
 )
 _UNKNOWNS = (
     r"(.* )?(unknown|not (stated|known|specified|reported)|unspecified|unbekannt\w*|ohne angabe"
     r"|inconnue?s?|non (declare|precise)e?s?|desconocid[oa]s?|no (consta|especificad[oa])"
-    r"|ignorad[oa])( .*)?|unk|u|ns|onbekend|uoppgitt|okand|non indicato"
+    r"|ignorad[oa])( .*)?|unk|u|ns|onbekend|uoppgitt|okand|non indicato|.*(不詳|미상)"
 )
 _SEXES = {
     "female": r"females?|wom[ae]n|girls?|femmes?|feminin|filles?|frauen|frau|weiblich\w*|madchen"
-    r"|mujer(es)?|femenino|ninas|kvinn[oe]r|kvinder|vrouwen|femmine",
+    r"|mujer(es)?|femenino|ninas|kvinn[oe]r|kvinder|vrouwen|femmine|mulher(es)?|feminino|naiset"
+    r"|konur|kobiety|kad[ıi]n|женщины|女性?|여자",
     "male": r"males?|m[ae]n|boys?|hommes?|masculino?|garcons?|ma(e)?nner|mann|ma(e)?nnlich\w*"
-    r"|jungen|hombres?|varon(es)?|menn|mænd|mannen|maschi",
+    r"|jungen|hombres?|varon(es)?|menn|mænd|mannen|maschi|home(m|ns)|miehet|karlar"
+    r"|mezczyzni|erkek|мужчины|男性?|남자",
 }
 _LETTERS = {"f": "female", "w": "female", "k": "female", "h": "male", "m": "m", "v": "v"}
 _CODES = r"(.* )?(codes?|id|index|no\.?|nr\.?|decimals|coordinate|mult|flags?|status|footnotes?)"
@@ -42,16 +48,16 @@ def is_code(heading: object) -> bool:
 @lru_cache(100_000, typed=True)
 def total_or_unknown(cell: object) -> str | None:
     """`TOTAL` or `UNKNOWN`, where a label is one of those."""
-    text = re.sub(r"^\d+ (?=\D)|^age,|[,(].*", "", uncoded(cell)).strip()
+    text = re.sub(r"^\d+ (?=\D)|^age,|^sex |[,(].*", "", uncoded(cell)).strip()
     if re.fullmatch(_UNKNOWNS, text):
         return UNKNOWN
-    return TOTAL if re.fullmatch(_TOTALS, text) else None
+    return TOTAL if re.fullmatch(_TOTALS, text) and not is_summary(text) else None
 
 
 @lru_cache(100_000, typed=True)
 def sex(cell: object) -> str | None:
     """The sex that a whole label names. "m" and "v" depend on the language: see `settle_sexes`."""
-    text = re.sub(r"^(\d|[a-z]) (?=\w{3})|\.$", "", uncoded(cell))
+    text = re.sub(r"^(\d|[a-z]) (?=\w{3})|^sex |\.$", "", uncoded(cell))
     named = [name for name, words in _SEXES.items() if re.fullmatch(words, text)]
     return named[0] if named else _LETTERS.get(text)
 
@@ -80,23 +86,45 @@ def settle_sexes(labels: Collection[object], where: str) -> dict[str, str]:
 
 Day = tuple[int, int]  # a month, and a day of it
 NEW_YEAR, MID_YEAR, YEAR_END = (1, 1), (7, 1), (12, 31)
+MONTH, QUARTER = 0, -1  # in place of the day, for a whole month or the quarter that ends with it
+MEAN = (0, 0)  # over a year
 
 # Words about the file itself, whose date is not that of the data.
 ABOUT_THE_FILE = (
     r"updat|modif|publi|releas|extract|download|source|quelle|fuente|\bstand\b|©|copyright"
     r"|mise? a jour|tab(le|el)\w* *\d{4}"
 )
-_MONTHS = (
-    "jan|ene feb|fev mar|maer apr|avr|abr ma[iy] jun|juin jul|juil aug|aou|ago sep o[ck]t nov "
-    "de[cz]|dic"
+_MONTH_NAMES = (
+    "january januari januar janvier enero gennaio janeiro",
+    "february februari februar fevrier febrero febbraio fevereiro",
+    "march mars marz maerz marzo marco maart marts",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus augusti",
+    "september septembre septiembre settembre setembro",
+    "october octobre oktober octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december decembre dezember diciembre dicembre dezembro desember",
 )
-_MONTH_ENDS = "ary|ar|ier|ro|ber|bre|ch|z|zo|s|il|y|yo|e|i|io|let|ust|t|sto"
+_MONTHS = [
+    r"(?:{})\b\.?".format("|".join(x[:size] for x in names.split() for size in (None, 4, 3)))
+    for names in _MONTH_NAMES
+]
 _YEAR = r"(?<![\d.,])(1[6-9]\d\d|2[01]\d\d)(?!\d)"
+_OF_THE_YEAR = r"(?:\w{1,3}[ ']){0,2}(?:year|period\w*|jahres|annee|ann?o|jaar|aret)\b"
+_MEAN = r"\b(?:mean|average|avg|moyenne|medi[ao]|durchschnittliche|mittlere|gemiddelde)\b"
 _NAMED_DAYS = {
-    r"\bmid(?:-| )?year\b|\bmid\b|jahres(?:mitte|durchschnitt)|mitad de(?:l)? ano": MID_YEAR,
-    r"\b(?:mean|average) (?=population)|mean year ended|annual-jun": MID_YEAR,
-    r"\b31\. ?12\.?|\b31/12\b|end of (?:the )?(?:year|period)|year-? ?end\b": YEAR_END,
-    r"jahresende|fin d'annee|annual-dec": YEAR_END,
+    # "average resident population", "annual mean", "población media"; but not "mean age"
+    rf"{_MEAN}(?=(?: (?!age|of)\w+){{0,2}} \w*(?:popula|bevo))|(?:annual|yearly) {_MEAN}(?! age)"
+    rf"|(?<=opulation |poblacion |populacao |polazione ){_MEAN}|mean year ended"
+    r"|jahresdurchschnitt|m[ei]d+elfolk": MEAN,
+    rf"\bmid(?:-| ?year)?\b|jahresmitte|\b(?:mitte|mitad|milieu|middle) {_OF_THE_YEAR}": MID_YEAR,
+    # "end of the year", "Ende des Jahres", "31.12."
+    rf"\b(?:ende?|fine?|final|fim|einde?|slutet|utgangen) {_OF_THE_YEAR}|year-? ?end\b|jahresende"
+    r"|\barets (?:slut|utgang)|\bultimo\b|\b31[./] ?12\b\.?|\b12/31\b|年末": YEAR_END,
+    rf"\b(?:start|beginning|anfang|debut|inicio) {_OF_THE_YEAR}|\b0?1\.0?1\.(?!\d\b)": NEW_YEAR,
 }
 
 
@@ -116,11 +144,21 @@ def parse_date(cell: object) -> When | None:
     """
     if isinstance(cell, datetime.date):
         return When(cell.year, (cell.month, cell.day))
-    text = re.sub(r"[t ]00:00(:00)?z?$", "", normalise_label(cell))
+    text = re.sub(r"[t ]00?:00(:00)?z?$", "", normalise_label(cell))
     if not re.search(r"\d{4}", text):
         return None
-    if match := re.fullmatch(rf"[xy]?{_YEAR}(\.0+|\+| ?[a-z]|jj00|: ?\1)?", text):
+    # "2019p", "2019 (provisional)", "Year 2019", "2019年", "2019JJ00", "2019: 2019"
+    after = r"\.0+|\+| ?[a-z年년]| year| ?\((?:prov|prel|rev|est|def|fin)\D*\)| \d/|jj00|:? ?\1"
+    if match := re.fullmatch(rf"(?:[xy]|year )?{_YEAR}(?:{after})?", text):
         return When(int(match[1]))
+    if match := re.fullmatch(rf"{_YEAR}[ -]?[qk]([1-4])", text):
+        return When(int(match[1]), (3 * int(match[2]), QUARTER))
+    if match := re.fullmatch(r"((?:19|20)\d\d)(?:([-/])|\. ?|m)(0[1-9]|1[0-2])(?: month)?", text):
+        is_financial = match[2] and int(match[3]) == (int(match[1]) + 1) % 100  # as 2011-12 is
+        return None if is_financial else When(int(match[1]), (int(match[3]), MONTH))
+    for month, name in enumerate(_MONTHS, 1):
+        if match := re.fullmatch(rf"{name}[ -]{_YEAR}|{_YEAR}[ -]{name}", text):
+            return When(int(match[1] or match[2]), (month, MONTH))
     if match := re.fullmatch(rf"{_YEAR}([-/.])(\d\d?)\2(\d\d?)", text):
         return _dated(match[1], int(match[3]), int(match[4]))
     if match := re.fullmatch(r"((?:19|20)\d\d)(0101|0630|0701|1231)", text):
@@ -148,18 +186,53 @@ def when_within(text: object) -> tuple[When | None, str]:
     return When(int(years[0]), day), rest
 
 
+@lru_cache(10_000, typed=True)
 def day_within(text: object) -> tuple[Day | None, str]:
-    """The month and day of a count that a text names, such as "on 31 December", and the rest."""
+    """The first day of a count that a text names, such as "on 31 December", and the rest."""
     rest, number = normalise_label(text), r"(\d\d?)(?:st|th|er|\.|o)?"
-    for pattern, day in _NAMED_DAYS.items():
-        if re.search(pattern, rest):
-            return day, re.sub(pattern, " ", rest)
-    for month, start in enumerate(_MONTHS.split(), 1):
-        name = rf"(?:{start})(?:[a-z]{{0,5}}(?:{_MONTH_ENDS}))?\b\.?"
-        for pattern in (rf"\b{number}[ -](?:de |of )?{name}", rf"\b{name} {number}\b"):
-            if (match := re.search(pattern, rest)) and _dated("2000", month, int(match[1])):
-                return (month, int(match[1])), rest.replace(match[0], " ")
-    return None, rest
+    found = [(match, day) for x, day in _NAMED_DAYS.items() if (match := re.search(x, rest))]
+    for month, name in enumerate(_MONTHS, 1):
+        forms = rf"\b{number}[ -](?:de |of )?{name}", rf"\b{name} {number}\b"
+        for form in (*forms, rf"(?<!\d){month}[月월] ?{number}[日일]"):
+            if (match := re.search(form, rest)) and _dated("2000", month, int(match[1])):
+                found.append((match, (month, int(match[1]))))
+        words = rf"\b(?:end |end of |end-|annual-|(as at|as of|in) ){name}(?! \d\d?\b)"
+        if match := re.search(words, rest):
+            found.append((match, (month, MONTH) if match[1] else last_day(month)))
+    if not found:
+        return None, rest
+    first, day = min(found, key=lambda each: each[0].start())
+    return day, rest.replace(first[0], " ")
+
+
+def last_day(month: int) -> Day:
+    """The end of a month."""
+    return month, calendar.monthrange(2001, month)[1]
+
+
+def other_year(text: object) -> tuple[str, int] | None:
+    """The words that say that years do not end in December, and the month, or 0, in which they do.
+
+    >>> other_year("Deaths, year ended 30 June"), other_year("Deaths (Annual-Dec)")
+    (('year ended 30 june', 6), None)
+    """
+    start = r"(?:annual-|\b(?:years?|months) (?:ended|ending|to) (?:in |on )?(?:\d+\w* )?)"
+    patterns = [r"(?:financial|fiscal) years?|年度", *(start + name for name in _MONTHS[:11])]
+    found = [(re.search(x, normalise_label(text)), month) for month, x in enumerate(patterns)]
+    return next(((match[0], month) for match, month in found[::-1] if match), None)
+
+
+def serial_dates(numbers: Iterable[object]) -> dict[object, datetime.date]:
+    """Excel's numbers for days, if all are of the same first or last day of a month."""
+    found: dict[object, datetime.date] = {}
+    for cell in numbers:
+        if not re.fullmatch(r"[1-5]\d{4}(\.0+)?", str(cell)):
+            return {}
+        found[cell] = date = datetime.date(1899, 12, 30) + datetime.timedelta(float(str(cell)))
+        day, first = (date.month, date.day), next(iter(found.values()))
+        if day != (first.month, first.day) or day not in ((date.month, 1), last_day(date.month)):
+            return {}
+    return found
 
 
 def _dated(year: str, month: int, day: int) -> When | None:
@@ -176,10 +249,13 @@ KINDS = {
     r"|deaths per (1|thousand)[\w ,]*",
     "fertility": r"fertil|fecondit|fecundidad|asfr|birth rates?|geburtenziffer"
     r"|births per (1|thousand|woman)[\w ,]*",
-    "deaths": r"death|deces|sterbef|gestorben|todesf|defunci|muertes|\bd[oø]de?a?\b|overleden",
-    "births": r"births|naissances|geburten|geborene|nacimientos|nacidos|\bfodda\b|fødte",
+    "deaths": r"death|deces|sterbef|gestorben|todesf|defunci|muertes|\bd[oø]de?a?\b|overleden"
+    r"|obitos|死亡|사망",
+    "births": r"births|naissances|geburten|geborene|nacimientos|nacidos|\bfodda\b|fødte"
+    r"|nascid|出生|출생",
     "exposure": r"exposure",
-    "population": r"\bpop|bevo(e)?lk|einwohner|poblacion|habitant|befolkning|folkmangd|folketal",
+    "population": r"\bpop|bevo(e)?lk|einwohner|poblacion|habitant|befolkning|folkmangd|folketal"
+    r"|人口|인구",
 }
 RATE_KINDS = ("fertility", "mortality")
 _RATES = r"\brates?\b|\btaux\b|\btasas?\b|ziffer|\b(per|pour|por|je) (1|thousand|mil|woman|femme)"
@@ -187,6 +263,7 @@ _SHARE = r"%|per ?cent|\b(share|ratio)s?\b|anteil|prozent|pourcent|porcent|propo
 _NO_UNIT = r"\b(per|pour|por|je|cent|nearest|rounded to|arrondis? aux?|hundreds of|tens of) \S+"
 _UNITS = {
     1_000: r"\b(thousands|in thousand|milliers|en miles|miles de|tausend|migliaia|tusental)\b"
+    r"|\b(milhares|tuhatta|tis|tys|тыс)\b|千人|천 ?명"
     r"|\b(in|x|en) ?1[ .,]?000\b|\((1[ .,]?)?000s?\)|(?<!\d)'000|\((thousand|miles)\)"
     r"|^(ths( per)?(:.*)?|1[ .,]?000|(unit:? )?(thousand|000))$"
     r"|(thousand|\b1[ .,]?000) (persons|people|personen)",
@@ -209,6 +286,12 @@ def kinds_in(text: object) -> list[str]:
 def is_rate(text: object) -> bool:
     """Whether a label is that of rates."""
     return bool(re.search(_RATES, normalise_label(text)))
+
+
+def is_summary(text: object) -> bool:
+    """Whether a label is that of a measure which sums up the ages, such as a median."""
+    words = r"\b(median|mean|average|tfr|fertility|moyen|media)\b|durchschnitt"
+    return bool(re.search(words, normalise_label(text))) or is_rate(text) or is_share(text)
 
 
 def is_share(text: object) -> bool:

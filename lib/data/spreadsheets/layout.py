@@ -10,13 +10,15 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 import pandas as pd
+from openpyxl.utils import get_column_letter
 
 from lib.data.cells import is_number, is_value
-from lib.data.sheets import Row, Sheet
+from lib.data.sheets import Row, Sheet, row_numbers
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import (
     BESIDE,
     BLANK,
+    OTHER,
     OVER,
     VALUES,
     Column,
@@ -26,6 +28,7 @@ from lib.data.spreadsheets.columns import (
     dims_named,
     labels_in,
     row_labels,
+    with_inner_labels,
 )
 from lib.data.spreadsheets.labels import DIMS, day_within, parse_date
 from lib.data.spreadsheets.request import NoTableError, Places, Request
@@ -68,6 +71,23 @@ def _with_row_names(rows: Rows) -> Rows:
     if any(row.get(0) != str(count) for count, (_, row) in enumerate(body, 1)):
         return rows
     return rows | {top: {0: "index"} | {column + 1: cell for column, cell in headings.items()}}
+
+
+def _with_dates(rows: Rows) -> Rows:
+    """A date that has lost its format is a number, which shows itself beside others like it."""
+    top = list(rows)[:_TOP]
+    lines = [[(n, column) for column in rows[n]] for n in top]
+    for column in {column for n in top for column in rows[n]}:
+        if any(labels.serial_dates([rows[n].get(column)]) for n in top):
+            lines.append([(n, column) for n, row in rows.items() if column in row])
+    for line in lines:
+        cells = [rows[n][column] for n, column in line]
+        dates = labels.serial_dates(filter(is_number, cells))
+        if len(dates) > 1 or (dates and any("year" in dims_named(x) for x in cells[:_TOP])):
+            rows = rows | {n: dict(rows[n]) for n, _ in line}
+            for (n, column), cell in zip(line, cells, strict=True):
+                rows[n][column] = dates.get(cell, cell)
+    return rows
 
 
 def _cuts(row: Row, below: list[Row]) -> list[int]:
@@ -125,18 +145,22 @@ class Page:
     blocks: list[Block] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
+    numbers: set[int] = field(default_factory=set)  # of the rows that have values
 
 
-def page_of(rows: dict[int, Row], places: Places) -> Page:
+def page_of(rows: Rows, places: Places) -> Page:
     """Divide the rows. A block with no headings or sections of its own has those of the last."""
-    data = {n for n, row in rows.items() if n > places.top and _is_data(row)}
+    data = _data_rows(rows, places.top)
     widths = Counter(max(rows[n]) for n in data)
     usual = max(widths, key=widths.__getitem__, default=0)
-    page, block, inherited = Page(), Block(), False
+    preamble = _preamble(rows, min((n for n in data if max(rows[n]) >= usual), default=0))
+    page, block, inherited = Page(numbers=data), Block(), False
     for n, row in rows.items():
         # Above the table, a short row with a number in it is a note, such as "Table, 12".
         is_note = not page.blocks and not block.headings and max(row) < usual
-        if (n in data and not is_note) or _is_lone_age(row, block):
+        if (n in data and not is_note and n not in preamble) or _is_lone_age(
+            row, block, rows.get(n + 1)
+        ):
             if not block.rows:
                 page.blocks.append(block)
                 page.footnotes.clear()
@@ -145,36 +169,98 @@ def page_of(rows: dict[int, Row], places: Places) -> Page:
         if block.rows:
             block, inherited = Block(block.headings, dict(block.sections)), True
         page.footnotes.append(" ".join(map(str, row.values())))
-        if n in places.rows or (n not in data and _is_headings(row)):
+        if n in places.rows or (n not in data and n not in preamble and _is_headings(row)):
             block.headings, inherited = ({} if inherited else block.headings) | {n: row}, False
             continue
         if len(row) == 1:
-            block.sections |= _section(next(iter(row.values())), bool(page.blocks))
-        block.sections |= _setting(row)
+            block.sections |= _section(
+                next(iter(row.values())), bool(page.blocks), "age" in block.sections
+            )
+        block.sections |= _setting(row, n in preamble)
         if not page.blocks:
             page.titles.append(" ".join(map(str, dict.fromkeys(row.values()))))
+    years = {str(each.sections.get("year")) for each in page.blocks}
+    if len(years) == 1 and years <= set(page.titles):  # a lone date may be that of the file
+        for each in page.blocks:
+            del each.sections["year"]
     return page
 
 
-def _is_data(row: Row) -> bool:
-    """Whether a row has values, and is not a run of years or ages that head the columns."""
+def _preamble(rows: Rows, start: int) -> set[int]:
+    """The pairs such as "Unit, Number" that a blank row parts from the headings of the table."""
+    above = [n for n in rows if n < start and len(rows[n]) > 1]
+    gap = max((n for n in range(max(above, default=0)) if n not in rows), default=0)
+    return {
+        n
+        for n in above
+        if n < gap
+        and len(rows[n]) == 2
+        and not rows[n].keys().isdisjoint({0, 1})
+        and not is_value(next(iter(rows[n].values())))
+    }
+
+
+def _data_rows(rows: Rows, top: int) -> set[int]:
+    """The rows that have values, or that lack them in the midst of those that do."""
+    data: set[int] = set()
+    years: set[int] = set()  # those that have been headings
+    for n, row in rows.items():
+        above = rows[n - 1] if n - 1 in data else {}
+        if n > top and _is_data(row, above):
+            heads = _years_across(rows, n, bool(above), years)
+            years |= heads
+            data |= set() if heads else {n}
+    for n in sorted(data):
+        # A label that goes on in a second row, or in a second language.
+        if n + 1 not in data and n + 2 in data and len(rows.get(n + 1, ())) > 1:
+            words = [column for column, cell in rows[n].items() if not is_value(cell)]
+            if max(rows[n + 1]) <= max(words, default=0) and not _setting(rows[n + 1]):
+                data.add(n + 1)
+    return data
+
+
+def _years_across(rows: Rows, n: int, after_data: bool, known: set[int]) -> set[int]:
+    """The years that a row of numbers is, if it is one of headings. Counts may look the same."""
+    row, above, below = (rows.get(n + step, {}) for step in (0, -1, 1))
+    numbers = {column: cell for column, cell in row.items() if is_value(cell)}
+    if not numbers or not all(map(parse_date, numbers.values())):
+        return set()
+    years = list(dict.fromkeys(when.year for x in numbers.values() if (when := parse_date(x))))
+    stub = [cell for c, cell in row.items() if c < max(numbers) and c not in numbers]
+    if sorted(years) not in (years, years[::-1]) or any(map(parse_ages, stub)):
+        return set()
+    first, steps = min(row), {abs(later - earlier) for earlier, later in pairwise(years)}
+    run_down = first in numbers and any(parse_date(other.get(first)) for other in (above, below))
+    is_run = steps == {1} and len(years) > 1 + after_data
+    is_known = not run_down and all(known & {year - 1, year, year + 1} for year in years)
+    if is_run or is_known or (dims_named(row[first]) and not _is_age_or_total(row[first])):
+        return set(years)
+    # Years at odd intervals are headings only where nothing speaks for counts.
+    is_headed = known or (len(above) > 1 and above.get(first, row[first]) != row[first])
+    is_labelled = any(_is_age_or_total(cell) or labels.sex(cell) for cell in stub)
+    return set() if after_data or run_down or is_labelled or (stub and is_headed) else set(years)
+
+
+def _is_data(row: Row, above: Row) -> bool:
+    """Whether a row has values, and is not a run of ages. `above` is any such row just over it."""
     first, *rest = row.values()
-    if _setting(row) or _is_description(row):
+    if not rest or _setting(row) or _is_description(row):
         return False
     if not any(map(is_value, rest)):
-        return _labels_one_value(row)
+        goes_on = parse_ages(first) and parse_ages(above.get(min(row))) and not is_number(first)
+        return bool(goes_on) or _labels_one_value(row)
     numbers = [cell for cell in row.values() if is_value(cell)]
     words = [cell for cell in row.values() if not is_value(cell)]
     if not any(map(is_number, numbers)):  # only marks, of which x and n/a may be headings
-        return any(map(_is_age_or_total, words)) or not any(map(dims_named, words))
-    named = bool(dims_named(first)) and not _is_age_or_total(first)
-    if all(map(parse_date, numbers)):
-        years = list(dict.fromkeys(map(parse_date, numbers)))
-        in_order = sorted(years, key=str) in (years, years[::-1])
-        return not in_order or (not named and any(map(_is_age_or_total, words)))
+        if any(parse_ages(cell) or parse_date(cell) for cell in words):
+            return True
+        return not is_value(first) and (
+            any(map(_is_age_or_total, words)) or not any(map(dims_named, words))
+        )
     if (0 in row and parse_ages(first)) or any(map(labels.sex, words)):
         return True
-    return not _is_run_of_ages(numbers, shortest=2 if named else 5)
+    named = bool(dims_named(first)) and not _is_age_or_total(first)
+    return not _is_run_of_ages(numbers, shortest=2 if named else 10 if above else 5)
 
 
 def _labels_one_value(row: Row) -> bool:
@@ -204,14 +290,15 @@ def _is_run_of_ages(cells: list[object], shortest: int) -> bool:
     return len(starts) >= shortest and 0 <= starts[0] <= 20 and steps <= {1, 4, 5}
 
 
-def _is_lone_age(row: Row, block: Block) -> bool:
-    """Whether a row is an age with no values. It may head the rows below it."""
+def _is_lone_age(row: Row, block: Block, below: Row | None) -> bool:
+    """Whether a row is an age with no values, among other ages. Otherwise it heads a section."""
     column, cell = next(iter(row.items()))
     if len(row) > 1 or not parse_ages(cell):
         return False
     if is_number(cell):
         return bool(block.rows) and column in next(reversed(block.rows.values()))
-    return bool(block.rows or block.headings)
+    before = next(reversed(block.rows.values()), {})
+    return any(parse_ages(other.get(column)) for other in (before, below or {}) if len(other) > 1)
 
 
 def _is_description(row: Row) -> bool:
@@ -230,28 +317,31 @@ def _is_heading_label(cell: object) -> bool:
     )
 
 
-def _setting(row: Row) -> Labels:
+def _setting(row: Row, in_preamble: bool = False) -> Labels:
     """The label that a row such as "Sex:, Females" gives to the rows below it."""
     if len(row) != 2:
         return {}
     name, cell = row.values()
     if dims_named(name) == ("sex",) and (labels.sex(cell) or labels.total_or_unknown(cell)):
         return {"sex": cell}
-    return (
-        {"year": cell}
-        if re.fullmatch(r"(year|date|time) ?", normalise_label(name)) and parse_date(cell)
-        else {}
-    )
+    if in_preamble and dims_named(name) == ("age",) and _is_age_or_total(cell):
+        return {"age": cell}
+    is_year = re.fullmatch(r"(year|date|time) ?", normalise_label(name)) and parse_date(cell)
+    return {"year": cell} if is_year else {}
 
 
-def _section(cell: object, within_table: bool) -> Labels:
+def _section(cell: object, within_table: bool, by_age: bool) -> Labels:
     """What a line on its own says of the rows below it."""
     if parse_date(cell):
         return {"year": cell}
     if labels.sex(cell):
         return {"sex": cell}
+    if parse_ages(cell) and not is_number(cell):
+        return {"age": cell}
     text = normalise_label(cell)
-    if labels.total_or_unknown(cell):
+    if labels.total_or_unknown(cell) and not labels.sex_within(cell)[0]:
+        if "age" in dims_named(cell) or (by_age and not re.search("sex", text)):
+            return {"age": cell}
         is_of_a_place = re.search(r"na[ct]ional|country", text)
         return {SECTION: cell} if is_of_a_place else {"sex": cell}
     is_long = len(text) > _LONGEST_SECTION and not text.startswith("tab")
@@ -274,34 +364,55 @@ class Margins:
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
     unread: list[tuple[str, str]] = field(default_factory=list)  # headings, and what each lacks
+    numbers: set[int] = field(default_factory=set)  # of the rows that have values
+    understood: str = ""  # how the largest block was read, for a refusal to show
 
 
-def long_table(sheet: Sheet, request: Request) -> tuple[pd.DataFrame, Margins]:
-    """The values of a sheet with their labels as they were written, and the words around them.
+def long_table(sheet: Sheet, request: Request, margins: Margins) -> pd.DataFrame:
+    """The values of a sheet with their labels as they were written. Fills in the `margins`.
 
     The columns are `row`, `column`, `cell`, those of `DIMS` that were found, and the `extras`.
     """
-    margins = Margins([request.translate(name) for name in (sheet.title, sheet.path.stem) if name])
     parts: list[pd.DataFrame] = []
-    rows = _with_row_names(_unpacked(request.translated(sheet).rows))
-    places = request.places(rows, sheet)
+    rows = _with_dates(_with_row_names(_unpacked(request.translated(sheet).rows)))
+    places, largest = request.places(rows, sheet), 0
     for panel in [rows] if places.columns else panels(rows):
         page = page_of(panel, places)
         margins.titles += page.titles
         margins.footnotes += page.footnotes
+        margins.numbers |= page.numbers
         for block in page.blocks:
             columns = _columns(block)
-            assign_roles(columns, places, str(sheet))
+            assign_roles(columns, places, block.sections, str(sheet))
+            if len(block.rows) > largest:
+                margins.understood, largest = _understood(block, columns), len(block.rows)
             if block is page.blocks[0]:
                 margins.titles += _titles_among_headings(block, columns)
             if (part := _long(block, columns, places, margins)) is not None:
                 _check_widths(sheet, block, columns)
                 parts.append(part)
     if not parts:
-        raise NoTableError(
-            f"{sheet} has no numbers by age. It needs a column headed age, or ages as headings."
-        )
-    return pd.concat(parts, ignore_index=True), margins
+        raise NoTableError(f"{sheet} has no numbers by age that could be found.")
+    return pd.concat(parts, ignore_index=True)
+
+
+def _understood(block: Block, columns: list[Column]) -> str:
+    """Such as: headings in row 1; age in column A ('Edad'); numbers in column B ('2019')."""
+    parts = [f"headings in {row_numbers(block.headings)}" if block.headings else "no headings"]
+    for role, called in (
+        *zip(DIMS, DIMS, strict=True),
+        (OTHER, "other labels"),
+        (VALUES, "numbers"),
+    ):
+        found = [column for column in columns if column.role == role]
+        shown = [
+            get_column_letter(c.place + 1) + f" ({str(c.name)!r})" * (c.name != "")
+            for c in found[:3]
+        ]
+        if found:
+            more = f" and {len(found) - 3} more" * (len(found) > 3)
+            parts.append(f"{called} in column {', '.join(shown)}{more}")
+    return "; ".join(parts)
 
 
 def extras(rows: pd.DataFrame) -> list[str]:
@@ -317,7 +428,7 @@ def _columns(block: Block) -> list[Column]:
     return [
         Column(
             place,
-            next((row[place] for row in headings[::-1] if place in row), ""),
+            [row[place] for row in headings if place in row],
             pd.Series([row.get(place) for row in block.rows.values()], index, object),
         )
         for place in sorted(places)
@@ -358,8 +469,10 @@ def _long(
         _heading_rows(block, columns), list(values), "age" not in rows, places.rows
     )
     # Where some columns are headed by years, sexes or ages, the others are not part of the table.
-    across = {dim for found in headings.values() for dim in DIMS if dim in found} - set(rows)
-    if "age" not in {*across, *rows}:
+    aged = [found for found in headings.values() if "age" in found] or headings.values()
+    across = {dim for found in aged for dim in DIMS if dim in found} - set(rows)
+    rows = with_inner_labels(rows, set(DIMS) - across)
+    if "age" not in {*across, *rows, *block.sections}:
         return None
     parts = []
     for place, found in headings.items():
@@ -384,7 +497,7 @@ def _is_total_or_unheaded(found: Labels) -> bool:
 
 def _check_widths(sheet: Sheet, block: Block, columns: list[Column]) -> None:
     """In a text file, a cell beyond the headings may mean that all cells are out of place."""
-    if sheet.title or not block.headings:
+    if not sheet.separator or not block.headings:
         return
     last = max(map(max, block.headings.values()))
     for column in columns:

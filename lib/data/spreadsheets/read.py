@@ -2,52 +2,40 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from lib.data.cells import NIL, numbers
-from lib.data.sheets import Sheet, read_any
+from lib.data.cells import NIL, bare, decimal_mark, is_missing, numbers, parse_number
+from lib.data.files import within_memory
+from lib.data.sheets import Sheet, read_any, row_numbers
+from lib.data.spreadsheets import dating, selection
 from lib.data.spreadsheets.columns import OVER
 from lib.data.spreadsheets.labels import (
     RATE_KINDS,
-    YEAR_END,
     Day,
     is_rate,
     is_share,
+    is_summary,
     kinds_in,
     sex_within,
     unit_of,
 )
 from lib.data.spreadsheets.layout import Margins, long_table
 from lib.data.spreadsheets.request import NoTableError, Request
-from lib.data.spreadsheets.selection import (
-    check_yearly,
-    may_be_events,
-    narrow,
-    select,
-    shared_labels,
-    with_ages,
-    with_codes,
-    with_dates,
-    with_sexes,
-    with_titled_sex,
-    with_years,
-)
-from lib.data.spreadsheets.totals import Table, has_age, tabulate
-from lib.demography.age_labels import normalise_label
-from lib.demography.arrays import check_consecutive
-from lib.errors import InputError, NeedsArgumentError, check_type, find_name
+from lib.data.spreadsheets.totals import Table, has_age, some, tabulate
+from lib.errors import InputError, NeedsArgumentError, check_type
 from lib.resources import user_path
 
 
 def read_table(
     path: str | Path,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     value: str | Sequence[str] | None = None,
     year: int | str | None = None,
     sex: str | Mapping[Any, str] | None = None,
@@ -59,16 +47,16 @@ def read_table(
     day: str | None = None,
     unit: float | None = None,
 ) -> xr.DataArray:
-    r"""A table in CSV or Excel, by year, sex and age. Each age group is labelled by its first age.
+    r"""The table in a file, by year, sex and age. Each age group is labelled by its first age.
 
     The table may be long, or have years, ages or sexes across. Totals and overlapping groups are
     left out. One that does not tell the sexes apart has no dimension `sex`. `attrs` has `notes` on
-    what was assumed, and the number of people of `unknown_age`, who are not in the array. The
-    arguments are needed only where the file is ambiguous, and the error then names the one to give.
+    what was assumed or left out, and the number of people of `unknown_age`, who are not in the
+    array. The arguments are needed only where the file is ambiguous, silent or in unknown words.
 
     Args:
         path: The file.
-        sheet: The title of a worksheet.
+        sheet: The title of a worksheet, or a list of those that make up one table.
         value: The heading of the numbers to read, or a label that picks rows, such as a region's. A
             list gives several.
         year: The year of a table that names none, or the heading of the column of years.
@@ -99,42 +87,165 @@ def read_table(
     return table.values.assign_attrs(attrs)
 
 
-_SUMMARY = r"\b(median|mean|average|ratio|tfr|moyen|media)\b|durchschnitt|%|per ?cent"
+_FRONT_MATTER = r"index|(table of )?contents|summary|notes|cover( ?sheet)?|metadata|inhalt"
 
 
-def read_sheet(sheet: Sheet, request: Request) -> Table:
-    """The table in a sheet, with a note of each thing that was assumed."""
+@dataclass
+class _Part:
+    """What one sheet gives: each `value` with its year, sex and age, and the rows of no age."""
+
+    sheet: Sheet
+    margins: Margins
+    rows: pd.DataFrame
+    strays: pd.DataFrame
+    kind: str | None
+    rates: bool
+    day: Day | None
+    shares: bool  # whether its words speak of percentages
+    notes: list[str]
+
+
+def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
+    """The table in the sheets that hold numbers by age. `where` describes them in messages."""
+    sheets = request.chosen(sheets, where)
+    with within_memory(where):
+        if len(sheets) == 1:
+            return _joined([_read_sheet(sheets[0], request)], str(sheets[0]))
+        parts, faults = [], {}
+        for sheet in sheets:
+            try:
+                parts.append(_read_sheet(sheet, request))
+            except InputError as error:
+                faults[_name(sheet)] = error
+        parts = _of_one_table(parts, faults, where, request)
+        if unused := [_name(x) for x in sheets if all(x is not part.sheet for part in parts)]:
+            parts[0].notes.append(f"These sheets are not read: {some(unused)}.")
+        return _joined(parts, str(parts[0].sheet) if len(parts) == 1 else where)
+
+
+def _name(sheet: Sheet) -> str:
+    return sheet.title or sheet.path.stem
+
+
+def _of_one_table(
+    parts: list[_Part], faults: dict[str, InputError], where: str, request: Request
+) -> list[_Part]:
+    """The parts that make one table: they are of one thing, and none repeats another's numbers."""
+
+    def subject(name: str) -> str:  # without its sex, year or number
+        rest = re.sub(r"\b(persons|total|both sexes)\b", "", sex_within(request.translate(name))[1])
+        return "" if request.sheet else " ".join(re.findall(r"[a-z]{2,}", rest))
+
+    failed = [
+        name
+        for name, error in faults.items()
+        if not isinstance(error, NoTableError) and not re.fullmatch(_FRONT_MATTER, name, re.I)
+    ]
+    names = [_name(part.sheet) for part in parts] + failed
+    if not names:
+        fullest = max(map(str, faults.values()), key=len, default="")
+        raise NoTableError(f"{where} has no sheet with numbers by age. {fullest}".strip())
+    if failed and len(set(map(subject, names))) == 1:
+        raise faults[failed[0]]
+    # A sheet of both sexes together adds nothing to those for each.
+    by_sex = [part for part in parts if "sex" in part.rows]
+    if len(by_sex) > 1 or (
+        by_sex and by_sex[0].rows["sex"].nunique() > 1 and len(set(map(subject, names))) == 1
+    ):
+        parts = by_sex
+    natures = {(subject(_name(x.sheet)), x.kind, x.day, "sex" in x.rows) for x in parts}
+    if not failed and len(natures) == 1:
+        keys = [dim for dim in ("year", "sex", "age") if dim in parts[0].rows]
+        if not pd.concat([x.rows[keys].drop_duplicates() for x in parts]).duplicated().any():
+            return parts
+    raise NeedsArgumentError(
+        f"{where} has several tables: {some(names)}. Choose one, as in sheet={names[0]!r}, "
+        "or list those that make up one table."
+    )
+
+
+@contextmanager
+def _explained(margins: Margins) -> Iterator[None]:
+    """Add to a refusal how the sheet was understood, since the fault may lie there."""
+    try:
+        yield
+    except InputError as error:
+        if not margins.understood:
+            raise
+        raise type(error)(
+            f"{error}\nIt was read as: {margins.understood}. To correct that, give "
+            'where={"age": "column A", "year": "row 1"}, or labels={"its word": "our word"}.'
+        ) from None
+
+
+def _read_sheet(sheet: Sheet, request: Request) -> _Part:
     where, notes = str(sheet), list[str]()
-    rows, margins = long_table(sheet, request)
-    rows = with_codes(select(rows, request.wanted, where), request.meanings)
-    rows, strays = with_ages(rows, where)
-    if not has_age(rows).any():
-        raise NoTableError(f"{where} has no numbers by age in the rows that were asked for.")
-    rows = with_sexes(rows, request.sex, margins.titles, where)
-    rows = with_years(rows, request.year, margins, where, notes)
-    rows = narrow(rows, request.kind, where, notes)
+    margins = Margins([request.translate(name) for name in (sheet.title, sheet.path.stem) if name])
+    with _explained(margins):
+        rows = selection.select(long_table(sheet, request, margins), request.wanted, where)
+        rows = selection.with_ages(selection.with_codes(rows, request.meanings), notes)
+        strays = rows[rows["age"].isna() & ~rows["cell"].map(is_missing)]
+        rows = rows[rows["age"].notna()]
+        if not has_age(rows).any() and (len(strays) or rows["label"].nunique() != 1):
+            found = some([*rows["label"], *strays["label"]])
+            raise NoTableError(f"{where} has no numbers by age, but only {found}.")
+        rows = selection.with_sexes(rows, request.sex, margins.titles, where, notes)
+        rows = dating.with_years(rows, request.year, margins, where, notes)
+        rows = selection.narrow(rows, request.kind, where, notes)
 
-    # The labels of the chosen numbers say more about them than a title or a file's name does.
-    own = shared_labels(rows)
-    sources = [[*own.values(), *request.wanted], margins.titles, *([x] for x in margins.names)]
-    headed = [label for name, label in own.items() if name.startswith(OVER)]
-    rows = with_titled_sex(rows, request.sex, [headed, *sources[1:]], notes)
-    _check_kind(request.kind, headed, where)
-    kind = request.kind or _kind_in(sources)
-    rates = kind in RATE_KINDS or any(map(is_rate, own.values()))
-    unit = request.unit or (1 if rates else unit_of(own, margins.titles, margins.footnotes))
-    whole = False if rates or unit > 1 else True if kind else None
-    rows = rows.assign(value=unit * numbers(rows, request.decimal, whole, where))
-    if unit != 1:
-        notes.append(f"The numbers are in units of {unit:,}, and are multiplied by that.")
-    if (rows["cell"].isin(NIL) & (rows["value"] == 0)).any():
-        notes.append("A dash is read as zero.")
-    rows, day = _dated(rows, kind, request.month_and_day, sources[0], margins, where, notes)
-    table = tabulate(rows, rates, where, notes)
-    if not rates and not request.value:
-        _check_counts(table, [*own.values(), *margins.titles], where)
-    _account_for(strays, margins, table, where, notes)
-    return replace(table, kind=kind, day=day, notes=tuple(notes), files=(sheet.path.name,))
+        # The labels of the chosen numbers say more about them than a title or a file's name does.
+        own = selection.shared_labels(rows)
+        sources = [[*own.values(), *request.wanted], margins.titles, *([x] for x in margins.names)]
+        headed = [label for name, label in own.items() if name.startswith(OVER)]
+        rows = selection.with_titled_sex(rows, request.sex, [headed, *sources[1:]], notes)
+        _check_kind(request.kind, headed, where)
+        kind = request.kind or _kind_in(sources)
+        rates = kind in RATE_KINDS or any(map(is_rate, own.values()))
+        unit = request.unit or (1 if rates else unit_of(own, margins.titles, margins.footnotes))
+        whole = False if rates else True if kind and unit == 1 else None
+        mark = request.decimal or decimal_mark(rows["cell"], sheet.separator, where, whole=whole)
+        rows = rows.assign(value=unit * numbers(rows, mark, where))
+        values = [unit * (parse_number(bare(cell), mark) or 0) for cell in strays["cell"]]
+        if unit != 1:
+            notes.append(f"The numbers are in units of {unit:,}, and are multiplied by that.")
+        if (rows["cell"].isin(NIL) & (rows["value"] == 0)).any():
+            notes.append("A dash is read as zero.")
+        rows, day = dating.dated(
+            rows, kind, request.month_and_day, sources[0], margins, where, notes
+        )
+    shares = not request.value and any(map(is_share, [*own.values(), *margins.titles]))
+    return _Part(sheet, margins, rows, strays.assign(value=values), kind, rates, day, shares, notes)
+
+
+def _joined(parts: list[_Part], where: str) -> Table:
+    """The table that some parts make, with a note of each thing that was assumed or left out."""
+    first, notes = parts[0], [note for part in parts for note in part.notes]
+    rows = pd.concat([x.rows.assign(part=n) for n, x in enumerate(parts)], ignore_index=True)
+    if not has_age(rows).any():
+        raise NoTableError(f"{where} has no numbers by age, but only {some(rows['label'])}.")
+    with _explained(first.margins):
+        try:
+            table, used = tabulate(rows, first.rates, where, notes)
+        except InputError as error:
+            odd = first.strays.loc[[not is_summary(label) for label in first.strays["label"]]]
+            if odd.empty or "lacks year" in str(error):
+                raise
+            row, label = odd[["row", "label"]].iloc[0]
+            raise type(error)(f"{error} Row {row} has {label!r} where an age should be.") from None
+        table = replace(table, kind=first.kind, day=first.day)
+        if first.shares and not first.rates:
+            _check_counts(table, where)
+        left: dict[str, list[str]] = {}
+        for number, part in enumerate(parts):
+            notes += _strays(part, table)
+            if unused := part.margins.numbers - set(used["row"][used["part"] == number]):
+                left.setdefault(row_numbers(unused), []).append(_name(part.sheet))
+    for which, names in left.items():
+        notes.append(
+            f"The array has nothing from {which}{f' of {some(names)}' * (len(parts) > 1)}."
+        )
+    files = tuple(dict.fromkeys(part.sheet.path.name for part in parts))
+    return replace(table, notes=tuple(dict.fromkeys(notes)), files=files)
 
 
 def _kind_in(sources: list[list[str]]) -> str | None:
@@ -158,125 +269,34 @@ def _check_kind(kind: str | None, headings: list[str], where: str) -> None:
         )
 
 
-def _dated(
-    rows: pd.DataFrame,
-    kind: str | None,
-    given: Day | None,
-    own: list[str],
-    margins: Margins,
-    where: str,
-    notes: list[str],
-) -> tuple[pd.DataFrame, Day | None]:
-    if kind not in (None, "population"):
-        check_yearly(rows, where)
-        return rows, None
-    dated, day = with_dates(rows, given, own, margins, where, notes)
-    moved = YEAR_END in set(rows["day"]) or dated["year"].min() > rows["year"].min()
-    if moved and not given and kind is None and may_be_events(margins):
-        raise NeedsArgumentError(
-            f"{where} is dated 31 December, which for a population is the next year's 1 January. "
-            'Say what it holds, as in kind="population" or kind="deaths".'
-        )
-    return dated, day
-
-
-def _check_counts(table: Table, texts: list[str], where: str) -> None:
+def _check_counts(table: Table, where: str) -> None:
     """Refuse percentages, which add up to 100 for each sex or for both."""
     sums = table.values.sum("age")
     each, both = sums, sums.sum([dim for dim in sums.dims if dim != "year"])
-    if any(map(is_share, texts)) and any((abs(x - 100) < 1).all() for x in (each, both)):
+    if any((abs(x - 100) < 1).all() for x in (each, both)):
         raise InputError(f"{where} holds percentages. Save the numbers of people.")
 
 
-def _account_for(
-    strays: list[tuple[int, Any]], margins: Margins, table: Table, where: str, notes: list[str]
-) -> None:
-    """Report the rows and columns that were not read. One that may be an age is an error."""
-    everyone = table.values.age[0] == 0 and table.last_age == math.inf
-    places = [(f"row {row},", label) for row, label in strays]
-    places += [("in its headings,", name) for name, dim in margins.unread if dim == "age"]
+def _strays(part: _Part, table: Table) -> list[str]:
+    """Notes on the rows and columns that were not understood. One that may be an age is an error.
+
+    It is no age if the table has them all, if it is a median or the like, or if it is their sum.
+    """
+    first, last, added = table.values.age[0], table.last_age, table.values.sum().item()
+    of_mothers = table.kind in ("births", "fertility") and first <= 15 and last >= 49
+    sums = part.strays.groupby("label", sort=False).agg({"row": "first", "value": "sum"})
+    # Where the sexes' total is there too, a total of the ages counts everyone twice.
+    places = [
+        (f"row {row},", label)
+        for label, row, value in sums.itertuples()
+        if not any(math.isclose(value, times * added, rel_tol=0.01) for times in (1, 2))
+    ]
+    places += [("in its headings,", name) for name, dim in part.margins.unread if dim == "age"]
     for place, label in places:
-        if not everyone and not re.search(_SUMMARY, normalise_label(label)):
-            raise InputError(f"{where} {place} has {label!r} where an age should be.")
-    for what, left in (
-        ("Rows that are not ages", [label for _, label in strays]),
-        ("Columns that lack a year, a sex or an age", [name for name, _ in margins.unread]),
-    ):
-        if left:
-            shown = ", ".join(map(repr, list(dict.fromkeys(left))[:12]))
-            notes.append(f"{what} are left out: {shown}.")
-
-
-def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
-    """The table in the sheets that hold numbers by age. `where` describes them in messages."""
-    if request.sheet is not None:
-        if sheets and not any(each.title for each in sheets):
-            raise InputError(f"{where} is a text file, which has no sheets. Leave out sheet.")
-        title = find_name(
-            f"sheet of {where}", request.sheet, dict.fromkeys(s.title for s in sheets)
-        )
-        sheets = [each for each in sheets if each.title == title]
-    if len(sheets) == 1:
-        return read_sheet(sheets[0], request)
-    tables: list[tuple[str, Table]] = []
-    faults: list[tuple[str, InputError]] = []
-    for sheet in sheets:
-        name = request.translate(sheet.title or sheet.path.stem)
-        try:
-            tables.append((name, read_sheet(sheet, request)))
-        except NoTableError:
-            continue
-        except InputError as error:
-            faults.append((name, error))
-    names = [name for name, _ in [*tables, *faults]]
-    if not names:
-        raise NoTableError(f"{where} has no sheet with numbers by age.")
-    if faults and len(set(map(_subject, names))) == 1:
-        raise faults[0][1]
-    # A sheet of both sexes together adds nothing to one for each.
-    by_sex = [(name, table) for name, table in tables if "sex" in table.values.dims]
-    parts = by_sex if len(by_sex) > 1 else tables
-    if faults or not _are_parts(parts):
-        raise NeedsArgumentError(
-            f"{where} has several tables: {', '.join(map(repr, names))}. "
-            f"Choose one, as in sheet={names[0]!r}."
-        )
-    return _joined([table for _, table in parts], where)
-
-
-def _subject(name: str) -> str:
-    """A sheet's name without its sex, year or number."""
-    return " ".join(re.findall(r"[a-z]{2,}", sex_within(name)[1]))
-
-
-def _cells(table: Table) -> list[tuple[object, ...]]:
-    """Each year and sex that a table has."""
-    return list(table.unknown.to_series().index.to_frame().itertuples(index=False, name=None))
-
-
-def _are_parts(tables: list[tuple[str, Table]]) -> bool:
-    """Whether the tables are of one thing, and no year and sex is in two of them."""
-    cells = [cell for _, table in tables for cell in _cells(table)]
-    natures = {(_subject(name), t.kind, t.day, t.values.dims) for name, t in tables}
-    return len(natures) == 1 and len(set(cells)) == len(cells)
-
-
-def _joined(tables: list[Table], where: str) -> Table:
-    first = tables[0]
-    if any(not table.values.age.equals(first.values.age) for table in tables):
-        raise NeedsArgumentError(
-            f"In {where}, the sheets have different ages. Choose one, with sheet=."
-        )
-    values = xr.merge([t.values.rename("x") for t in tables], "no_conflicts", "outer")["x"]
-    unknown = xr.merge([t.unknown.rename("x") for t in tables], "no_conflicts", "outer")["x"]
-    if unknown.isnull().any():
-        raise InputError(f"In {where}, the two sexes have different years.")
-    check_consecutive(values, "year", where)
-    return replace(
-        first,
-        values=values.rename(None),
-        unknown=unknown,
-        files=tuple(dict.fromkeys(name for table in tables for name in table.files)),
-        short=any(table.short for table in tables),
-        notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
-    )
+        if not ((first == 0 and last == math.inf) or of_mothers or is_summary(label)):
+            raise InputError(f"{part.sheet} {place} has {label!r} where an age should be.")
+    left = {
+        "Rows that are not ages": list(sums.index),
+        "Columns that lack a year, a sex or an age": [name for name, _ in part.margins.unread],
+    }
+    return [f"{what} are left out: {some(labels)}." for what, labels in left.items() if labels]

@@ -11,10 +11,10 @@ import numpy as np
 from openpyxl.utils import column_index_from_string
 
 from lib.data.cells import is_number
-from lib.data.sheets import Row, Sheet
-from lib.data.spreadsheets.labels import DIMS, KINDS, MID_YEAR, Day, parse_date
+from lib.data.sheets import Row, Sheet, read_any
+from lib.data.spreadsheets.labels import DIMS, KINDS, MEAN, MID_YEAR, Day, parse_date
 from lib.demography.age_labels import normalise_label
-from lib.errors import InputError, check_choice, check_number, check_type, unknown
+from lib.errors import InputError, check_choice, check_number, check_type, find_name, unknown
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Places:
 class Request:
     """The arguments of `read_table`, but for the path. They are checked as it is made."""
 
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None
     value: str | Sequence[str] | None = None
     year: int | str | None = None
     sex: str | Mapping[Any, str] | None = None
@@ -43,7 +43,7 @@ class Request:
 
     def __post_init__(self) -> None:
         for name, kind, example in (
-            ("sheet", str, "the title of a worksheet"),
+            ("sheet", str | list | tuple, "the title of a worksheet, or a list of them"),
             ("value", str | list | tuple, "a heading, a label, or a list of them"),
             ("year", int | np.integer | str, "a year, or the heading of a column"),
             ("sex", str | Mapping, '"female", "male", or the meaning of each code'),
@@ -68,9 +68,9 @@ class Request:
 
     @property
     def month_and_day(self) -> Day | None:
-        """The `day`. A mean over the year stands for its middle."""
+        """The `day`, as a month and a day of it."""
         if self.day in (None, "mean", "mid-year"):
-            return MID_YEAR if self.day else None
+            return {"mean": MEAN, "mid-year": MID_YEAR}.get(str(self.day))
         try:
             date = datetime.datetime.strptime(f"2000-{self.day}", "%Y-%m-%d")
         except ValueError:
@@ -78,6 +78,15 @@ class Request:
                 f'day must be a month and a day, such as "12-31", or "mean", not {self.day!r}.'
             ) from None
         return date.month, date.day
+
+    def chosen(self, sheets: list[Sheet], where: str) -> list[Sheet]:
+        """Those that `sheet` names, or all."""
+        if not self.sheet:
+            return sheets
+        if not (titles := dict.fromkeys(each.title for each in sheets if each.title)):
+            raise InputError(f"{where} is a text file, which has no sheets. Leave out sheet.")
+        named = [find_name(f"sheet of {where}", each, titles) for each in _listed(self.sheet)]
+        return [each for each in sheets if each.title in named]
 
     @property
     def wanted(self) -> list[str]:
@@ -117,7 +126,11 @@ class Request:
         return " ".join(text.split()) if count else cell
 
     def translated(self, sheet: Sheet) -> Sheet:
-        """A sheet in our words."""
+        """A sheet in our words. The user's own show which code page a text file is in."""
+        places = [place for given in (self.where or {}).values() for place in _listed(given)]
+        given = map(str, [*(self.labels or ()), *places, *_listed(self.value)])
+        if sheet.separator and (words := [word for word in given if not word.isascii()]):
+            (sheet,) = read_any(sheet.path, words)
         if not self._words:
             return sheet
         translate = cache(self.translate)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import xarray as xr
 
 from lib.data.spreadsheets.labels import TOTAL, UNKNOWN, Day
 from lib.demography.age_labels import OLDEST, Ages
-from lib.demography.arrays import SEXES, check_consecutive
+from lib.demography.arrays import SEXES
 from lib.errors import InputError, NeedsArgumentError
 
 Values = dict[Ages, float]  # of one year and sex
@@ -42,8 +42,6 @@ def partition(values: Values, everywhere: Collection[Ages], total: float, where:
     `everywhere` are the groups of the whole table. One that is absent here is zero if it is at a
     sparse age, or if the `total` leaves nobody for it.
     """
-    known = {group for group, value in values.items() if not math.isnan(value)}
-    values = {_sure(group, known): value for group, value in values.items()}
     others = [group for group in everywhere if group not in values and not group.vague]
     absent = [group for group in others if not any(_overlap(group, own) for own in values)]
     values |= dict.fromkeys(absent, 0.0)
@@ -127,32 +125,51 @@ class Table:
     files: tuple[str, ...] = ()  # the names of those that it is from
 
 
+class _Entry(NamedTuple):
+    row: int  # of the long table
+    age: Ages | str
+    value: float
+
+
 def has_age(rows: pd.DataFrame) -> pd.Series:
     """Which rows are of an age group, and not of all ages or of none that is known."""
-    return ~rows["age"].isin([TOTAL, UNKNOWN])
+    return ~rows["age"].isin([TOTAL, UNKNOWN]) & rows["age"].notna()
 
 
-def tabulate(rows: pd.DataFrame, rates: bool, where: str, notes: list[str]) -> Table:
-    """The `value` of the rows by year, sex and age."""
-    rows = _with_numbers(_of_known_sex(rows, notes), where, notes)
+def some(labels: Iterable[object]) -> str:
+    """The first few of some labels, each once, for a note."""
+    shown = list(dict.fromkeys(map(str, labels)))
+    return ", ".join(map(repr, shown[:8])) + f" and {len(shown) - 8:,} more" * (len(shown) > 8)
+
+
+def tabulate(
+    rows: pd.DataFrame, rates: bool, where: str, notes: list[str]
+) -> tuple[Table, pd.DataFrame]:
+    """The `value` of the rows by year, sex and age, and the rows that went into it."""
+    rows = _in_a_run_of_years(_of_known_sex(rows, notes), where, notes)
+    spelt = spelt_out(set(rows["age"][has_age(rows)]))
+    rows = rows.assign(age=pd.Series([spelt.get(x, x) for x in rows["age"]], rows.index, object))
     dims = [dim for dim in ("year", "sex") if dim in rows]
     cells = {dim: sorted(set(rows[dim])) for dim in dims}
     unknown = xr.DataArray(np.zeros([len(each) for each in cells.values()]), cells)
-    check_consecutive(unknown, "year", where)
-    everywhere = set(rows["age"][has_age(rows)])
-    pairs: dict[tuple[Any, ...], list[tuple[Any, float]]] = {
-        k: [] for k in product(*cells.values())
-    }
-    for *key, age, value in rows[[*dims, "age", "value"]].itertuples(index=False):
-        pairs[tuple(key)].append((age, value))
-    parts, short = [], False
-    for number, (cell, own) in enumerate(pairs.items()):
+    entries: dict[tuple[Any, ...], list[_Entry]] = {key: [] for key in product(*cells.values())}
+    for index, *key, age, value in rows[[*dims, "age", "value"]].itertuples():
+        entries[tuple(key)].append(_Entry(index, age, value))
+    parts, used, short = [], [], False
+    for number, (cell, own) in enumerate(entries.items()):
         place = f"{where} for {', '.join(map(str, cell))},"
-        values, nameless, total = _sorted_out(own, place)
-        parts.append(partition(values, everywhere, total, place))
+        known = {x.age for x in own if isinstance(x.age, Ages) and not math.isnan(x.value)}
+        aged = {_sure(x.age, known): x for x in own if isinstance(x.age, Ages)}
+        if not aged:
+            raise InputError(f"{place} has no rows.")
+        nameless = float(np.nansum([x.value for x in own if x.age == UNKNOWN]))
+        totals = [x.value - nameless for x in own if x.age == TOTAL and not math.isnan(x.value)]
+        values = {group: entry.value for group, entry in aged.items()}
+        parts.append(partition(values, spelt.values(), max(totals, default=math.nan), place))
+        used += [aged[group].row for group in parts[-1] if group in aged]
         if not rates:
             unknown.values.flat[number] = nameless
-            short |= _falls_short(parts[-1], total, place)
+            short |= _falls_short(parts[-1], totals, place)
     starts, sums = common(parts)
     if len(starts) < max(map(len, parts)):
         if rates:
@@ -163,7 +180,12 @@ def tabulate(rows: pd.DataFrame, rates: bool, where: str, notes: list[str]) -> T
     array = xr.DataArray(sums.reshape(*unknown.shape, -1), cells | {"age": starts})
     table = Table(array, unknown, max(list(part)[-1].last for part in parts), short)
     notes += _gaps(table)
-    return table
+    others = rows.drop(used)
+    if len(others := others["label"][(others["age"] != UNKNOWN) & others["value"].notna()]):
+        notes.append(f"Totals, and groups that overlap finer ones, are left out: {some(others)}.")
+    if len(used) < sum(map(len, parts)):
+        notes.append("Ages that have no row are taken as zero.")
+    return table, rows.loc[used]
 
 
 def _of_known_sex(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -174,39 +196,40 @@ def _of_known_sex(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return rows[rows["sex"].isin(SEXES)]
 
 
-def _with_numbers(rows: pd.DataFrame, where: str, notes: list[str]) -> pd.DataFrame:
-    """The rows from the first year that has a number to the last."""
+def _in_a_run_of_years(rows: pd.DataFrame, where: str, notes: list[str]) -> pd.DataFrame:
+    """The rows of the years that have numbers, without the lone censuses before a yearly series."""
     known = rows["year"][rows["value"].notna() & has_age(rows)]
     if known.empty:
         raise InputError(f"{where} has no numbers, only marks for missing ones.")
-    inside = rows["year"].between(known.min(), known.max())
-    if not inside.all():
-        notes.append(f"Only the years {known.min()} to {known.max()} have numbers.")
-    return rows[inside]
+    years = sorted(set(rows["year"][rows["year"].between(known.min(), known.max())]))
+    if len(years) < rows["year"].nunique():
+        notes.append(f"Only the years {years[0]} to {years[-1]} have numbers.")
+    steps = np.diff(years)
+    start = int(np.argmax(steps == 1)) if (steps == 1).any() else 0
+    if start and steps[:start].min() > 2:
+        notes.append(f"The lone years before {years[start]} are left out: {some(years[:start])}.")
+        years = years[start:]
+    if gaps := [earlier + 1 for earlier, later in pairwise(years) if later > earlier + 1]:
+        raise NeedsArgumentError(
+            f"{where} lacks year {gaps[0]}; every year is needed. "
+            f"To read one alone, give it, as in year={years[-1]}."
+        )
+    return rows[rows["year"].isin(years)]
 
 
-def _sorted_out(pairs: list[tuple[Any, float]], place: str) -> tuple[Values, float, float]:
-    """The values by age, the people of unknown age, and the stated total of those of known age."""
-    values = {age: value for age, value in pairs if not isinstance(age, str)}
-    if not values:
-        raise InputError(f"{place} has no rows.")
-    nameless = float(np.nansum([value for age, value in pairs if age == UNKNOWN]))
-    totals = [value for age, value in pairs if age == TOTAL and not math.isnan(value)]
-    return values, nameless, max(totals, default=math.nan) - nameless
-
-
-def _falls_short(values: Values, total: float, place: str) -> bool:
+def _falls_short(values: Values, totals: list[float], place: str) -> bool:
     """Whether the total has people at ages that the table lacks. Any other misfit is an error.
 
     The file's own total is the best guard against a misreading. Rounding is allowed for.
     """
     groups, added = list(values), sum(values.values())
+    total = min(totals, key=lambda x: abs(x - added), default=math.nan)
     everyone = groups[0].first == 0 and groups[-1].last == math.inf
     misfit = abs(added - total) > 0.01 * total + len(groups)
     if misfit and (everyone or added > total):
         raise NeedsArgumentError(
             f"{place} has ages that add up to {added:,.0f}, but its total is {total:,.0f}. "
-            'Mend or remove the total. If these are rates, say so, as in kind="mortality".'
+            'If these are rates, say so, as in kind="mortality".'
         )
     return misfit
 

@@ -1,14 +1,13 @@
 """A table of the past errors of someone else's forecasts."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
-from lib.data.cells import parse_number
-from lib.data.sheets import Row, Sheet, read_any
-from lib.errors import InputError
+from lib.data.cells import NIL, decimal_mark, is_missing, is_number, parse_number, spelt_once
+from lib.data.sheets import Row, Sheet, read_any, row_numbers
+from lib.errors import InputError, check_choice
 from lib.resources import user_path
 
 # Each column, by what its heading may be once any unit in brackets is dropped.
@@ -27,12 +26,13 @@ _LAYOUT = (
 )
 
 
-def read_errors(path: str | Path) -> pd.DataFrame:
+def read_errors(path: str | Path, *, decimal: str | None = None) -> pd.DataFrame:
     r"""The past errors in the CSV file or Excel workbook at `path`, for `error_profile`.
 
     The table has a row for each past forecast and year. It needs a column `horizon`, or `jump_off`
     and `year`; and `forecast` and `observed`, or else `error` in per cent. `indicator` is optional,
-    and other columns are ignored. So are titles, notes, and rows with no outcome yet.
+    and other columns are ignored, as are titles and notes. A row with no forecast or no outcome is
+    left out, and `attrs["notes"]` says so. `decimal`, "." or ",", settles a number such as 1,234.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -41,6 +41,8 @@ def read_errors(path: str | Path) -> pd.DataFrame:
     5
     """
     path = user_path(path)
+    if decimal is not None:
+        check_choice("decimal mark", decimal, ".,")
     tables = [
         (sheet, top)
         for sheet in read_any(path)
@@ -52,7 +54,7 @@ def read_errors(path: str | Path) -> pd.DataFrame:
     sheet, top = tables[0]
     if others := [each for each, _ in tables if each is not sheet]:
         raise InputError(f"{path} has tables on {sheet.title!r} and {others[0].title!r}. Keep one.")
-    table = _values(sheet, top)
+    table, notes = _values(sheet, top, decimal)
     if "horizon" not in table:
         table["horizon"] = table["year"] - table["jump_off"]
     if (
@@ -74,7 +76,9 @@ def read_errors(path: str | Path) -> pd.DataFrame:
                 f"{sheet} row {again.idxmax()}, repeats a jump-off and horizon. If the rows are of "
                 "several quantities, name them in a column indicator."
             )
-    return table.astype({"horizon": int}).reset_index(drop=True)
+    table = table.astype({"horizon": int}).reset_index(drop=True)
+    table.attrs["notes"] = notes
+    return table
 
 
 def _columns(row: Row) -> dict[str, list[int]]:
@@ -96,26 +100,30 @@ def _wanted(columns: dict[str, list[int]]) -> list[str]:
     return when + values if set(when + values) <= set(columns) else []
 
 
-def _values(sheet: Sheet, top: int) -> pd.DataFrame:
-    """The wanted columns of the rows under the headings, by row number."""
+def _values(sheet: Sheet, top: int, decimal: str | None) -> tuple[pd.DataFrame, list[str]]:
+    """The wanted columns of the rows under the headings, by row number, and notes."""
     headings = sheet.rows[top]
     found = _columns(headings)
     columns = {name: sheet.only(found, name) for name in _wanted(found)}
     label = sheet.only(found, "indicator") if "indicator" in found else None
-    *_, outcome = columns.values()
+    values = [columns[name] for name in ("forecast", "observed", "error") if name in columns]
+    # A row with no number in any of the columns is a note, or gives the units.
     rows = {
         n: row
         for n, row in sheet.below(top)
-        if row != headings and len(row) > 1 and row.get(outcome, "NA") not in ("NA", "#N/A", "..")
+        if len(row) > 1 and any(is_number(row.get(column)) for column in columns.values())
     }
+    lacking = [n for n in rows if any(is_missing(x) or x in NIL for x in map(rows[n].get, values))]
+    notes = [f"For want of a forecast or an outcome, it leaves out {row_numbers(lacking)}."]
+    for n in lacking:
+        del rows[n]
     if not rows:
         raise InputError(f"{sheet} has no row with an outcome under its headings.")
-    decimal = _decimal_mark(
-        (row.get(c) for row in rows.values() for c in columns.values()), str(sheet)
-    )
+    cells = [row.get(column) for row in rows.values() for column in values]
+    decimal = decimal or decimal_mark(cells, sheet.separator, str(sheet), whole=None)
     records: dict[int, dict[str, object]] = {}
     for n, row in rows.items():
-        if not sheet.title and max(row) > max(headings):
+        if sheet.separator and max(row) > max(headings):
             raise InputError(f"{sheet} row {n}, has more cells than there are headings.")
         if label is not None and label not in row:
             raise sheet.misplaced(n, label, "an indicator")
@@ -125,30 +133,12 @@ def _values(sheet: Sheet, top: int) -> pd.DataFrame:
             if records[n][name] is None:
                 raise sheet.misplaced(n, column, f"a number for {name}")
     table = pd.DataFrame.from_dict(records, "index")
-    marked = any(str(row[outcome]).endswith("%") for row in rows.values())
+    if label is not None:
+        table["indicator"] = spelt_once(table["indicator"])
+    marked = any(str(cell).endswith("%") for cell in cells)
     if "error" in table and table["error"].abs().max() < 1 and not marked:
         raise InputError(
             f"{sheet} has no error as large as 1, so they may be shares and not per cent. Give "
             "them as text with a % sign, or give columns forecast and observed instead."
         )
-    return table
-
-
-def _decimal_mark(cells: Iterable[object], where: str) -> str:
-    """The point or the comma, whichever makes numbers of these cells.
-
-    Where both would, and they give other values, as with 1,234 alone, that is an error. With 1.234
-    alone the point is taken, unless another cell shows that points mark thousands.
-    """
-    texts = [cell for cell in cells if isinstance(cell, str)]
-    readings = {mark: [parse_number(text, mark) for text in texts] for mark in ".,"}
-    point, comma = (sum(value is not None for value in values) for values in readings.values())
-    if point != comma:
-        return "." if point > comma else ","
-    for text, *values in zip(texts, *readings.values(), strict=True):
-        if "," in text and None not in values:
-            raise InputError(
-                f"{where} has {text!r}, whose comma could mark thousands or decimals. "
-                "Save the numbers without thousands separators, and with decimal points."
-            )
-    return "."
+    return table, notes if lacking else []

@@ -260,8 +260,10 @@ def _records(sheet: Sheet, flagged: bool) -> Iterator[tuple]:
     labels: dict[int, str] = {}
     for number, row in sheet.below(top):
         group = parse_ages(row.get(ages))
-        if group is None and parse_count(row.get(persons)) is None and len(row) < 3:
-            continue
+        if group is None and parse_count(row.get(persons)) is None:
+            is_bare = ages not in row and persons not in row
+            if is_bare or len(row) < 3 or row == sheet.rows[top]:
+                continue
         # TableBuilder can give a label only on the first row that it covers.
         labels |= {column: str(row[column]) for column in groups if column in row}
         if is_total(labels | {ages: row.get(ages)}):

@@ -18,10 +18,10 @@ EXPECTED = {
 }
 
 
-def read(tmp_path, text, encoding="utf-8"):
+def read(tmp_path, text, encoding="utf-8", **arguments):
     path = tmp_path / "past.csv"
     path.write_bytes(text.encode(encoding))
-    return read_errors(path)
+    return read_errors(path, **arguments)
 
 
 @pytest.mark.parametrize(
@@ -32,10 +32,44 @@ def read(tmp_path, text, encoding="utf-8"):
         (TABLE.replace(",", ";").replace("1050.5", "1.050,5"), "cp1252"),
         (TABLE.replace("1050.5", '"1,050.5"').replace("\n", "\r\n"), "utf-8"),
         (f"Our record, so far\n\n{TABLE}Élèves,2000,2030,2500,\nSource: us\n", "utf-8"),
+        (TABLE.replace("s)\n", "s)\n,year,year,people,people\n"), "utf-8"),
+        (TABLE.replace("Élèves,2000,2005", "E\u0301LÈVES.,2000,2005"), "utf-8"),
     ],
 )
 def test_a_table_is_the_same_however_it_was_saved(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding)[list(EXPECTED)].to_dict("list") == EXPECTED
+
+
+@pytest.mark.parametrize("forecast", ["", "n/a"])
+def test_a_row_with_no_forecast_is_left_out_with_a_note(tmp_path, forecast):
+    table = read(tmp_path, f"{TABLE}Élèves,2000,2010,{forecast},2100\n")
+    assert table[list(EXPECTED)].to_dict("list") == EXPECTED
+    assert "leaves out row 4" in table.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("separator", "first", "second", "value"),
+    [
+        (";", "1.234", "987", 1234),
+        (";", "1,234", "0,5", 1.234),
+        (",", "1.234", "2.345", 1.234),
+        (";", "1.234", "2.345", None),
+    ],
+)
+def test_both_readers_have_one_rule_for_decimal_marks(tmp_path, separator, first, second, value):
+    def written(heading):
+        rows = [heading, (0, first), (1, second)]
+        (path := tmp_path / "a.csv").write_text("".join(f"{a}{separator}{b}\n" for a, b in rows))
+        return path
+
+    for reader in (
+        lambda **given: read_errors(written(("horizon", "error")), **given)["error"][0],
+        lambda **given: lib.read_table(written(("age", 2020)), **given).values[0, 0],
+    ):
+        if value is None:
+            with pytest.raises(lib.InputError, match="decimal="):
+                reader()
+        assert reader(decimal=None if value else ",") == (value or 1234)
 
 
 def test_a_workbook_is_read(tmp_path):

@@ -44,6 +44,11 @@ def labelled_once(rows):
     return top + [row if row[3] == 20 else [None, None, None, *row[3:]] for row in body]
 
 
+def with_labels_repeated(rows):
+    top, body = split(rows)
+    return [*top, *body, body[-1][:3]]
+
+
 def with_totals(rows):
     top, body = split(rows)
     extra = [[*body[0][:3], "Total", 9999], ["Grand Total", "Total", "Total", 20, 9999]]
@@ -57,7 +62,9 @@ def reworded(rows):
     return [headings, *split(rows)[1]]
 
 
-@pytest.mark.parametrize("change", [moved, shuffled, as_text, labelled_once, with_totals, reworded])
+@pytest.mark.parametrize(
+    "change", [moved, shuffled, as_text, labelled_once, with_labels_repeated, with_totals, reworded]
+)
 def test_the_layout_does_not_matter(rows, as_sheet, change):
     plain, changed = (read_census(as_sheet(r), flagged=True) for r in (rows, change(rows)))
     xr.testing.assert_equal(changed.sortby("discipline"), plain.sortby("discipline"))

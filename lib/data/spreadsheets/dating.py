@@ -1,0 +1,263 @@
+"""The year of each value, and the day of a count, from its labels or the words around it."""
+
+import re
+from collections.abc import Iterable
+from typing import NoReturn
+
+import pandas as pd
+
+from lib.data.spreadsheets import labels
+from lib.data.spreadsheets.columns import OVER
+from lib.data.spreadsheets.labels import (
+    ABOUT_THE_FILE,
+    MEAN,
+    MID_YEAR,
+    MONTH,
+    NEW_YEAR,
+    QUARTER,
+    TOTAL,
+    YEAR_END,
+    Day,
+    When,
+    day_within,
+    kinds_in,
+    last_day,
+    other_year,
+    parse_date,
+    when_within,
+)
+from lib.data.spreadsheets.layout import Margins, extras
+from lib.data.spreadsheets.totals import has_age, some
+from lib.demography.age_labels import normalise_label
+from lib.errors import InputError, NeedsArgumentError
+
+_REFERENCE = r"referen[cs]e? ?(period|time|date|day|tid)|stichtag|\bas (at|of|on)\b"
+_REFERENCE += r"|(the )?(population|figures|data) (\w+ )?(refers?|relates?) to"
+_ANOTHER_DAY = (  # "based on the census of 9 May", "age on 31 December"
+    r"(\b(based on|basis|grundlage|(?<!mean )years? end(ed|ing))|(^|[,(;] ?)age \(?(on|at)).*"
+)
+
+
+def with_years(
+    rows: pd.DataFrame, given: int | str | None, margins: Margins, where: str, notes: list[str]
+) -> pd.DataFrame:
+    """The rows with a `year` as it was written, and the `day` if its label names one."""
+    titled = _only_year(margins.titles)
+    if "year" in rows and rows["year"].notna().any():
+        rows = _read_years(rows, titled, where, notes)
+        if given is None or isinstance(given, str):
+            return rows
+        if not (rows["year"] == given).any():
+            raise InputError(f"{where} has no rows for year={given}.")
+        return rows[rows["year"] == given]
+    if isinstance(given, str):
+        raise InputError(f"{where} has no column of years headed {given!r}.")
+    if given is None:
+        for label in (x for name in extras(rows) for x in rows[name].unique()[:3]):
+            if re.fullmatch(r"(19|20)\d\d ?[-/] ?(\d\d){1,2}", normalise_label(label)):
+                raise NeedsArgumentError(
+                    f"{where} has periods such as {label!r}, which are not calendar years. To "
+                    f"read each as one, say which, as in labels={{{label!r}: {label[:4]}}}."
+                )
+        if not (titled := titled or next(filter(None, map(_only_year, zip(margins.names))), None)):
+            raise NeedsArgumentError(
+                f"{where} does not say what calendar year it is for. Give the year of a table that "
+                "has only one, as in year=2020."
+            )
+        given = titled.year
+        notes.append(f"The title gives the year: {given}.")
+    return rows.assign(year=int(given), day=None)
+
+
+def dated(
+    rows: pd.DataFrame,
+    kind: str | None,
+    given: Day | None,
+    own: list[str],
+    margins: Margins,
+    where: str,
+    notes: list[str],
+) -> tuple[pd.DataFrame, Day | None]:
+    """The rows in the years of their 1 January or their events, and any other day of a count."""
+    if kind not in (None, "population"):
+        _check_yearly(rows, [*own, *margins.titles], where, notes)
+        notes += [f"The day is not used, since the table is of {kind}."] * bool(given)
+        return rows, None
+    counts, day = _with_dates(rows, given, own, margins, where, notes)
+    moved = YEAR_END in set(rows["day"]) or counts["year"].min() > rows["year"].min()
+    events = {"births", "deaths"} & set(kinds_in(" ".join(margins.titles + margins.names)))
+    if moved and not given and kind is None and events:
+        raise NeedsArgumentError(
+            f"{where} is dated 31 December, which for a population is the next year's 1 January. "
+            'Say what it holds, as in kind="population" or kind="deaths".'
+        )
+    return counts, day
+
+
+def _with_dates(
+    rows: pd.DataFrame,
+    given: Day | None,
+    own: list[str],
+    margins: Margins,
+    where: str,
+    notes: list[str],
+) -> tuple[pd.DataFrame, Day | None]:
+    """The rows of a count of people, and its day. 31 December is the next year's 1 January."""
+    stated = given or _stated_day(own, margins, notes)
+    written = [day or stated for day in _own_days(rows)]
+    meant = {day: _exact(day, given, [*own, *margins.titles], where, notes) for day in set(written)}
+    days = pd.Series([meant[day] for day in written], rows.index, object)
+    if given:
+        given = _exact(given, None, [], where, notes)
+        wanted = days.isin([given]) if given in meant.values() else days.notna()
+        rows, days = rows[wanted], days[wanted].map(lambda _: given)
+    if days.isna().any():
+        notes.append("No day was found, so a count of people is taken to be of 1 January.")
+    if (late := days.isin([YEAR_END])).any():
+        rows, days = (
+            rows.assign(year=rows["year"] + late),
+            days.map(lambda x: NEW_YEAR if x == YEAR_END else x),
+        )
+        notes.append("A count on 31 December is taken as that of the next year's 1 January.")
+    # Of several days, one may be there in every year, as 1 July is beside a census.
+    years = {day: rows["year"][days.isin([day])].nunique() for day in days.dropna().unique()}
+    if len(years) > 1:
+        best = max(years, key=lambda day: (years[day] + (day == NEW_YEAR), day == MID_YEAR))
+        if years[best] < rows["year"].nunique() - 1 or not _has_repeats(rows):
+            _several_days(years, where)
+        notes.append("Of the counts in each year, only that of {:02}-{:02} is read.".format(*best))
+        rows, years = rows[days.isin([best])], {best: 0}
+    if _has_repeats(rows):
+        _several_days(years, where)
+    return rows, next(iter(set(years) - {NEW_YEAR}), None)
+
+
+def _own_days(rows: pd.DataFrame) -> list[Day | None]:
+    """Each value's day, from its date or else from the other words over its column."""
+    days = list(rows["day"])
+    for name in [name for name in extras(rows) if name.startswith(OVER)]:
+        found = {label: _day_in(label) for label in rows[name].unique()}
+        days = [day or found[label] for day, label in zip(days, rows[name], strict=True)]
+    return days
+
+
+def _day_in(text: str) -> Day | None:
+    return day_within(re.sub(_ANOTHER_DAY, "", normalise_label(text)))[0]
+
+
+def _several_days(days: Iterable[Day], where: str) -> NoReturn:
+    shown = ["{:02}-{:02}".format(*day) for day in days]
+    raise NeedsArgumentError(
+        f"{where} has counts for several days of the year: {some(shown)}. "
+        f"Choose one, as in day={shown[0]!r}."
+    )
+
+
+def _exact(
+    day: Day | None, given: Day | None, titles: list[str], where: str, notes: list[str]
+) -> Day | None:
+    """The day that a month, a quarter or a mean over the year stands for."""
+    if day is None:
+        return None
+    (month, date), text = day, normalise_label(" ; ".join(titles))
+    if day == MEAN:
+        words, end = other_year(text) or ("", 12)
+        if end not in (6, 12):
+            raise NeedsArgumentError(
+                f"{where} has means over years ({words}) with no day. Give day=."
+            )
+        notes.append("A mean over a year is taken as the count in the middle of that year.")
+        return MID_YEAR if end == 12 else NEW_YEAR
+    if date == QUARTER:
+        at_start = (
+            given[1] == 1 if given else re.search(r"first day|beginning|start|primo|den 1\.", text)
+        )
+        if not (at_start or given or re.search(r"\bend\b|last day|as at", text)):
+            raise NeedsArgumentError(
+                f"{where} is by quarter, and does not say whether it counts at their start or end. "
+                'Choose a day, as in day="01-01" or day="12-31".'
+            )
+        return (month - 2, 1) if at_start else last_day(month)
+    # The Australian Bureau of Statistics writes the first of a month for its last day.
+    if date == MONTH or "collection month" in text:
+        notes.append("A month stands for its first day, or for its last if it ends a quarter.")
+        return last_day(month) if month % 3 == 0 else (month, 1)
+    return day
+
+
+def _check_yearly(rows: pd.DataFrame, titles: list[str], where: str, notes: list[str]) -> None:
+    """Events keep their year, whatever day it is labelled with, but must be of whole years."""
+    days, stated = set(rows["day"]) - {None}, other_year(" ; ".join(titles))
+    if (
+        len(days) > 1
+        or _has_repeats(rows)
+        or (not stated and any(day[1] < 1 and day != MEAN for day in days))
+    ):
+        raise InputError(f"{where} is by month or by quarter. Save the numbers of whole years.")
+    if stated or days - {NEW_YEAR, YEAR_END, MID_YEAR, MEAN}:
+        words = stated[0] if stated else "{:02}-{:02}".format(*days.pop())
+        notes.append(f"Its years do not end in December ({words}), but are read as calendar years.")
+
+
+def _has_repeats(rows: pd.DataFrame) -> bool:
+    keys = [dim for dim in ("year", "sex", "age") if dim in rows]
+    return bool(rows[has_age(rows)].duplicated(keys).any())
+
+
+def _read_years(
+    rows: pd.DataFrame, first: When | None, where: str, notes: list[str]
+) -> pd.DataFrame:
+    """`first` is the year of any rows above the first section."""
+    written = rows["year"].where(rows["year"].notna(), "")
+    meant = {
+        x: x if isinstance(x, When) else parse_date(x) if x else first for x in written.unique()
+    }
+    for label in [label for label, found in meant.items() if found is None]:
+        misfits = rows[written.isin([label]) & (rows["age"] != TOTAL)]
+        if re.fullmatch(r"\d{4}-", normalise_label(label)):  # HMD counts twice where a border moved
+            notes.append(f"The count {label}, within the old borders, is left out.")
+        elif len(misfits) and labels.total_or_unknown(label) != TOTAL:
+            row = misfits["row"].iloc[0]
+            raise InputError(f"{where} row {row}, has {label!r} where a calendar year should be.")
+    whens = [meant[label] for label in written]
+    dated = [each for each in whens if each]
+    rows = rows[[each is not None for each in whens]]
+    days = pd.Series([each.day for each in dated], rows.index, object)
+    return rows.assign(year=[each.year for each in dated], day=days)
+
+
+def _of_the_data(texts: Iterable[str]) -> list[str]:
+    """The texts without what they say of other dates, such as that of the file or of a census."""
+    kept, about_the_file = [], False
+    for text in map(normalise_label, texts):
+        is_its_date = about_the_file and parse_date(text) is not None
+        about_the_file = bool(re.search(ABOUT_THE_FILE, text))
+        if not about_the_file and not is_its_date:
+            kept.append(text)
+    return kept
+
+
+def _only_year(texts: Iterable[str]) -> When | None:
+    texts = [re.sub(r"\b(based on|basis|grundlage).*", "", text) for text in _of_the_data(texts)]
+    years = {found.year for text in texts if (found := when_within(text)[0])}
+    return When(years.pop()) if len(years) == 1 else None
+
+
+def _stated_day(own: list[str], margins: Margins, notes: list[str]) -> Day | None:
+    """The day in the values' own labels, or else in the titles, the footnotes or the names."""
+    lines = margins.footnotes
+    pairs = [
+        " ".join(lines[n : n + 2])
+        for n, x in enumerate(lines)
+        if re.match(_REFERENCE, normalise_label(x))
+    ]
+    for texts in (_of_the_data(own), _of_the_data(margins.titles), pairs, margins.names):
+        days = set(map(_day_in, texts)) - {None}
+        if MEAN in days:
+            return MEAN
+        if len(days) > 1:
+            notes.append("Its titles name several days of the year, so the years are as written.")
+            return None
+        if days:
+            return days.pop()
+    return None
