@@ -102,11 +102,11 @@ def _choose(
         )
     published, others = _recognise(rest)
     files = {kind: published[kind] for kind in published if kind in sum(_absent(_WANTED, own), ())}
-    if absent := _absent(_NEEDED, [*own, *files]):
-        own |= _first_of(
-            absent, named_sources(sorted({*others, *mentioned}), settings, listed, notes)
-        )
-    if absent := _absent(_NEEDED, [*own, *files]):
+    for ods in (False, True):  # an .ods file may lie beside the copy that was made of it
+        if absent := _absent(_NEEDED, [*own, *files]):
+            named = sorted(p for p in {*others, *mentioned} if (p.suffix.lower() == ".ods") == ods)
+            own |= _first_of(absent, named_sources(named, settings, listed, notes))
+    if _absent(_NEEDED, [*own, *files]):
         kinds = sum(_absent(_WANTED, [*own, *files]), ())
         files |= {kind: path for kind, path in _recognise(unpacked)[0].items() if kind in kinds}
     used = {sheet.path for sources in own.values() for source in sources for sheet in source.sheets}

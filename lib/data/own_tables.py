@@ -21,10 +21,10 @@ from lib.data.spreadsheets.totals import Table
 from lib.data.timing import years_off
 from lib.demography.arrays import SEXES
 from lib.demography.country import Country
-from lib.errors import InputError, find_name
+from lib.errors import InputError
 
 OF_MOTHERS = ("fertility", "births")
-_TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls")
+_TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods")
 _DEATH_RATES, _CHILDREN = (0.0002, 0.3), (0.1, 15)  # far beyond any that has been recorded
 
 
@@ -43,11 +43,14 @@ class Source:
 
     def read(self) -> Table:
         """The table, or a refusal that has the lines of the settings which may settle it."""
-        request = replace(Request(**self.arguments), kind=self.kind)
+        titles = [sheet.title for sheet in self.sheets] if "sheet" in self.arguments else None
+        request = replace(Request(**self.arguments), kind=self.kind, sheet=titles)
         try:
             return from_sheets(self.sheets, str(self), request)
         except InputError as error:
-            examples = {k: v for k, v in arguments_in(str(error)).items() if k != "kind"}
+            # The first line has the cause. Any arguments after it are those of every refusal.
+            examples = arguments_in(str(error).splitlines()[0]) or arguments_in(str(error))
+            examples.pop("kind", None)
             advice = f"For a folder, the arguments of read_table go in {SETTINGS}"
             end = "\n".join([", as in:", *self.lines(**examples)]) if examples else "."
             raise InputError(f"{error} {advice}{end}") from error
@@ -77,13 +80,11 @@ def listed_sources(settings: Settings) -> list[Source]:
     for name, (paths, tables) in settings.items():
         every = [sheet for path in paths for sheet in read_any(path)]
         for arguments in tables:
-            request, sheets = Request(**arguments), every
-            if request.sheet is not None and (titles := {s.title: None for s in every if s.title}):
-                title = find_name(f"sheet of {name} in {SETTINGS}:", request.sheet, titles)
-                sheets = [sheet for sheet in every if sheet.title == title]
+            request = Request(**arguments)
+            sheets = request.chosen(every, f"{name} in {SETTINGS}")
             found = _by_kind(sheets, request)
-            if request.kind:
-                found = {request.kind: found.get(request.kind, sheets)}
+            if kind := request.kind:
+                found = {kind: sheets if request.sheet else found.get(kind, sheets)}
             if not found or (len(found) > 1 and not sheets[0].title):
                 example = [{"kind": "population"} | t if t is arguments else t for t in tables]
                 raise InputError(

@@ -124,7 +124,24 @@ def test_one_sheets_settings_leave_the_others_to_their_names(tmp_path, tables, e
     with pd.ExcelWriter(tmp_path / "all.xlsx") as book:
         for kind, table in (tables | {"deaths": tables["deaths"] / 100}).items():
             long(table).to_excel(book, sheet_name=kind.title(), index=False)
-    assert load(tmp_path, "all.xlsx: {sheet: Deaths, unit: 100}").checksum == expected.checksum
+    for settings in (
+        "all.xlsx: {sheet: Deaths, unit: 100}",
+        "all.xlsx: [{sheet: [Births, Population]}, {kind: deaths, unit: 100}]",
+    ):
+        assert load(tmp_path, settings).checksum == expected.checksum
+
+
+def test_a_yearly_mean_is_of_the_middle_of_the_year(folder, tables):
+    people = load(folder, "population.csv: {day: mean}").population.sum(["sex", "age"])
+    given = tables["population"].sum(["sex", "age"]).values
+    assert_allclose(people, (given[1:] + given[:-1]) / 2, rtol=1e-4)
+
+
+def test_an_ods_file_is_read_unless_a_copy_is_beside_it(folder, tables, expected):
+    long(2 * tables["births"]).to_csv(folder / "births.ods", index=False)  # known by its contents
+    assert lib.load_country(folder).checksum == expected.checksum
+    (folder / "births.csv").unlink()
+    assert_allclose(lib.load_country(folder).births, 2 * expected.births)
 
 
 def test_the_settings_come_before_the_databases_and_may_give_an_exposure(
@@ -135,6 +152,14 @@ def test_the_settings_come_before_the_databases_and_may_give_an_exposure(
     country = load(folder, "deaths.csv: {}\nlived.csv: {kind: exposure}")
     assert_allclose(country.deaths, expected.deaths)
     assert_allclose(country.exposure, expected.exposure + 7)
+
+
+def test_the_day_that_is_assumed_is_noted_until_it_is_given(folder, expected):
+    def assumed(country):
+        return [note for note in country.notes if "No day" in note]
+
+    assert [note.split(":")[0] for note in assumed(expected)] == ["population.csv"]
+    assert assumed(load(folder, "population.csv: {day: 01-01}")) == []
 
 
 def test_empty_settings_change_nothing_but_the_checksums(folder, expected):
