@@ -29,6 +29,7 @@ from lib.resources import PACKAGE, ROOT, STEPS
 _MOST_BYTES = 1_000_000_000  # in the folder; one result may take a quarter of that
 _WORTH_KEEPING = 0.05  # seconds
 _KNOWN_CODE = {"lib", "builtins", "numpy", "pandas"}  # a user's own could change unnoticed
+_UNACCOUNTABLE = OSError, pickle.PicklingError, AttributeError, TypeError, ValueError
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -58,7 +59,10 @@ def remembered(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]
             warnings.showwarning(each.message, each.category, each.filename, each.lineno)
         if getattr(result, "nbytes", 0) > _MOST_BYTES / 4:
             return result
-        stored, slow = pickle.dumps(result, 5), time.perf_counter() - start > _WORTH_KEEPING
+        try:
+            stored, slow = pickle.dumps(result, 5), time.perf_counter() - start > _WORTH_KEEPING
+        except _UNACCOUNTABLE:
+            return result
         if slow and not raised and entry == _entry(step, args, kwargs):  # or it changed meanwhile
             _write(entry, stored)
         return pickle.loads(stored)  # the layout in memory, which sways last digits, is then alike
@@ -76,7 +80,7 @@ def _entry(step: Callable, *arguments: Any) -> Path | None:
     pickler.fast = True  # equal objects then give the same bytes as one object twice
     try:
         pickler.dump((_library(), call))
-    except (OSError, pickle.PicklingError, AttributeError, TypeError, ValueError):
+    except _UNACCOUNTABLE:
         return None
     return Path(folder, hashlib.sha256(stream.getbuffer()).hexdigest())
 

@@ -166,15 +166,9 @@ def read_file(path: Path) -> tuple[Given, dict[str, Given]]:
     Values stay text, to be read as they would be on the command line. YAML's own guesses would make
     `no` false and `010` eight.
     """
-    from lib.data.files import read_text
+    from lib.data.settings import compose_yaml
 
-    try:
-        document = yaml.compose(read_text(path), yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        line = f", line {mark.line + 1}," if mark else ""
-        cause = getattr(error, "problem", None) or "it is not text"
-        raise InputError(f"{path}{line} is not valid YAML: {cause}.") from error
+    document = compose_yaml(path)
     if document is None:
         return {}, {}
     if not isinstance(document, yaml.MappingNode):

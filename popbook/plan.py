@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
@@ -159,7 +160,7 @@ class Planner:
         self, study: Study, name: str, values: dict[str, Value], why: str, lacking: Iterable[str]
     ) -> Any:
         """The record, if the `values` suit it."""
-        with _as_in_a_chapter():
+        with _as_in_a_chapter(), warnings.catch_warnings(action="ignore"):  # the chapter will warn
             record = self._load(study.load, name)
             try:
                 study.check(record, values)

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import rdata
 import xarray as xr
 
 from lib import limits
 from lib.demography.arrays import SEXES, as_checked_array, check_consecutive
 from lib.errors import InputError, check_choice
+from lib.steps import remembered
 
 # The code pages that offices still use, the commonest first, and words that give some of them away.
 _CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 949, 936, 950)), "l2"]
@@ -115,6 +115,21 @@ def read_r(path: str | Path, name: str | None = None) -> Any:
     array([310., 295.])
     """
     path = Path(path)
+    objects = _r_objects(path)
+    if path.suffix.lower() == ".rds":
+        return objects
+    if name is None:
+        if len(objects) != 1:
+            raise InputError(f"{path} holds {', '.join(objects)}. Choose one with name=.")
+        (name,) = objects
+    check_choice(f"object in {path}:", name, map(str, objects))
+    return objects[name]
+
+
+@remembered
+def _r_objects(path: Path) -> Any:
+    import rdata  # slow to import, and most files are not R's
+
     data = read_bytes(path)
     converters = {**rdata.conversion.DEFAULT_CLASS_MAP, "demogdata": _demogdata}
     try:
@@ -124,14 +139,7 @@ def read_r(path: str | Path, name: str | None = None) -> Any:
             objects = rdata.conversion.convert(parsed, converters)
     except Exception as error:  # a damaged file fails in the decompressor or the parser, any way
         raise InputError(f"{path} is not an R data file that can be read ({error}).") from error
-    if path.suffix.lower() == ".rds":
-        return objects
-    if name is None:
-        if len(objects) != 1:
-            raise InputError(f"{path} holds {', '.join(objects)}. Choose one with name=.")
-        (name,) = objects
-    check_choice(f"object in {path}:", name, map(str, objects))
-    return objects[name]
+    return objects
 
 
 def _demogdata(fields: dict[str, Any], _attributes: Any) -> xr.Dataset:

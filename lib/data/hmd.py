@@ -11,6 +11,7 @@ from lib.data.files import decode, read_bytes, read_text, rows_to_array
 from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
+from lib.steps import remembered
 
 _HEADING_LINES = 10  # the column headings come within this many lines of the top
 
@@ -30,9 +31,14 @@ def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
     array([7., 2.])
     """
     check_choice("borders", borders, ("new", "old"))
-    title, table = _read_columns(Path(path), "an HMD", SEXES)
+    return _hmd(Path(path), borders)
+
+
+@remembered
+def _hmd(path: Path, borders: str) -> xr.DataArray:
+    title, table = _read_columns(path, "an HMD", SEXES)
     table = table[~table["year"].str.endswith("-" if borders == "new" else "+")]
-    return _to_array(table, SEXES, Path(path), title)
+    return _to_array(table, SEXES, path, title)
 
 
 def read_hfd(path: str | Path, country: str | None = None) -> xr.DataArray:
