@@ -115,17 +115,18 @@ class _ByContent(pickle.Pickler):
 
 def _library() -> bytes:
     """The checksum of the code that is running. An edit since Python started makes it unknown."""
-    files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.json"), *ROOT.glob("data/*")]
-    if max(file.stat().st_mtime for file in files) > psutil.Process().create_time():
+    files, checksum = _as_first_seen()
+    if max(map(os.path.getmtime, files)) > psutil.Process().create_time():
         raise ValueError("The library has been edited.")
-    return _checksum(tuple(sorted(files)))
+    return checksum
 
 
 @cache
-def _checksum(files: tuple[Path, ...]) -> bytes:
+def _as_first_seen() -> tuple[list[Path], bytes]:
+    files = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.json"), *ROOT.glob("data/*.*")])
     packages = sorted(path.name for folder in sys.path for path in Path(folder).glob("*-info"))
     texts = [(file.name, file.read_bytes()) for file in files]
-    return hashlib.sha256(pickle.dumps((sys.version, packages, texts))).digest()
+    return files, hashlib.sha256(pickle.dumps((sys.version, packages, texts))).digest()
 
 
 def _read(entry: Path) -> memoryview | None:

@@ -1,10 +1,11 @@
 """A model's forecasts from past origins, set against what was then observed."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import pandas as pd
 import xarray as xr
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 from tqdm import tqdm
 
 from lib.demography.country import Country, net_migration
@@ -93,7 +94,8 @@ def backtest(
         origins: Each is the last 1 January whose population the model may see.
         horizon, paths, seed: Those of each origin's simulation.
         workers: The number of processes, which does not affect the result. By default it is up to
-            `joblib.parallel_config`, which can also name a Dask cluster, and is otherwise one.
+            `joblib.parallel_config`, which can also name a Dask cluster, and is otherwise one,
+            whose simulations use every core.
         groups: As for `lib.evaluation.measure`, such as "5-11" or "total fertility".
         progress: Whether to draw a bar. By default it is drawn in a terminal.
 
@@ -117,10 +119,9 @@ def backtest(
         check_number(f"An origin for {country.name}", year, first + 1, last, whole=True)
     _outcomes(country, last, groups)  # refuses a bad name before any work is done
 
-    work = [
-        delayed(_trial)(model, country, year, min(horizon, last + 1 - year), paths, seed, groups)
-        for year in sorted(set(years))
-    ]
+    threads = None if workers is None and effective_n_jobs(None) == 1 else 1
+    trial = partial(delayed(_trial), model, country, paths, seed, threads, groups)
+    work = [trial(year, min(horizon, last + 1 - year)) for year in sorted(set(years))]
     done = Parallel(workers, return_as="generator")(work)
     hidden = None if progress is None else not progress
     bar = tqdm(done, country.name, len(work), leave=False, unit="origin", disable=hidden)
@@ -151,16 +152,17 @@ def compare(
 def _trial(
     model: PopulationModel,
     country: Country,
-    origin: int,
-    horizon: int,
     paths: int,
     seed: int,
+    threads: int | None,
     groups: Sequence[str],
+    origin: int,
+    horizon: int,
 ) -> pd.DataFrame:
     try:
         fit = model.fit(country.until(origin))
         rates = sorted(_sources(groups).intersection(RATE_SOURCES))
-        future = fit.simulate(horizon, paths, seed, workers=1, by_age=rates)
+        future = fit.simulate(horizon, paths, seed, threads, by_age=rates)
     except InputError as error:
         raise InputError(f"At the origin {origin}: {error}") from error
     return compare(future, country, groups)

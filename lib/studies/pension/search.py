@@ -1,6 +1,6 @@
 """The search for the lowest pension age that holds the dependency ratio to a target."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -18,6 +18,8 @@ from lib.demography.arrays import (
 from lib.demography.summaries import levels_in, quantiles
 from lib.errors import InputError, check_choice, check_number, check_share, check_type
 from lib.studies.pension.schemes import AUSTRALIAN_LAW, Steps, last_fixed_year, within_limits
+
+Ratios = Callable[[int], Floats]  # on each path, by the pension age in months
 
 _ROUNDING = 1e-12  # a ratio that equals the target meets it, whatever the order of the sums
 _FIRST_GUESS = 12 * 65  # months; it affects only the time taken
@@ -43,8 +45,7 @@ def needed_ages(
     allowed = range(int(np.ceil(12 * (youngest + 1))), 12 * people.age.values[-1] + 1)
     months = dict.fromkeys(statistics, int(np.clip(_FIRST_GUESS, allowed[0], allowed[-1])))
     rows = []
-    for year in people.year.values:
-        ratios = _ratios_by_month(people.sel(year=year), youngest)
+    for _, ratios in _each_year(people, youngest):
         for name, statistic in statistics.items():
             months[name] = _lowest(ratios, statistic, target, months[name], allowed)
         rows.append(dict(months))
@@ -111,8 +112,7 @@ def shortfalls(
         for age in (scheme.min().item(), scheme.max().item()):
             check_number(f"An age in the scheme {name}", age, youngest + 1, people.age.values[-1])
     fixed_until, rows = last_fixed_year(law, base_year), []
-    for year in years:
-        ratios = _ratios_by_month(people.sel(year=year), youngest)
+    for year, ratios in _each_year(people[:, 1:], youngest):
         for name, age in ages.items():
             ratio = statistics[name](ratios(round(12 * age[year])))
             if ratio > target + _ROUNDING:
@@ -138,22 +138,32 @@ def _checked(population: xr.DataArray, target: float, youngest: float) -> xr.Dat
 def _statistics(levels: Iterable[float]) -> dict[str, Callable[[Floats], float]]:
     """The mean of the paths, and the bounds of their intervals, by name."""
     bounds = {name: q for name, q in quantiles(list(levels)).items() if name != "median"}
-    return {"mean": np.mean} | {name: partial(np.quantile, q=q) for name, q in bounds.items()}
+    return {"mean": np.mean} | {name: partial(_quantile, q) for name, q in bounds.items()}
 
 
-def _ratios_by_month(one_year: xr.DataArray, youngest: float) -> Callable[[int], Floats]:
+def _quantile(probability: float, values: Floats) -> float:
+    """As `np.quantile`, which spends several times as long on its arguments as this does in all."""
+    return np.interp(probability * (values.size - 1), np.arange(values.size), np.sort(values))
+
+
+def _each_year(people: xr.DataArray, youngest: float) -> Iterator[tuple[int, Ratios]]:
+    ages = people.age.values
+    for year, counts in zip(people.year.values.tolist(), people.values.swapaxes(0, 1), strict=True):
+        yield year, _ratios_by_month(counts, ages, year, youngest)
+
+
+def _ratios_by_month(people: np.ndarray, ages: np.ndarray, year: int, youngest: float) -> Ratios:
     """One year's ratio on each path, as a function of the pension age in months.
 
     This is `dependency_ratio`, arranged so that trying one more month costs one step for each path.
     """
-    people, ages = one_year.values, one_year.age.values
-    if one_year.sizes.get("sex") == 2:  # twice as fast as a sum over so short an axis
+    if people.shape[1:-1] == (2,):  # the sexes; twice as fast as a sum over so short an axis
         people = np.add(people[:, 0], people[:, 1], dtype=float)
     people = people.reshape(len(people), -1).astype(float, copy=False)
-    adults = np.einsum("pa,a->p", people, (ages + 1.0 - youngest).clip(0, 1))
+    adults = people @ (ages + 1.0 - youngest).clip(0, 1)
     if not adults.all():
         raise InputError(
-            f"In {one_year.year.item()}, population has nobody aged {youngest} or over. If a model "
+            f"In {year}, population has nobody aged {youngest} or over. If a model "
             'empties the country on some path, shorten the horizon, or use "recommended". With '
             "popbook run, that is -p horizon YEARS or -p model recommended."
         )
@@ -169,7 +179,7 @@ def _ratios_by_month(one_year: xr.DataArray, youngest: float) -> Callable[[int],
 
 
 def _lowest(
-    ratios: Callable[[int], Floats],
+    ratios: Ratios,
     statistic: Callable[[Floats], float],
     target: float,
     months: int,
