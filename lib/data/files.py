@@ -1,6 +1,7 @@
 """Steps that all readers share: a file's bytes, text or R objects, and rows to an array."""
 
 import codecs
+import traceback
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -48,7 +49,8 @@ def within_memory(path: object) -> Iterator[None]:
     """Name the file that was being read if memory runs out all the same."""
     try:
         yield
-    except MemoryError:
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # they hold what was read so far
         raise InputError(f"{path} needs more memory to read than is free. {_SMALLER}") from None
 
 

@@ -83,7 +83,8 @@ def _with_dates(rows: Rows) -> Rows:
     for line in lines:
         cells = [rows[n][column] for n, column in line]
         dates = labels.serial_dates(filter(is_number, cells))
-        if len(dates) > 1 or (dates and any("year" in dims_named(x) for x in cells[:_TOP])):
+        is_named = any("year" in dims_named(x) and not parse_ages(x) for x in cells[:_TOP])
+        if len(dates) > 1 or (dates and is_named):
             rows = rows | {n: dict(rows[n]) for n, _ in line}
             for (n, column), cell in zip(line, cells, strict=True):
                 rows[n][column] = dates.get(cell, cell)
@@ -203,13 +204,14 @@ def _preamble(rows: Rows, start: int) -> set[int]:
 def _data_rows(rows: Rows, top: int) -> set[int]:
     """The rows that have values, or that lack them in the midst of those that do."""
     data: set[int] = set()
-    years: set[int] = set()  # those that have been headings
+    years, last = set[int](), -1  # the years that have been headings, and the last row of data
     for n, row in rows.items():
         above = rows[n - 1] if n - 1 in data else {}
         if n > top and _is_data(row, above):
-            heads = _years_across(rows, n, bool(above), years)
+            heads = _years_across(rows, n, last, years)
             years |= heads
-            data |= set() if heads else {n}
+            if not heads:
+                data.add(last := n)
     for n in sorted(data):
         # A label that goes on in a second row, or in a second language.
         if n + 1 not in data and n + 2 in data and len(rows.get(n + 1, ())) > 1:
@@ -219,9 +221,9 @@ def _data_rows(rows: Rows, top: int) -> set[int]:
     return data
 
 
-def _years_across(rows: Rows, n: int, after_data: bool, known: set[int]) -> set[int]:
+def _years_across(rows: Rows, n: int, last: int, known: set[int]) -> set[int]:
     """The years that a row of numbers is, if it is one of headings. Counts may look the same."""
-    row, above, below = (rows.get(n + step, {}) for step in (0, -1, 1))
+    row, above, after_data = rows[n], rows.get(n - 1, {}), last == n - 1
     numbers = {column: cell for column, cell in row.items() if is_value(cell)}
     if not numbers or not all(map(parse_date, numbers.values())):
         return set()
@@ -230,15 +232,22 @@ def _years_across(rows: Rows, n: int, after_data: bool, known: set[int]) -> set[
     if sorted(years) not in (years, years[::-1]) or any(map(parse_ages, stub)):
         return set()
     first, steps = min(row), {abs(later - earlier) for earlier, later in pairwise(years)}
-    run_down = first in numbers and any(parse_date(other.get(first)) for other in (above, below))
+    # Its first year, or its sex, may be one of a column of them.
+    beside = [rows[near] for near in (last, n + 1, n + 2) if len(rows.get(near, ())) > 1]
+    if any(labels.sex(x) and labels.sex(other.get(c)) for c, x in row.items() for other in beside):
+        return set()
+    starts = [other[first] for other in beside if min(other) == first and first in numbers]
+    if any(map(parse_date, starts)) and (first == 0 or after_data):
+        return set()
     is_run = steps == {1} and len(years) > 1 + after_data
-    is_known = not run_down and all(known & {year - 1, year, year + 1} for year in years)
+    near = (0,) if stub else (-1, 0, 1)
+    is_known = all(known & {year + step for step in near} for year in years)
     if is_run or is_known or (dims_named(row[first]) and not _is_age_or_total(row[first])):
         return set(years)
     # Years at odd intervals are headings only where nothing speaks for counts.
     is_headed = known or (len(above) > 1 and above.get(first, row[first]) != row[first])
     is_labelled = any(_is_age_or_total(cell) or labels.sex(cell) for cell in stub)
-    return set() if after_data or run_down or is_labelled or (stub and is_headed) else set(years)
+    return set() if after_data or is_labelled or (stub and is_headed) else set(years)
 
 
 def _is_data(row: Row, above: Row) -> bool:

@@ -172,10 +172,13 @@ def _explained(margins: Margins) -> Iterator[None]:
     except InputError as error:
         if not margins.understood:
             raise
-        raise type(error)(
-            f"{error}\nIt was read as: {margins.understood}. To correct that, give "
-            'where={"age": "column A", "year": "row 1"}, or labels={"its word": "our word"}.'
-        ) from None
+        message = f"{error}\nIt was read as: {margins.understood}."
+        if not isinstance(error, NeedsArgumentError):
+            message += (
+                ' If that is wrong, say where things are, as in where={"age": "column A"}, '
+                'or what its words mean, as in labels={"Muži": "male"}.'
+            )
+        raise type(error)(message) from None
 
 
 def _read_sheet(sheet: Sheet, request: Request) -> _Part:

@@ -5,11 +5,13 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from lib.data.cells import spelling
 from lib.data.spreadsheets.labels import TOTAL, UNKNOWN, Day
 from lib.demography.age_labels import OLDEST, Ages
 from lib.demography.arrays import SEXES
@@ -74,6 +76,7 @@ def common(partitions: list[Values]) -> tuple[list[int], np.ndarray]:
 def _is_sparse(group: Ages, everywhere: Collection[Ages]) -> bool:
     """Whether so few are of this age, as people or as mothers, that its row may be left out."""
     of_mothers = all(other.last > 9 and not 70 < other.first < OLDEST for other in everywhere)
+    of_mothers &= len(everywhere) > 3
     return group.first >= _SPARSE or (of_mothers and (group.last < 15 or group.first > 49))
 
 
@@ -138,7 +141,7 @@ def has_age(rows: pd.DataFrame) -> pd.Series:
 
 def some(labels: Iterable[object]) -> str:
     """The first few of some labels, each once, for a note."""
-    shown = list(dict.fromkeys(map(str, labels)))
+    shown = list({spelling(x): normalize("NFC", str(x)) for x in dict.fromkeys(labels)}.values())
     return ", ".join(map(repr, shown[:8])) + f" and {len(shown) - 8:,} more" * (len(shown) > 8)
 
 

@@ -42,6 +42,15 @@ KINDS = {
         "Age,Sex,2015\n0-49,men,80\n,women,1870\n50+,men,20\n,women,30\n",
         SEXES | {(2015, "female"): [1870, 30]},
     ),
+    "counts like years, in sections": (
+        ",0-49,50+\nWomen\n2015,2040,2090\nMen\n2015,1900,1800\n",
+        {(2015, "female"): [2040, 2090], (2015, "male"): [1900, 1800]},
+    ),
+    "a count that is the year": (
+        "Age,Sex,2015\n0-49,men,80\n,women,70\n50+,men,20\n,women,2015\n",
+        SEXES | {(2015, "female"): [70, 2015]},
+    ),
+    "a count like a serial date": ("year,0-49 years,50+\n2015,42005,3\n", {2015: [42005, 3]}),
     "counts like years, by a place": ("2015\nPlace,0-49,50+\nOz,1900,1950\n", {2015: [1900, 1950]}),
     "ages as sections": (
         "2015\n,Women,Men\nAll ages\nOz,100,100\nUnder 50 years\nOz,70,80\n50 and over\nOz,30,20\n",
