@@ -597,6 +597,8 @@ page.table(theirs.head(3).astype({"jump_off": str}))
 # %%
 if errors_file != "none":
     theirs = shelf_life.read_errors(errors_file)
+    for note in theirs.attrs["notes"]:
+        print(note)
 their_profile = shelf_life.error_profile(theirs, percentile)
 their_lives = shelf_life.shelf_lives(their_profile, tolerance)
 page.save("elsewhere", their_lives.reset_index(), "the shelf lives of the forecast made elsewhere")

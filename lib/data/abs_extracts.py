@@ -124,7 +124,7 @@ def projection_2012() -> xr.DataArray:
 
 
 def _projection_rows(path: Path) -> pd.DataFrame:
-    table = pd.read_excel(path, "reformatted", engine="openpyxl").rename(columns=str.strip)
+    table = pd.read_excel(path, "reformatted", engine="calamine").rename(columns=str.strip)
     assumptions = ["Fertility Assumption", "Mortality Assumption", "Net Overseas Migration"]
     fertility, *others = (table[name].str.split().str[0].str.lower() for name in assumptions)
     # "  7" and "100 and over" are ages; "5 to 9" and "All ages" are their sums.
