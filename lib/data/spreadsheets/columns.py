@@ -168,14 +168,9 @@ def _is_one_of_several_measures(found: list[Labels], levels: list[Row], columns:
     """Whether one sex is named beside other things, as in the headings Women and Births."""
     if len({labels.sex(each["sex"]) for each in found if "sex" in each}) != 1:
         return False
-    stacks = [[level[c] for level in levels if c in level] for c in columns]
-    return any(
-        stack
-        and not any(
-            labels.total_or_unknown(cell) or "sex" in labels_in(cell, False) for cell in stack
-        )
-        for stack in stacks
-    )
+    cells = [(column, level[column]) for level in levels for column in columns if column in level]
+    of_a_sex = {c for c, x in cells if labels.total_or_unknown(x) or "sex" in labels_in(x, False)}
+    return any(column not in of_a_sex for column, _ in cells)
 
 
 def _without_sex(cell: object, found: Labels) -> Labels:
@@ -315,10 +310,7 @@ def _holds(column: Column, dim: str) -> bool:
     headed = dim in dims_named(column.name)
     if dim == "sex" and headed and len(column.seen) <= 4:
         return True  # codes, whose meaning the user is asked for
-    if (
-        dim == "age"
-        and sum(bool(parse_ages(x)) and not is_number(x) for x in column.seen[:400]) > 3
-    ):
+    if dim == "age" and sum(map(labels.is_worded_age, column.seen[:400])) > 3:
         return True  # among other things, perhaps
     return column.share(dim) >= 0.5 and (headed or column.is_worded(dim))
 
@@ -404,12 +396,10 @@ def _may_be_ages(column: Column) -> bool:
 
 def _is_of_codes(column: Column) -> bool:
     """Whether a column's numbers are codes by their heading, or only count the rows."""
-    if column.name != "":
+    if column.name != "" or column.place > 0:
         return labels.is_code(column.name)
     counted = [normalise_label(cell) for cell in column.cells]
-    return column.place == 0 and any(
-        counted == [str(n + first) for n in range(len(counted))] for first in (0, 1)
-    )
+    return any(counted == [str(n + first) for n in range(len(counted))] for first in (0, 1))
 
 
 BESIDE = "beside:"  # starts the name of a column of other labels, such as regions
@@ -480,10 +470,8 @@ def _filled(cells: pd.Series) -> pd.Series:
 
 def _marks_subtotals(column: Column) -> bool:
     """Whether a column is empty but for the word Total beside some rows."""
-    written = column.cells.dropna().unique()
-    return column.cells.iloc[0] is None and all(
-        labels.total_or_unknown(x) == TOTAL for x in written
-    )
+    meant = set(map(labels.total_or_unknown, column.cells.dropna().unique()))
+    return column.cells.iloc[0] is None and meant <= {TOTAL}
 
 
 def _nested(column: Column, absent: list[str]) -> dict[str, pd.Series]:
@@ -500,12 +488,8 @@ def _nested(column: Column, absent: list[str]) -> dict[str, pd.Series]:
     inner = max(counts, key=lambda dim: (counts[dim], dim != "age"))
     # Rows for Males and Females that are not both followed by ages head nothing.
     heads = column.cells[of_rows != of_rows.shift(-1)]
-    outer = [
-        dim
-        for dim in counts
-        if dim != inner
-        and (heads[of_rows == dim].nunique() >= min(2, column.cells[of_rows == dim].nunique()))
-    ]
+    needed = {dim: min(2, column.cells[of_rows == dim].nunique()) for dim in counts if dim != inner}
+    outer = [dim for dim in needed if heads[of_rows == dim].nunique() >= needed[dim]]
     found = {dim: _filled(column.cells.where(of_rows == dim, None)) for dim in outer}
     return found | {inner: column.cells.mask(of_rows.isin(outer), TOTAL)}
 

@@ -6,7 +6,6 @@ from typing import NoReturn
 
 import pandas as pd
 
-from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import OVER
 from lib.data.spreadsheets.labels import (
     ABOUT_THE_FILE,
@@ -24,6 +23,7 @@ from lib.data.spreadsheets.labels import (
     last_day,
     other_year,
     parse_date,
+    total_or_unknown,
     when_within,
 )
 from lib.data.spreadsheets.layout import Margins, extras
@@ -38,13 +38,11 @@ _ANOTHER_DAY = (  # "based on the census of 9 May", "age on 31 December"
 )
 
 
-def with_years(
-    rows: pd.DataFrame, given: int | str | None, margins: Margins, where: str, notes: list[str]
-) -> pd.DataFrame:
+def with_years(rows: pd.DataFrame, given: int | str | None, margins: Margins) -> pd.DataFrame:
     """The rows with a `year` as it was written, and the `day` if its label names one."""
-    titled = _only_year(margins.titles)
+    where, titled = margins.where, _only_year(margins.titles)
     if "year" in rows and rows["year"].notna().any():
-        rows = _read_years(rows, titled, where, notes)
+        rows = _read_years(rows, titled, margins)
         if given is None or isinstance(given, str):
             return rows
         if not (rows["year"] == given).any():
@@ -65,59 +63,47 @@ def with_years(
                 "has only one, as in year=2020."
             )
         given = titled.year
-        notes.append(f"The title gives the year: {given}.")
+        margins.notes.append(f"The title gives the year: {given}.")
     return rows.assign(year=int(given), day=None)
 
 
 def dated(
-    rows: pd.DataFrame,
-    kind: str | None,
-    given: Day | None,
-    own: list[str],
-    margins: Margins,
-    where: str,
-    notes: list[str],
+    rows: pd.DataFrame, kind: str | None, given: Day | None, own: list[str], margins: Margins
 ) -> tuple[pd.DataFrame, Day | None]:
     """The rows in the years of their 1 January or their events, and any other day of a count."""
     if kind not in (None, "population"):
-        _check_yearly(rows, [*own, *margins.titles], where, notes)
-        notes += [f"The day is not used, since the table is of {kind}."] * bool(given)
+        _check_yearly(rows, [*own, *margins.titles], margins)
+        margins.notes += [f"The day is not used, since the table is of {kind}."] * bool(given)
         return rows, None
-    counts, day = _with_dates(rows, given, own, margins, where, notes)
+    counts, day = _with_dates(rows, given, own, margins)
     moved = YEAR_END in set(rows["day"]) or counts["year"].min() > rows["year"].min()
     events = {"births", "deaths"} & set(kinds_in(" ".join(margins.titles + margins.names)))
     if moved and not given and kind is None and events:
         raise NeedsArgumentError(
-            f"{where} is dated 31 December, which for a population is the next year's 1 January. "
-            'Say what it holds, as in kind="population" or kind="deaths".'
+            f"{margins.where} is dated 31 December, which for a population is the next year's "
+            '1 January. Say what it holds, as in kind="population" or kind="deaths".'
         )
     return counts, day
 
 
 def _with_dates(
-    rows: pd.DataFrame,
-    given: Day | None,
-    own: list[str],
-    margins: Margins,
-    where: str,
-    notes: list[str],
+    rows: pd.DataFrame, given: Day | None, own: list[str], margins: Margins
 ) -> tuple[pd.DataFrame, Day | None]:
     """The rows of a count of people, and its day. 31 December is the next year's 1 January."""
-    stated = given or _stated_day(own, margins, notes)
+    where, notes = margins.where, margins.notes
+    stated = given or _stated_day(own, margins)
     written = [day or stated for day in _own_days(rows)]
-    meant = {day: _exact(day, given, [*own, *margins.titles], where, notes) for day in set(written)}
+    meant = {day: _exact(day, given, [*own, *margins.titles], margins) for day in set(written)}
     days = pd.Series([meant[day] for day in written], rows.index, object)
     if given:
-        given = _exact(given, None, [], where, notes)
+        given = _exact(given, None, [], margins)
         wanted = days.isin([given]) if given in meant.values() else days.notna()
         rows, days = rows[wanted], days[wanted].map(lambda _: given)
     if days.isna().any():
         notes.append("No day was found, so a count of people is taken to be of 1 January.")
     if (late := days.isin([YEAR_END])).any():
-        rows, days = (
-            rows.assign(year=rows["year"] + late),
-            days.map(lambda x: NEW_YEAR if x == YEAR_END else x),
-        )
+        rows = rows.assign(year=rows["year"] + late)
+        days = days.map(lambda x: NEW_YEAR if x == YEAR_END else x)
         notes.append("A count on 31 December is taken as that of the next year's 1 January.")
     # Of several days, one may be there in every year, as 1 July is beside a census.
     years = {day: rows["year"][days.isin([day])].nunique() for day in days.dropna().unique()}
@@ -153,10 +139,9 @@ def _several_days(days: Iterable[Day], where: str) -> NoReturn:
     )
 
 
-def _exact(
-    day: Day | None, given: Day | None, titles: list[str], where: str, notes: list[str]
-) -> Day | None:
+def _exact(day: Day | None, given: Day | None, titles: list[str], margins: Margins) -> Day | None:
     """The day that a month, a quarter or a mean over the year stands for."""
+    where, notes = margins.where, margins.notes
     if day is None:
         return None
     (month, date), text = day, normalise_label(" ; ".join(titles))
@@ -185,14 +170,12 @@ def _exact(
     return day
 
 
-def _check_yearly(rows: pd.DataFrame, titles: list[str], where: str, notes: list[str]) -> None:
+def _check_yearly(rows: pd.DataFrame, titles: list[str], margins: Margins) -> None:
     """Events keep their year, whatever day it is labelled with, but must be of whole years."""
+    where, notes = margins.where, margins.notes
     days, stated = set(rows["day"]) - {None}, other_year(" ; ".join(titles))
-    if (
-        len(days) > 1
-        or _has_repeats(rows)
-        or (not stated and any(day[1] < 1 and day != MEAN for day in days))
-    ):
+    of_part_of_a_year = not stated and any(day[1] < 1 and day != MEAN for day in days)
+    if len(days) > 1 or _has_repeats(rows) or of_part_of_a_year:
         raise InputError(f"{where} is by month or by quarter. Save the numbers of whole years.")
     if stated or days - {NEW_YEAR, YEAR_END, MID_YEAR, MEAN}:
         words = stated[0] if stated else "{:02}-{:02}".format(*days.pop())
@@ -204,9 +187,7 @@ def _has_repeats(rows: pd.DataFrame) -> bool:
     return bool(rows[has_age(rows)].duplicated(keys).any())
 
 
-def _read_years(
-    rows: pd.DataFrame, first: When | None, where: str, notes: list[str]
-) -> pd.DataFrame:
+def _read_years(rows: pd.DataFrame, first: When | None, margins: Margins) -> pd.DataFrame:
     """`first` is the year of any rows above the first section."""
     written = rows["year"].where(rows["year"].notna(), "")
     meant = {
@@ -215,10 +196,12 @@ def _read_years(
     for label in [label for label, found in meant.items() if found is None]:
         misfits = rows[written.isin([label]) & (rows["age"] != TOTAL)]
         if re.fullmatch(r"\d{4}-", normalise_label(label)):  # HMD counts twice where a border moved
-            notes.append(f"The count {label}, within the old borders, is left out.")
-        elif len(misfits) and labels.total_or_unknown(label) != TOTAL:
+            margins.notes.append(f"The count {label}, within the old borders, is left out.")
+        elif len(misfits) and total_or_unknown(label) != TOTAL:
             row = misfits["row"].iloc[0]
-            raise InputError(f"{where} row {row}, has {label!r} where a calendar year should be.")
+            raise InputError(
+                f"{margins.where} row {row}, has {label!r} where a calendar year should be."
+            )
     whens = [meant[label] for label in written]
     dated = [each for each in whens if each]
     rows = rows[[each is not None for each in whens]]
@@ -243,20 +226,18 @@ def _only_year(texts: Iterable[str]) -> When | None:
     return When(years.pop()) if len(years) == 1 else None
 
 
-def _stated_day(own: list[str], margins: Margins, notes: list[str]) -> Day | None:
+def _stated_day(own: list[str], margins: Margins) -> Day | None:
     """The day in the values' own labels, or else in the titles, the footnotes or the names."""
-    lines = margins.footnotes
-    pairs = [
-        " ".join(lines[n : n + 2])
-        for n, x in enumerate(lines)
-        if re.match(_REFERENCE, normalise_label(x))
-    ]
+    lines = list(map(normalise_label, margins.footnotes))
+    pairs = [" ".join(lines[n : n + 2]) for n, x in enumerate(lines) if re.match(_REFERENCE, x)]
     for texts in (_of_the_data(own), _of_the_data(margins.titles), pairs, margins.names):
         days = set(map(_day_in, texts)) - {None}
         if MEAN in days:
             return MEAN
         if len(days) > 1:
-            notes.append("Its titles name several days of the year, so the years are as written.")
+            margins.notes.append(
+                "Its titles name several days of the year, so the years are as written."
+            )
             return None
         if days:
             return days.pop()

@@ -5,12 +5,12 @@
 import calendar
 import datetime
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from lib.demography.age_labels import normalise_label, uncoded
-from lib.errors import NeedsArgumentError
+from lib.data.cells import is_number
+from lib.demography.age_labels import normalise_label, parse_ages, uncoded
 
 DIMS = ("year", "sex", "age")
 TOTAL, UNKNOWN = "total", "unknown"
@@ -56,7 +56,7 @@ def total_or_unknown(cell: object) -> str | None:
 
 @lru_cache(100_000, typed=True)
 def sex(cell: object) -> str | None:
-    """The sex that a whole label names. "m" and "v" depend on the language: see `settle_sexes`."""
+    """The sex that a whole label names. "m" and "v" depend on the labels beside them."""
     text = re.sub(r"^(\d|[a-z]) (?=\w{3})|^sex |\.$", "", uncoded(cell))
     named = [name for name, words in _SEXES.items() if re.fullmatch(words, text)]
     return named[0] if named else _LETTERS.get(text)
@@ -73,15 +73,9 @@ def sex_within(text: object) -> tuple[str | None, str]:
     return name, re.sub(words, " ", rest)
 
 
-def settle_sexes(labels: Collection[object], where: str) -> dict[str, str]:
-    """What "m" and "v" mean, beside the other labels: M is a man, but it is also una mujer."""
-    letters = {normalise_label(label) for label in labels}
-    if "v" in letters:
-        raise NeedsArgumentError(
-            f"{where} marks a sex with V, which is male in Spanish and female in Dutch. "
-            'Say which, as in sex={"V": "male", "M": "female"}.'
-        )
-    return {"m": "female" if "h" in letters else "male"}
+def is_worded_age(cell: object) -> bool:
+    """Whether a cell can only be an age, as "5-9" can. A bare number may be a count."""
+    return bool(parse_ages(cell)) and not is_number(cell)
 
 
 Day = tuple[int, int]  # a month, and a day of it
@@ -176,9 +170,7 @@ def when_within(text: object) -> tuple[When | None, str]:
     """The one year or date that a longer text names, if any, and the rest of the text."""
     rest = normalise_label(text)
     if dates := re.findall(r"\d\d?[./]\d\d?[./]\d{4}|\d{4}-\d\d-\d\d", rest):
-        return (
-            (parse_date(dates[0]), rest.replace(dates[0], " ")) if len(dates) == 1 else (None, rest)
-        )
+        return (None, rest) if dates[1:] else (parse_date(dates[0]), rest.replace(dates[0], " "))
     years = re.findall(_YEAR, rest)
     if len(years) != 1 or re.search(rf"{years[0]} ?[-/] ?\d", rest):
         return None, rest
@@ -302,9 +294,8 @@ def is_share(text: object) -> bool:
 def unit_of(own: Mapping[str, str], titles: list[str], footnotes: list[str]) -> int:
     """How many people a 1 stands for. `own` are the labels that all values share, by heading."""
     for heading, label in own.items():
-        if re.search(r"unit mult|powercode code", normalise_label(heading)) and re.match(
-            r"\d\b", label
-        ):
+        is_power = re.search(r"unit mult|powercode code", normalise_label(heading))
+        if is_power and re.match(r"\d\b", label):
             return int(10 ** int(label[0]))
     if {"locid", "varid"} <= set(map(normalise_label, titles)):
         return 1_000  # World Population Prospects, whose files do not say so

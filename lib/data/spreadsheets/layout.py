@@ -17,7 +17,6 @@ from lib.data.sheets import Row, Sheet, row_numbers
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import (
     BESIDE,
-    BLANK,
     OTHER,
     OVER,
     VALUES,
@@ -30,7 +29,7 @@ from lib.data.spreadsheets.columns import (
     row_labels,
     with_inner_labels,
 )
-from lib.data.spreadsheets.labels import DIMS, day_within, parse_date
+from lib.data.spreadsheets.labels import DIMS, day_within, is_worded_age, parse_date
 from lib.data.spreadsheets.request import NoTableError, Places, Request
 from lib.demography.age_labels import normalise_label, parse_ages
 from lib.errors import InputError
@@ -39,7 +38,7 @@ Rows = dict[int, Row]
 _TOP = 30  # the headings come within this many rows
 
 
-def panels(rows: Rows) -> list[Rows]:
+def _panels(rows: Rows) -> list[Rows]:
     """The rows, or several sets of them where tables stand side by side, each with its ages."""
     for number, row in islice(rows.items(), _TOP):
         if cuts := _cuts(row, [rows[n] for n in range(number + 1, number + 9) if n in rows]):
@@ -93,12 +92,8 @@ def _with_dates(rows: Rows) -> Rows:
 
 def _cuts(row: Row, below: list[Row]) -> list[int]:
     """Where each table after the first starts, if this row repeats a heading over ages."""
-    named = [column for column, cell in row.items() if "age" in dims_named(cell)]
-    named = [
-        c
-        for c in named
-        if normalise_label(row[c]) == normalise_label(row[named[0]]) and _has_ages(c, below)
-    ]
+    headings = {c: normalise_label(cell) for c, cell in row.items() if "age" in dims_named(cell)}
+    named = [c for c in headings if headings[c] == headings[min(headings)] and _has_ages(c, below)]
     if len(named) < 2 or any(later - earlier < 2 for earlier, later in pairwise(named)):
         return []
     lead = 0  # the columns before the ages that each table has too
@@ -140,65 +135,63 @@ class Block:
 
 
 @dataclass
-class Page:
-    """The blocks of a sheet, the lines above the first one's headings, and those below the last."""
+class Margins:
+    """The words around a table's numbers and labels, and what the user is to be told of it."""
 
-    blocks: list[Block] = field(default_factory=list)
+    where: str  # the sheet, as messages name it
+    names: list[str]  # of the sheet and the file
+    notes: list[str] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
+    unread: list[tuple[str, str]] = field(default_factory=list)  # headings, and what each lacks
     numbers: set[int] = field(default_factory=set)  # of the rows that have values
+    understood: str = ""  # how the largest block was read, for a refusal to show
 
 
-def page_of(rows: Rows, places: Places) -> Page:
-    """Divide the rows. A block with no headings or sections of its own has those of the last."""
+def _blocks(rows: Rows, places: Places, margins: Margins) -> list[Block]:
+    """Divide the rows. A block with no headings or sections of its own has those of the last.
+
+    The lines above the first block's headings are titles, and those below the last are footnotes.
+    """
     data = _data_rows(rows, places.top)
     widths = Counter(max(rows[n]) for n in data)
     usual = max(widths, key=widths.__getitem__, default=0)
     preamble = _preamble(rows, min((n for n in data if max(rows[n]) >= usual), default=0))
-    page, block, inherited = Page(numbers=data), Block(), False
+    blocks, block, inherited = list[Block](), Block(), False
     for n, row in rows.items():
         # Above the table, a short row with a number in it is a note, such as "Table, 12".
-        is_note = not page.blocks and not block.headings and max(row) < usual
-        if (n in data and not is_note and n not in preamble) or _is_lone_age(
-            row, block, rows.get(n + 1)
-        ):
+        is_note = n in preamble or (not blocks and not block.headings and max(row) < usual)
+        if (n in data and not is_note) or _is_lone_age(row, block, rows.get(n + 1, {})):
             if not block.rows:
-                page.blocks.append(block)
-                page.footnotes.clear()
+                blocks.append(block)
             block.rows[n] = row
             continue
         if block.rows:
             block, inherited = Block(block.headings, dict(block.sections)), True
-        page.footnotes.append(" ".join(map(str, row.values())))
-        if n in places.rows or (n not in data and n not in preamble and _is_headings(row)):
+        if n in places.rows or (n not in data and n not in preamble and _is_of_the_grid(row)):
             block.headings, inherited = ({} if inherited else block.headings) | {n: row}, False
             continue
         if len(row) == 1:
-            block.sections |= _section(
-                next(iter(row.values())), bool(page.blocks), "age" in block.sections
-            )
+            block.sections |= _section(row[min(row)], bool(blocks), "age" in block.sections)
         block.sections |= _setting(row, n in preamble)
-        if not page.blocks:
-            page.titles.append(" ".join(map(str, dict.fromkeys(row.values()))))
-    years = {str(each.sections.get("year")) for each in page.blocks}
-    if len(years) == 1 and years <= set(page.titles):  # a lone date may be that of the file
-        for each in page.blocks:
+        if not blocks:
+            margins.titles.append(" ".join(map(str, dict.fromkeys(row.values()))))
+    end = max(blocks[-1].rows) if blocks else 0
+    margins.footnotes += [" ".join(map(str, row.values())) for n, row in rows.items() if n > end]
+    margins.numbers |= data
+    years = {str(each.sections.get("year")) for each in blocks}
+    if len(years) == 1 and years <= set(margins.titles):  # a lone date may be that of the file
+        for each in blocks:
             del each.sections["year"]
-    return page
+    return blocks
 
 
 def _preamble(rows: Rows, start: int) -> set[int]:
     """The pairs such as "Unit, Number" that a blank row parts from the headings of the table."""
     above = [n for n in rows if n < start and len(rows[n]) > 1]
     gap = max((n for n in range(max(above, default=0)) if n not in rows), default=0)
-    return {
-        n
-        for n in above
-        if n < gap
-        and len(rows[n]) == 2
-        and not rows[n].keys().isdisjoint({0, 1})
-        and not is_value(next(iter(rows[n].values())))
-    }
+    pairs = {n: min(rows[n]) for n in above if n < gap and len(rows[n]) == 2}
+    return {n for n, first in pairs.items() if first < 2 and not is_value(rows[n][first])}
 
 
 def _data_rows(rows: Rows, top: int) -> set[int]:
@@ -253,10 +246,10 @@ def _years_across(rows: Rows, n: int, last: int, known: set[int]) -> set[int]:
 def _is_data(row: Row, above: Row) -> bool:
     """Whether a row has values, and is not a run of ages. `above` is any such row just over it."""
     first, *rest = row.values()
-    if not rest or _setting(row) or _is_description(row):
+    if not _is_of_the_grid(row):
         return False
     if not any(map(is_value, rest)):
-        goes_on = parse_ages(first) and parse_ages(above.get(min(row))) and not is_number(first)
+        goes_on = is_worded_age(first) and parse_ages(above.get(min(row)))
         return bool(goes_on) or _labels_one_value(row)
     numbers = [cell for cell in row.values() if is_value(cell)]
     words = [cell for cell in row.values() if not is_value(cell)]
@@ -274,14 +267,14 @@ def _is_data(row: Row, above: Row) -> bool:
 
 def _labels_one_value(row: Row) -> bool:
     """Whether a row has one age with a sex or a year, so that its value is first, or missing."""
-    words = [cell for cell in row.values() if not is_number(cell)]
     others = [cell for cell in row.values() if not parse_ages(cell)]
-    if sum(bool(parse_ages(cell)) for cell in words) != 1 or any(map(dims_named, others)):
+    if sum(map(is_worded_age, row.values())) != 1 or any(map(dims_named, others)):
         return False
     return any(labels.sex(cell) or parse_date(cell) for cell in others)
 
 
-def _is_headings(row: Row) -> bool:
+def _is_of_the_grid(row: Row) -> bool:
+    """Whether a row is of headings or of data, and no remark on them."""
     return len(row) > 1 and not _setting(row) and not _is_description(row)
 
 
@@ -290,16 +283,12 @@ def _is_age_or_total(cell: object) -> bool:
 
 
 def _is_run_of_ages(cells: list[object], shortest: int) -> bool:
-    if len(cells) < shortest:
-        return False
-    starts = list(
-        dict.fromkeys(group.first if (group := parse_ages(cell)) else -1 for cell in cells)
-    )
+    starts = list(dict.fromkeys(group.first if group else -1 for group in map(parse_ages, cells)))
     steps = {later - earlier for earlier, later in pairwise(starts)}
     return len(starts) >= shortest and 0 <= starts[0] <= 20 and steps <= {1, 4, 5}
 
 
-def _is_lone_age(row: Row, block: Block, below: Row | None) -> bool:
+def _is_lone_age(row: Row, block: Block, below: Row) -> bool:
     """Whether a row is an age with no values, among other ages. Otherwise it heads a section."""
     column, cell = next(iter(row.items()))
     if len(row) > 1 or not parse_ages(cell):
@@ -307,7 +296,7 @@ def _is_lone_age(row: Row, block: Block, below: Row | None) -> bool:
     if is_number(cell):
         return bool(block.rows) and column in next(reversed(block.rows.values()))
     before = next(reversed(block.rows.values()), {})
-    return any(parse_ages(other.get(column)) for other in (before, below or {}) if len(other) > 1)
+    return any(parse_ages(other.get(column)) for other in (before, below) if len(other) > 1)
 
 
 def _is_description(row: Row) -> bool:
@@ -317,13 +306,7 @@ def _is_description(row: Row) -> bool:
         return all(re.fullmatch(_UNIT, normalise_label(cell)) for cell in row.values())
     if is_number(first) or not re.fullmatch(_DESCRIPTION, normalise_label(first)):
         return False
-    return not any(map(dims_named, rest)) and not any(map(_is_heading_label, rest))
-
-
-def _is_heading_label(cell: object) -> bool:
-    return (
-        isinstance(cell, str) and not is_number(cell) and bool(parse_ages(cell) or labels.sex(cell))
-    )
+    return not any(dims_named(x) or is_worded_age(x) or labels.sex(x) for x in rest)
 
 
 def _setting(row: Row, in_preamble: bool = False) -> Labels:
@@ -345,7 +328,7 @@ def _section(cell: object, within_table: bool, by_age: bool) -> Labels:
         return {"year": cell}
     if labels.sex(cell):
         return {"sex": cell}
-    if parse_ages(cell) and not is_number(cell):
+    if is_worded_age(cell):
         return {"age": cell}
     text = normalise_label(cell)
     if labels.total_or_unknown(cell) and not labels.sex_within(cell)[0]:
@@ -365,18 +348,6 @@ def _section(cell: object, within_table: bool, by_age: bool) -> Labels:
 _MOST_LEVELS = 4  # of headings; any rows above those are titles
 
 
-@dataclass
-class Margins:
-    """The words around a table's numbers and labels."""
-
-    names: list[str]  # of the sheet and the file
-    titles: list[str] = field(default_factory=list)
-    footnotes: list[str] = field(default_factory=list)
-    unread: list[tuple[str, str]] = field(default_factory=list)  # headings, and what each lacks
-    numbers: set[int] = field(default_factory=set)  # of the rows that have values
-    understood: str = ""  # how the largest block was read, for a refusal to show
-
-
 def long_table(sheet: Sheet, request: Request, margins: Margins) -> pd.DataFrame:
     """The values of a sheet with their labels as they were written. Fills in the `margins`.
 
@@ -385,17 +356,13 @@ def long_table(sheet: Sheet, request: Request, margins: Margins) -> pd.DataFrame
     parts: list[pd.DataFrame] = []
     rows = _with_dates(_with_row_names(_unpacked(request.translated(sheet).rows)))
     places, largest = request.places(rows, sheet), 0
-    for panel in [rows] if places.columns else panels(rows):
-        page = page_of(panel, places)
-        margins.titles += page.titles
-        margins.footnotes += page.footnotes
-        margins.numbers |= page.numbers
-        for block in page.blocks:
+    for panel in [rows] if places.columns else _panels(rows):
+        for number, block in enumerate(_blocks(panel, places, margins)):
             columns = _columns(block)
             assign_roles(columns, places, block.sections, str(sheet))
             if len(block.rows) > largest:
                 margins.understood, largest = _understood(block, columns), len(block.rows)
-            if block is page.blocks[0]:
+            if number == 0:
                 margins.titles += _titles_among_headings(block, columns)
             if (part := _long(block, columns, places, margins)) is not None:
                 _check_widths(sheet, block, columns)
@@ -408,11 +375,8 @@ def long_table(sheet: Sheet, request: Request, margins: Margins) -> pd.DataFrame
 def _understood(block: Block, columns: list[Column]) -> str:
     """Such as: headings in row 1; age in column A ('Edad'); numbers in column B ('2019')."""
     parts = [f"headings in {row_numbers(block.headings)}" if block.headings else "no headings"]
-    for role, called in (
-        *zip(DIMS, DIMS, strict=True),
-        (OTHER, "other labels"),
-        (VALUES, "numbers"),
-    ):
+    for role in (*DIMS, OTHER, VALUES):
+        called = {OTHER: "other labels", VALUES: "numbers"}.get(role, role)
         found = [column for column in columns if column.role == role]
         shown = [
             get_column_letter(c.place + 1) + f" ({str(c.name)!r})" * (c.name != "")
@@ -446,9 +410,8 @@ def _columns(block: Block) -> list[Column]:
 
 def _heading_rows(block: Block, columns: list[Column]) -> Rows:
     first = min((column.place for column in columns if column.role == VALUES), default=0)
-    return dict(
-        [(n, row) for n, row in block.headings.items() if max(row) >= first][-_MOST_LEVELS:]
-    )
+    over_values = [(n, row) for n, row in block.headings.items() if max(row) >= first]
+    return dict(over_values[-_MOST_LEVELS:])
 
 
 def _titles_among_headings(block: Block, columns: list[Column]) -> list[str]:
@@ -486,7 +449,7 @@ def _long(
     parts = []
     for place, found in headings.items():
         if lacking := across - set(found):
-            if values[place].cells.map(is_number).any() and not _is_total_or_unheaded(found):
+            if values[place].headings and values[place].cells.map(is_number).any():
                 margins.unread += [(str(values[place].name), dim) for dim in sorted(lacking)]
             continue
         given = {
@@ -496,12 +459,6 @@ def _long(
         }
         parts.append(rows.assign(**given, row=rows.index, column=place, cell=values[place].cells))
     return pd.concat(parts) if parts else None
-
-
-def _is_total_or_unheaded(found: Labels) -> bool:
-    texts = [label for label in found.values() if label != BLANK]
-    words = [word for text in texts for word in (text, *str(text).split()[-1:])]
-    return not texts or any(labels.total_or_unknown(word) == labels.TOTAL for word in words)
 
 
 def _check_widths(sheet: Sheet, block: Block, columns: list[Column]) -> None:

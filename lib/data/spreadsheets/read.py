@@ -14,18 +14,9 @@ import xarray as xr
 from lib.data.cells import NIL, bare, decimal_mark, is_missing, numbers, parse_number
 from lib.data.files import within_memory
 from lib.data.sheets import Sheet, read_any, row_numbers
-from lib.data.spreadsheets import dating, selection
+from lib.data.spreadsheets import dating, labels, selection
 from lib.data.spreadsheets.columns import OVER
-from lib.data.spreadsheets.labels import (
-    RATE_KINDS,
-    Day,
-    is_rate,
-    is_share,
-    is_summary,
-    kinds_in,
-    sex_within,
-    unit_of,
-)
+from lib.data.spreadsheets.labels import RATE_KINDS, TOTAL, Day, is_rate, is_summary, kinds_in
 from lib.data.spreadsheets.layout import Margins, long_table
 from lib.data.spreadsheets.request import NoTableError, Request
 from lib.data.spreadsheets.totals import Table, has_age, some, tabulate
@@ -102,7 +93,6 @@ class _Part:
     rates: bool
     day: Day | None
     shares: bool  # whether its words speak of percentages
-    notes: list[str]
 
 
 def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
@@ -119,7 +109,7 @@ def from_sheets(sheets: list[Sheet], where: str, request: Request) -> Table:
                 faults[_name(sheet)] = error
         parts = _of_one_table(parts, faults, where, request)
         if unused := [_name(x) for x in sheets if all(x is not part.sheet for part in parts)]:
-            parts[0].notes.append(f"These sheets are not read: {some(unused)}.")
+            parts[0].margins.notes.append(f"These sheets are not read: {some(unused)}.")
         return _joined(parts, str(parts[0].sheet) if len(parts) == 1 else where)
 
 
@@ -133,25 +123,22 @@ def _of_one_table(
     """The parts that make one table: they are of one thing, and none repeats another's numbers."""
 
     def subject(name: str) -> str:  # without its sex, year or number
-        rest = re.sub(r"\b(persons|total|both sexes)\b", "", sex_within(request.translate(name))[1])
+        _, rest = labels.sex_within(request.translate(name))
+        rest = re.sub(r"\b(persons|total|both sexes)\b", "", rest)
         return "" if request.sheet else " ".join(re.findall(r"[a-z]{2,}", rest))
 
-    failed = [
-        name
-        for name, error in faults.items()
-        if not isinstance(error, NoTableError) and not re.fullmatch(_FRONT_MATTER, name, re.I)
-    ]
+    failed = [name for name, error in faults.items() if not isinstance(error, NoTableError)]
+    failed = [name for name in failed if not re.fullmatch(_FRONT_MATTER, name, re.I)]
     names = [_name(part.sheet) for part in parts] + failed
     if not names:
         fullest = max(map(str, faults.values()), key=len, default="")
         raise NoTableError(f"{where} has no sheet with numbers by age. {fullest}".strip())
-    if failed and len(set(map(subject, names))) == 1:
+    alike = len(set(map(subject, names))) == 1
+    if failed and alike:
         raise faults[failed[0]]
     # A sheet of both sexes together adds nothing to those for each.
     by_sex = [part for part in parts if "sex" in part.rows]
-    if len(by_sex) > 1 or (
-        by_sex and by_sex[0].rows["sex"].nunique() > 1 and len(set(map(subject, names))) == 1
-    ):
+    if len(by_sex) > 1 or (by_sex and by_sex[0].rows["sex"].nunique() > 1 and alike):
         parts = by_sex
     natures = {(subject(_name(x.sheet)), x.kind, x.day, "sex" in x.rows) for x in parts}
     if not failed and len(natures) == 1:
@@ -182,8 +169,10 @@ def _explained(margins: Margins) -> Iterator[None]:
 
 
 def _read_sheet(sheet: Sheet, request: Request) -> _Part:
-    where, notes = str(sheet), list[str]()
-    margins = Margins([request.translate(name) for name in (sheet.title, sheet.path.stem) if name])
+    margins = Margins(
+        str(sheet), [request.translate(x) for x in (sheet.title, sheet.path.stem) if x]
+    )
+    where, notes = margins.where, margins.notes
     with _explained(margins):
         rows = selection.select(long_table(sheet, request, margins), request.wanted, where)
         rows = selection.with_ages(selection.with_codes(rows, request.meanings), notes)
@@ -192,8 +181,8 @@ def _read_sheet(sheet: Sheet, request: Request) -> _Part:
         if not has_age(rows).any() and (len(strays) or rows["label"].nunique() != 1):
             found = some([*rows["label"], *strays["label"]])
             raise NoTableError(f"{where} has no numbers by age, but only {found}.")
-        rows = selection.with_sexes(rows, request.sex, margins.titles, where, notes)
-        rows = dating.with_years(rows, request.year, margins, where, notes)
+        rows = selection.with_sexes(rows, request.sex, margins)
+        rows = dating.with_years(rows, request.year, margins)
         rows = selection.narrow(rows, request.kind, where, notes)
 
         # The labels of the chosen numbers say more about them than a title or a file's name does.
@@ -204,7 +193,9 @@ def _read_sheet(sheet: Sheet, request: Request) -> _Part:
         _check_kind(request.kind, headed, where)
         kind = request.kind or _kind_in(sources)
         rates = kind in RATE_KINDS or any(map(is_rate, own.values()))
-        unit = request.unit or (1 if rates else unit_of(own, margins.titles, margins.footnotes))
+        unit = request.unit or (
+            1 if rates else labels.unit_of(own, margins.titles, margins.footnotes)
+        )
         whole = False if rates else True if kind and unit == 1 else None
         mark = request.decimal or decimal_mark(rows["cell"], sheet.separator, where, whole=whole)
         rows = rows.assign(value=unit * numbers(rows, mark, where))
@@ -213,16 +204,14 @@ def _read_sheet(sheet: Sheet, request: Request) -> _Part:
             notes.append(f"The numbers are in units of {unit:,}, and are multiplied by that.")
         if (rows["cell"].isin(NIL) & (rows["value"] == 0)).any():
             notes.append("A dash is read as zero.")
-        rows, day = dating.dated(
-            rows, kind, request.month_and_day, sources[0], margins, where, notes
-        )
-    shares = not request.value and any(map(is_share, [*own.values(), *margins.titles]))
-    return _Part(sheet, margins, rows, strays.assign(value=values), kind, rates, day, shares, notes)
+        rows, day = dating.dated(rows, kind, request.month_and_day, sources[0], margins)
+    shares = not request.value and any(map(labels.is_share, [*own.values(), *margins.titles]))
+    return _Part(sheet, margins, rows, strays.assign(value=values), kind, rates, day, shares)
 
 
 def _joined(parts: list[_Part], where: str) -> Table:
     """The table that some parts make, with a note of each thing that was assumed or left out."""
-    first, notes = parts[0], [note for part in parts for note in part.notes]
+    first, notes = parts[0], [note for part in parts for note in part.margins.notes]
     rows = pd.concat([x.rows.assign(part=n) for n, x in enumerate(parts)], ignore_index=True)
     if not has_age(rows).any():
         raise NoTableError(f"{where} has no numbers by age, but only {some(rows['label'])}.")
@@ -294,7 +283,8 @@ def _strays(part: _Part, table: Table) -> list[str]:
         for label, row, value in sums.itertuples()
         if not any(math.isclose(value, times * added, rel_tol=0.01) for times in (1, 2))
     ]
-    places += [("in its headings,", name) for name, dim in part.margins.unread if dim == "age"]
+    ageless = [name for name, dim in part.margins.unread if dim == "age"]
+    places += [("in its headings,", x) for x in ageless if labels.total_or_unknown(x) != TOTAL]
     for place, label in places:
         if not ((first == 0 and last == math.inf) or of_mothers or is_summary(label)):
             raise InputError(f"{part.sheet} {place} has {label!r} where an age should be.")
@@ -302,4 +292,4 @@ def _strays(part: _Part, table: Table) -> list[str]:
         "Rows that are not ages": list(sums.index),
         "Columns that lack a year, a sex or an age": [name for name, _ in part.margins.unread],
     }
-    return [f"{what} are left out: {some(labels)}." for what, labels in left.items() if labels]
+    return [f"{what} are left out: {some(found)}." for what, found in left.items() if found]

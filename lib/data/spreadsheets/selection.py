@@ -9,15 +9,8 @@ import pandas as pd
 from lib.data.cells import bare, is_number, parse_number, spelling, spelt_once
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import BESIDE, BLANK, OVER
-from lib.data.spreadsheets.labels import (
-    RATE_KINDS,
-    TOTAL,
-    UNKNOWN,
-    is_rate,
-    is_share,
-    kinds_in,
-)
-from lib.data.spreadsheets.layout import SECTION, extras
+from lib.data.spreadsheets.labels import RATE_KINDS, TOTAL, UNKNOWN, is_rate, is_share, kinds_in
+from lib.data.spreadsheets.layout import SECTION, Margins, extras
 from lib.data.spreadsheets.totals import has_age, some
 from lib.demography.age_labels import ages_by_position, normalise_label, parse_ages, uncoded
 from lib.demography.arrays import SEXES
@@ -54,25 +47,23 @@ def with_ages(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     )
 
 
-def with_sexes(
-    rows: pd.DataFrame, given: Sex, titles: list[str], where: str, notes: list[str]
-) -> pd.DataFrame:
+def with_sexes(rows: pd.DataFrame, given: Sex, margins: Margins) -> pd.DataFrame:
     """The rows with `sex` as female, male or unknown, or with no such column if none is named."""
-    meant = _meanings(rows, given if isinstance(given, Mapping) else {}, where)
+    meant = _meanings(rows, given if isinstance(given, Mapping) else {}, margins.where)
     if not set(meant.values()) & set(SEXES):
         if TOTAL in meant.values():
             rows = rows[rows["sex"].map(meant) != UNKNOWN]
         return rows.drop(columns="sex", errors="ignore")
     # Rows above the first section are those of the sex in the title, or else of both together.
-    titled = labels.sex_within(" ".join(titles))[0]
+    titled = labels.sex_within(" ".join(margins.titles))[0]
     sexes = rows["sex"].map(meant).fillna(TOTAL if titled in (None, *meant.values()) else titled)
     if not isinstance(given, str):
         if (sexes == TOTAL).any():
             others = some(rows["sex"][sexes == TOTAL].fillna(TOTAL))
-            notes.append(f"What is not of one sex is left out: {others}.")
+            margins.notes.append(f"What is not of one sex is left out: {others}.")
         return rows.assign(sex=sexes)[sexes != TOTAL]
     if not (sexes == _one_sex(given)).any():
-        raise InputError(f"{where} has no rows for sex={given!r}.")
+        raise InputError(f"{margins.where} has no rows for sex={given!r}.")
     return rows.assign(sex=sexes)[sexes == _one_sex(given)]
 
 
@@ -105,7 +96,13 @@ def _meanings(rows: pd.DataFrame, given: Mapping[Any, str], where: str) -> dict[
     for name in codes.values():
         check_choice("sex", name, (*SEXES, TOTAL, UNKNOWN))
     written = rows["sex"].dropna().unique() if "sex" in rows else []
-    letters = labels.settle_sexes([x for x in written if normalise_label(x) not in codes], where)
+    unexplained = set(map(normalise_label, written)) - set(codes)
+    if "v" in unexplained:
+        raise NeedsArgumentError(
+            f"{where} marks a sex with V, which is male in Spanish and female in Dutch. "
+            'Say which, as in sex={"V": "male", "M": "female"}.'
+        )
+    letters = {"m": "female" if "h" in unexplained else "male"}  # a man, or una mujer
     meant: dict[Any, str] = {}
     for x in written:
         found = codes.get(normalise_label(x)) or labels.sex(x) or labels.sex_within(x)[0]
@@ -180,11 +177,8 @@ def shared_labels(rows: pd.DataFrame) -> dict[str, str]:
 def _varying(rows: pd.DataFrame, where: str) -> list[str]:
     """The columns of labels among which a choice must still be made."""
     keys = [dim for dim in ("year", "day", "sex", "age") if dim in rows]
-    aged = (
-        rows[has_age(rows)]
-        if has_age(rows).any()
-        else rows.drop_duplicates(["column", "label", *extras(rows)])
-    )
+    if (aged := rows[has_age(rows)]).empty:
+        aged = rows.drop_duplicates(["column", "label", *extras(rows)])
     twice = aged[aged.duplicated(keys, keep=False)]
     if twice.empty:
         series = [name for name in extras(rows) if re.fullmatch(_ONE_SERIES, _heading(name))]

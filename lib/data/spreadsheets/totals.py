@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -128,12 +128,6 @@ class Table:
     files: tuple[str, ...] = ()  # the names of those that it is from
 
 
-class _Entry(NamedTuple):
-    row: int  # of the long table
-    age: Ages | str
-    value: float
-
-
 def has_age(rows: pd.DataFrame) -> pd.Series:
     """Which rows are of an age group, and not of all ages or of none that is known."""
     return ~rows["age"].isin([TOTAL, UNKNOWN]) & rows["age"].notna()
@@ -155,9 +149,9 @@ def tabulate(
     dims = [dim for dim in ("year", "sex") if dim in rows]
     cells = {dim: sorted(set(rows[dim])) for dim in dims}
     unknown = xr.DataArray(np.zeros([len(each) for each in cells.values()]), cells)
-    entries: dict[tuple[Any, ...], list[_Entry]] = {key: [] for key in product(*cells.values())}
-    for index, *key, age, value in rows[[*dims, "age", "value"]].itertuples():
-        entries[tuple(key)].append(_Entry(index, age, value))
+    entries: dict[tuple[Any, ...], list[Any]] = {key: [] for key in product(*cells.values())}
+    for entry in rows[["age", "value", *dims]].itertuples():
+        entries[entry[3:]].append(entry)
     parts, used, short = [], [], False
     for number, (cell, own) in enumerate(entries.items()):
         place = f"{where} for {', '.join(map(str, cell))},"
@@ -169,7 +163,7 @@ def tabulate(
         totals = [x.value - nameless for x in own if x.age == TOTAL and not math.isnan(x.value)]
         values = {group: entry.value for group, entry in aged.items()}
         parts.append(partition(values, spelt.values(), max(totals, default=math.nan), place))
-        used += [aged[group].row for group in parts[-1] if group in aged]
+        used += [aged[group].Index for group in parts[-1] if group in aged]
         if not rates:
             unknown.values.flat[number] = nameless
             short |= _falls_short(parts[-1], totals, place)
@@ -182,7 +176,12 @@ def tabulate(
         )
     array = xr.DataArray(sums.reshape(*unknown.shape, -1), cells | {"age": starts})
     table = Table(array, unknown, max(list(part)[-1].last for part in parts), short)
-    notes += _gaps(table)
+    if nameless := unknown.sum().item():
+        notes.append(f"{nameless:,.0f} people of unknown age are not in any age group.")
+    if missing := array.isnull().sum().item():
+        notes.append(f"{missing:,} values are missing.")
+    if short:
+        notes.append("Its totals hold people of other ages than those that it lists.")
     others = rows.drop(used)
     if len(others := others["label"][(others["age"] != UNKNOWN) & others["value"].notna()]):
         notes.append(f"Totals, and groups that overlap finer ones, are left out: {some(others)}.")
@@ -235,15 +234,3 @@ def _falls_short(values: Values, totals: list[float], place: str) -> bool:
             'If these are rates, say so, as in kind="mortality".'
         )
     return misfit
-
-
-def _gaps(table: Table) -> list[str]:
-    """Notes on whoever is not in the array."""
-    notes = []
-    if nameless := table.unknown.sum().item():
-        notes.append(f"{nameless:,.0f} people of unknown age are not in any age group.")
-    if missing := table.values.isnull().sum().item():
-        notes.append(f"{missing:,} values are missing.")
-    if table.short:
-        notes.append("Its totals hold people of other ages than those that it lists.")
-    return notes
