@@ -33,9 +33,11 @@ from lib.errors import InputError, NeedsArgumentError
 
 _REFERENCE = r"referen[cs]e? ?(period|time|date|day|tid)|stichtag|\bas (at|of|on)\b"
 _REFERENCE += r"|(the )?(population|figures|data) (\w+ )?(refers?|relates?) to"
-_ANOTHER_DAY = (  # "based on the census of 9 May", "age on 31 December"
+_ANOTHER_DAY = (  # "based on the census of 9 May", "age on 31 December", "boundaries of 1 April"
     r"(\b(based on|basis|grundlage|(?<!mean )years? end(ed|ing))|(^|[,(;] ?)age \(?(on|at)).*"
+    r"|\b(boundaries|division into|gebietsstand)[^,;)]*"
 )
+_AT_START, _AT_END = r"first day|beginning|start|primo|den 1\.", r"\bend\b|last day|as at"
 
 
 def with_years(rows: pd.DataFrame, given: int | str | None, margins: Margins) -> pd.DataFrame:
@@ -93,10 +95,13 @@ def _with_dates(
     where, notes = margins.where, margins.notes
     stated = given or _stated_day(own, margins)
     written = [day or stated for day in _own_days(rows)]
-    meant = {day: _exact(day, given, [*own, *margins.titles], margins) for day in set(written)}
+    text = normalise_label(" ; ".join([*own, *margins.titles]))
+    if set(written) == {(3, QUARTER)} and not re.search(f"{_AT_START}|{_AT_END}", text):
+        written = [given] * len(rows)  # at either end of it, the year is the same
+    meant = {day: _exact(day, given, text, margins) for day in set(written)}
     days = pd.Series([meant[day] for day in written], rows.index, object)
     if given:
-        given = _exact(given, None, [], margins)
+        given = _exact(given, None, "", margins)
         wanted = days.isin([given]) if given in meant.values() else days.notna()
         rows, days = rows[wanted], days[wanted].map(lambda _: given)
     if days.isna().any():
@@ -139,12 +144,12 @@ def _several_days(days: Iterable[Day], where: str) -> NoReturn:
     )
 
 
-def _exact(day: Day | None, given: Day | None, titles: list[str], margins: Margins) -> Day | None:
+def _exact(day: Day | None, given: Day | None, text: str, margins: Margins) -> Day | None:
     """The day that a month, a quarter or a mean over the year stands for."""
     where, notes = margins.where, margins.notes
     if day is None:
         return None
-    (month, date), text = day, normalise_label(" ; ".join(titles))
+    month, date = day
     if day == MEAN:
         words, end = other_year(text) or ("", 12)
         if end not in (6, 12):
@@ -154,10 +159,8 @@ def _exact(day: Day | None, given: Day | None, titles: list[str], margins: Margi
         notes.append("A mean over a year is taken as the count in the middle of that year.")
         return MID_YEAR if end == 12 else NEW_YEAR
     if date == QUARTER:
-        at_start = (
-            given[1] == 1 if given else re.search(r"first day|beginning|start|primo|den 1\.", text)
-        )
-        if not (at_start or given or re.search(r"\bend\b|last day|as at", text)):
+        at_start = given[1] == 1 if given else re.search(_AT_START, text)
+        if not (at_start or given or re.search(_AT_END, text)):
             raise NeedsArgumentError(
                 f"{where} is by quarter, and does not say whether it counts at their start or end. "
                 'Choose a day, as in day="01-01" or day="12-31".'
@@ -202,6 +205,8 @@ def _read_years(rows: pd.DataFrame, first: When | None, margins: Margins) -> pd.
             raise InputError(
                 f"{margins.where} row {row}, has {label!r} where a calendar year should be."
             )
+    if marked := [x for x in meant if isinstance(x, str) and "(" in x]:
+        margins.notes.append(f"These years are read like the rest: {some(marked)}.")
     whens = [meant[label] for label in written]
     dated = [each for each in whens if each]
     rows = rows[[each is not None for each in whens]]

@@ -264,6 +264,7 @@ _UNITS = {
 _ABOUT_UNITS = (
     r"\b(units?|figures|numbers|values|data|magnitude|angaben|einheit|unites?|unidades)\b"
 )
+_OF_UNITS = r"^over:|unit(?!y)|unida|uom|measure|scal|mult|e[ei]?nhe"  # names in a long table
 
 
 def kinds_in(text: object) -> list[str]:
@@ -299,10 +300,10 @@ def unit_of(own: Mapping[str, str], titles: list[str], footnotes: list[str]) -> 
             return int(10 ** int(label[0]))
     if {"locid", "varid"} <= set(map(normalise_label, titles)):
         return 1_000  # World Population Prospects, whose files do not say so
-    about_units = [
-        line for line in footnotes if re.search(_ABOUT_UNITS, normalise_label(line)[:30])
-    ]
-    return _unit_in(own.values()) or _unit_in(titles) or _unit_in(about_units) or 1
+    # Under any other heading, 000 or 1000 is a code, such as that of a whole country.
+    said = [x for name, x in own.items() if not x.isdigit() or re.search(_OF_UNITS, name, re.I)]
+    about_units = [x for x in footnotes if re.search(_ABOUT_UNITS, normalise_label(x)[:30])]
+    return _unit_in(said) or _unit_in(titles) or _unit_in(about_units) or 1
 
 
 def _unit_in(texts: Iterable[str]) -> int | None:

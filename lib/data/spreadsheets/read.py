@@ -241,7 +241,9 @@ def _joined(parts: list[_Part], where: str) -> Table:
 
 
 def _kind_in(sources: list[list[str]]) -> str | None:
-    found = (kinds_in(" ; ".join(texts)) for texts in sources)
+    """The first kind that is named alone, or alone outside brackets: "Deaths (by population)"."""
+    texts = [" ; ".join(source) for source in sources]
+    found = (kinds_in(x) for text in texts for x in (text, re.sub(r"\(.*?\)", "", text)))
     return next((kinds[0] for kinds in found if len(kinds) == 1), None)
 
 
@@ -275,7 +277,9 @@ def _strays(part: _Part, table: Table) -> list[str]:
     It is no age if the table has them all, if it is a median or the like, or if it is their sum.
     """
     first, last, added = table.values.age[0], table.last_age, table.values.sum().item()
-    of_mothers = table.kind in ("births", "fertility") and first <= 15 and last >= 49
+    unnamed = table.kind is None and first >= 10 and last < 55  # only mothers have these ages alone
+    of_births = table.kind in ("births", "fertility") or unnamed
+    of_mothers = of_births and first <= 15 and last >= 49
     sums = part.strays.groupby("label", sort=False).agg({"row": "first", "value": "sum"})
     # Where the sexes' total is there too, a total of the ages counts everyone twice.
     places = [

@@ -179,6 +179,67 @@ def test_a_label_in_two_columns_is_chosen_with_its_heading(read):
     assert flat(read(text, value=["race=1", "origin=2"])) == {2015: [21, 21]}
 
 
+def test_first_quarters_alone_need_no_day(read):
+    text = "age,2014K1,2015K1\n0,1,2\n1+,3,4\n"
+    table = read(text)
+    assert flat(table) == {2014: [1, 3], 2015: [2, 4]}
+    assert "date" not in table.attrs
+    assert any("taken to be of 1 January" in note for note in table.notes)
+    assert read("Population at the end of the quarter\n" + text).date == "03-31"
+    assert read(text, day="03-31").date == "03-31"
+
+
+def test_words_in_brackets_do_not_hide_the_kind(read):
+    text = "{} (Annual-Dec)\nage,2015\n0,1\n1+,2\n".format
+    assert flat(read(text("Deaths by age (island population)"))) == {2015: [1, 2]}
+    assert flat(read(text("Population by age (after late deaths)"))) == {2016: [1, 2]}
+
+
+def test_the_day_of_boundaries_is_not_that_of_the_count(read):
+    text = "Population (boundaries as of 31 December){}\nage,2015\n0,1\n1+,2\n".format
+    assert flat(read(text(""))) == {2015: [1, 2]}
+    assert read(text(", 30 June")).date == "mid-year"
+
+
+def test_a_remark_on_a_year_is_passed_on(read):
+    table = read("year,age,deaths\n2015,0+,90\n2016 (provisional and partial),0+,40\n")
+    assert flat(table) == {2015: [90], 2016: [40]}
+    assert any("'2016 (provisional and partial)'" in note for note in table.notes)
+
+
+def test_rows_beside_all_the_ages_of_mothers_are_no_ages(read):
+    text = "series,2015\n15-19,4.5\n20-29,80.5\n30-39,90.5\n40-{},7.5\nIslanders,1.8\n".format
+    table = read(text(49))
+    assert flat(table) == {2015: [4.5, 80.5, 90.5, 7.5]}
+    assert any("'Islanders'" in note for note in table.notes)
+    with pytest.raises(lib.InputError, match="'Islanders' where an age should be"):
+        read(text(64))
+
+
+def test_an_age_with_no_cells_is_missing(read):
+    table = read("age,2015\n0-49,70\n50-79,20\n80+,\n")
+    assert table.age.values.tolist() == [0, 50, 80]
+    assert table.isnull().values.tolist() == [[False, False, True]]
+
+
+def test_only_the_oldest_ages_may_lack_a_row_in_one_year(read):
+    text = "year,age,deaths\n2015,0-49,7\n2015,50-99,60\n2015,100+,1\n2016,50-99,50\n"
+    assert flat(read(text + "2016,0-49,8\n")) == {2015: [7, 60, 1], 2016: [8, 50, 0]}
+    with pytest.raises(lib.InputError, match="no row for age 0"):
+        read(text + "2016,100+,2\n")
+
+
+def test_a_few_ages_are_known_by_their_place(read):
+    assert flat(read("ikä,2015\n0,70\n1,80\n2,90\n")) == {2015: [70, 80, 90]}
+
+
+@pytest.mark.parametrize("code", ["000", "1000"])
+def test_the_code_of_an_area_is_no_unit(read, code):
+    text = f"{{}};age;year;n\n{code};0;2015;7\n{code};1+;2015;9\n".format
+    assert flat(read(text("area"))) == {2015: [7, 9]}
+    assert flat(read(text("unit"))) == {2015: [7000, 9000]}
+
+
 def test_quarters_need_a_day(read):
     text = "Population\nage,2014Q4,2015Q1\n0,1,2\n1+,3,4\n"
     with pytest.raises(lib.InputError, match=r"by quarter.*day="):
