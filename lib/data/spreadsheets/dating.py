@@ -73,6 +73,10 @@ def dated(
     rows: pd.DataFrame, kind: str | None, given: Day | None, own: list[str], margins: Margins
 ) -> tuple[pd.DataFrame, Day | None]:
     """The rows in the years of their 1 January or their events, and any other day of a count."""
+    short = rows["day"].map(_is_part_of_a_year)
+    if not given and short.any() and rows["day"].isna().any():
+        margins.notes.append("Months and quarters are left out, beside the whole years.")
+        rows = rows[~short]
     if kind not in (None, "population"):
         _check_yearly(rows, [*own, *margins.titles], margins)
         margins.notes += [f"The day is not used, since the table is of {kind}."] * bool(given)
@@ -177,12 +181,15 @@ def _check_yearly(rows: pd.DataFrame, titles: list[str], margins: Margins) -> No
     """Events keep their year, whatever day it is labelled with, but must be of whole years."""
     where, notes = margins.where, margins.notes
     days, stated = set(rows["day"]) - {None}, other_year(" ; ".join(titles))
-    of_part_of_a_year = not stated and any(day[1] < 1 and day != MEAN for day in days)
-    if len(days) > 1 or _has_repeats(rows) or of_part_of_a_year:
+    if len(days) > 1 or _has_repeats(rows) or (not stated and any(map(_is_part_of_a_year, days))):
         raise InputError(f"{where} is by month or by quarter. Save the numbers of whole years.")
     if stated or days - {NEW_YEAR, YEAR_END, MID_YEAR, MEAN}:
         words = stated[0] if stated else "{:02}-{:02}".format(*days.pop())
         notes.append(f"Its years do not end in December ({words}), but are read as calendar years.")
+
+
+def _is_part_of_a_year(day: Day | None) -> bool:
+    return day is not None and day != MEAN and day[1] in (MONTH, QUARTER)
 
 
 def _has_repeats(rows: pd.DataFrame) -> bool:

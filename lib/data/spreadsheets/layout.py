@@ -222,7 +222,9 @@ def _years_across(rows: Rows, n: int, last: int, known: set[int]) -> set[int]:
         return set()
     years = list(dict.fromkeys(when.year for x in numbers.values() if (when := parse_date(x))))
     stub = [cell for c, cell in row.items() if c < max(numbers) and c not in numbers]
-    if sorted(years) not in (years, years[::-1]) or any(map(parse_ages, stub)):
+    # Years that each head several columns may be in any order, as where the latest months lead.
+    is_orderly = sorted(years) in (years, years[::-1]) or 2 * len(years) <= len(numbers)
+    if not is_orderly or any(map(parse_ages, stub)):
         return set()
     first, steps = min(row), {abs(later - earlier) for earlier, later in pairwise(years)}
     # Its first year, or its sex, may be one of a column of them.

@@ -240,6 +240,15 @@ def test_the_code_of_an_area_is_no_unit(read, code):
     assert flat(read(text("unit"))) == {2015: [7000, 9000]}
 
 
+def test_months_beside_whole_years_are_left_out(read):
+    text = "area,2016.06,2016.06,2014,2014,2015,2015\narea" + ",0-49,50+" * 3 + "\nOz,5,6,1,2,3,4\n"
+    table = read(text)
+    assert flat(table) == {2014: [1, 2], 2015: [3, 4]}
+    assert "date" not in table.attrs
+    assert any("Months and quarters are left out" in note for note in table.notes)
+    assert flat(read(text, year=2016)) == {2016: [5, 6]}
+
+
 def test_quarters_need_a_day(read):
     text = "Population\nage,2014Q4,2015Q1\n0,1,2\n1+,3,4\n"
     with pytest.raises(lib.InputError, match=r"by quarter.*day="):
