@@ -66,7 +66,7 @@ def normalise_label(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = re.sub(r"^\[([^]]{2,}|\d)\]$", r"\1", str(cell).lower())
-    text = re.sub(r"\[.*?\]|[*†‡¹²³⁴⁵⁶⁷⁸⁹]|\(\w\)$|(?<= )\d\)$", "", text)
+    text = re.sub(r"\[.*?\]|[*†‡¹²³⁴⁵⁶⁷⁸⁹]|\([^\W\u3000-\uffff]\)$|(?<= )\d\)$", "", text)
     text = re.sub(r"[\u2010-\u2014−]", "-", text.replace("≥", ">=").replace("≤", "<="))
     text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     text = unicodedata.normalize("NFC", text)

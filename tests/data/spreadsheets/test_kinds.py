@@ -249,6 +249,10 @@ def test_months_beside_whole_years_are_left_out(read):
     assert flat(read(text, year=2016)) == {2016: [5, 6]}
 
 
+def test_a_word_of_one_character_is_no_footnote(read):
+    assert flat(read(CLEAN.replace("women,men", "人口(女),人口(男)"))) == SEXES
+
+
 def test_quarters_need_a_day(read):
     text = "Population\nage,2014Q4,2015Q1\n0,1,2\n1+,3,4\n"
     with pytest.raises(lib.InputError, match=r"by quarter.*day="):
