@@ -27,7 +27,8 @@ def unknown(kind: str, given: object, choices: Iterable[str]) -> InputError:
     lowered = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(str(given).lower(), lowered, n=1, cutoff=0.4)
     hint = f" Did you mean {lowered[nearest[0]]!r}?" if nearest else ""
-    return InputError(f"Unknown {kind} {given!r}.{hint} The choices are: {_listed(names)}.")
+    listed = f"The choices are: {_listed(names)}." if names else "There is none to choose."
+    return InputError(f"Unknown {kind} {given!r}.{hint} {listed}")
 
 
 def find_name(kind: str, given: str, choices: Iterable[str]) -> str:

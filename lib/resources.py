@@ -1,6 +1,7 @@
 """The version, and where files are. The book's are inside a wheel's package, or beside it."""
 
 import os
+import re
 from pathlib import Path
 
 from platformdirs import user_cache_dir
@@ -21,3 +22,9 @@ def user_path(given: str | Path) -> Path:
 def cache_folder() -> Path:
     """Where downloads and earlier results are kept."""
     return user_path(os.environ.get("POPBOOK_CACHE") or user_cache_dir("popbook"))
+
+
+def cache_entries(folder: Path) -> list[Path]:
+    """The files named by a checksum, the oldest first. Any others in the folder are the user's."""
+    ours = [path for path in folder.iterdir() if re.fullmatch(r"[0-9a-f]{64}(\.zip)?", path.name)]
+    return sorted(filter(Path.is_file, ours), key=os.path.getmtime)

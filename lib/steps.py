@@ -8,9 +8,9 @@ import hashlib
 import io
 import os
 import pickle
+import secrets
 import sys
 import time
-import uuid
 import warnings
 import zlib
 from collections.abc import Callable
@@ -24,7 +24,7 @@ import numpy as np
 import psutil
 import xarray as xr
 
-from lib.resources import PACKAGE, ROOT, STEPS
+from lib.resources import PACKAGE, ROOT, STEPS, cache_entries
 
 _MOST_BYTES = 1_000_000_000  # in the folder; one result may take a quarter of that
 _WORTH_KEEPING = 0.05  # seconds
@@ -38,7 +38,7 @@ def remembered(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     """A function or method of the library, which does not repeat what an earlier run has done.
 
     Its result must follow from its arguments alone. A `Path` among them counts by its contents.
-    A call that warns or fails is made again each time, and so is one that involves a user's code.
+    Its warnings are repeated. A call that fails, or involves a user's code, is made each time.
 
     >>> import lib
     >>> remembered(lib.life_expectancy)([0.5]).item()
@@ -51,23 +51,28 @@ def remembered(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         if entry is None:
             return step(*args, **kwargs)
         if earlier := _read(entry):
-            return pickle.loads(earlier)
+            return _replayed(*pickle.loads(earlier))
         start = time.perf_counter()
-        with warnings.catch_warnings(record=True) as raised:
+        with warnings.catch_warnings(record=True, action="always") as caught:
             result = step(*args, **kwargs)
-        for each in raised:
-            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
-        if getattr(result, "nbytes", 0) > _MOST_BYTES / 4:
-            return result
-        try:
-            stored, slow = pickle.dumps(result, 5), time.perf_counter() - start > _WORTH_KEEPING
-        except _UNACCOUNTABLE:
-            return result
-        if slow and not raised and entry == _entry(step, args, kwargs):  # or it changed meanwhile
+        raised = list({(str(w.message), w.category, w.filename, w.lineno): 0 for w in caught})
+        slow = time.perf_counter() - start > _WORTH_KEEPING
+        stored = b""
+        with suppress(*_UNACCOUNTABLE):
+            if getattr(result, "nbytes", 0) < _MOST_BYTES / 4:
+                stored = pickle.dumps((result, raised), 5)
+        if stored and slow and entry == _entry(step, args, kwargs):  # or it changed meanwhile
             _write(entry, stored)
-        return pickle.loads(stored)  # the layout in memory, which sways last digits, is then alike
+        # The layout in memory sways last digits, so the first run gets a copy like a later one's.
+        return _replayed(*pickle.loads(stored)) if stored else _replayed(result, raised)
 
     return recalled
+
+
+def _replayed(result: Result, raised: list[tuple]) -> Result:
+    for warning in raised:
+        warnings.warn_explicit(*warning)
+    return result
 
 
 def _entry(step: Callable, *arguments: Any) -> Path | None:
@@ -143,7 +148,7 @@ def _read(entry: Path) -> memoryview | None:
 
 def _write(entry: Path, stored: bytes) -> None:
     """Keep a result if that can be done, and drop those that have gone unused for longest."""
-    unfinished = entry.with_name(uuid.uuid4().hex)
+    unfinished = entry.with_name(secrets.token_hex(32))
     with suppress(OSError):
         entry.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -153,9 +158,9 @@ def _write(entry: Path, stored: bytes) -> None:
         finally:
             unfinished.unlink(missing_ok=True)
         room = _MOST_BYTES
-        for each in sorted(os.scandir(entry.parent), key=lambda each: -each.stat().st_mtime):
+        for each in reversed(cache_entries(entry.parent)):
             if (room := room - each.stat().st_size) < 0:
-                Path(each).unlink()
+                each.unlink()
 
 
 def _seal(stored: bytes | memoryview) -> bytes:

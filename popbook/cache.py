@@ -3,9 +3,8 @@
 import hashlib
 import json
 import os
-import shutil
+import secrets
 import sys
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
@@ -15,7 +14,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lib.resources import PACKAGE, ROOT, cache_folder
+from lib.resources import PACKAGE, ROOT, cache_entries, cache_folder
 from popbook.chapters import Book
 
 if TYPE_CHECKING:
@@ -69,13 +68,16 @@ class Cache:
 
     def keep(self, key: str, folder: Path) -> None:
         """Store a copy of `folder`."""
-        with suppress(OSError), tempfile.TemporaryDirectory(dir=self._room("chapters")) as spare:
-            new = Path(spare) / "new"
-            with zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                for path in folder.rglob("*"):
-                    archive.write(path, path.relative_to(folder))
-                archive.comment = _seal(archive)
-            new.replace(self._folder / "chapters" / f"{key}.zip")
+        with suppress(OSError):
+            new = self._room("chapters") / secrets.token_hex(32)
+            try:
+                with zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                    for path in folder.rglob("*"):
+                        archive.write(path, path.relative_to(folder))
+                    archive.comment = _seal(archive)
+                new.replace(new.with_name(f"{key}.zip"))
+            finally:
+                new.unlink(missing_ok=True)
 
     def record(self, key: str, output: Mapping[str, Path], warnings: list[str]) -> None:
         """Note that what `key` stands for gave this `output`, and these `warnings`."""
@@ -95,8 +97,8 @@ class Cache:
         """A folder of the cache, less the entries that have gone unused for longest."""
         (folder := self._folder / kind).mkdir(parents=True, exist_ok=True)
         with suppress(OSError):  # another chapter may be doing the same
-            for path in sorted(folder.iterdir(), key=os.path.getmtime)[: 1 - _MOST_KEPT]:
-                (shutil.rmtree if path.is_dir() else os.unlink)(path)
+            for path in cache_entries(folder)[: 1 - _MOST_KEPT]:
+                path.unlink()
         return folder
 
     @cached_property

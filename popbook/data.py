@@ -20,7 +20,7 @@ from lib.data.catalogue import (
 )
 from lib.data.files import read_bytes
 from lib.errors import InputError
-from lib.resources import user_path
+from lib.resources import cache_folder, user_path
 from popbook.chapters import Book
 from popbook.plan import files_for
 
@@ -112,7 +112,9 @@ def _take(source: Path, names: set[str], console: Console) -> list[str]:
             else:
                 problems.append(f"{name} in {source} has the wrong checksum, and was not taken.")
     except OSError as error:
-        raise InputError(f"The files of {source} cannot be taken: {error}.") from error
+        raise InputError(
+            f"The files of {source} cannot be copied to the cache {cache_folder()}: {error}."
+        ) from error
     if not found:
         raise InputError(
             f"{source} holds none of the book's files. `popbook data --to` writes them."

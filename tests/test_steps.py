@@ -13,6 +13,7 @@ import xarray as xr
 
 import lib
 from lib import steps
+from lib.demography.indicators import INDICATORS, Indicator, aged
 from lib.models import FunctionalModel, RandomWalk
 from lib.resources import PACKAGE, ROOT, STEPS
 
@@ -76,10 +77,12 @@ def test_nothing_is_kept_without_the_setting(monkeypatch, folder):
     assert len(CALLS) == 2 and not folder.exists()
 
 
-def test_a_step_that_warns_does_so_every_time():
-    for _ in range(2):
-        with pytest.warns(UserWarning, match="upside down"):
-            assert remembered_total(VALUES, -1) == -10
+def test_a_warning_is_repeated_even_if_it_was_not_heeded_at_first():
+    with warnings.catch_warnings(action="ignore"):
+        remembered_total(VALUES, -1)
+    with pytest.warns(UserWarning, match="upside down"):
+        assert remembered_total(VALUES, -1) == -10
+    assert len(CALLS) == 1
 
 
 @pytest.mark.parametrize("damage", [lambda b: b[:-1], lambda b: b"", lambda b: b[:-9] + b"x" * 9])
@@ -109,8 +112,10 @@ def test_the_results_unused_for_longest_make_room(folder, monkeypatch):
     for age, entry in enumerate(entries := list(folder.iterdir())):
         os.utime(entry, (1000 - age, 1000 - age))
     monkeypatch.setattr(steps, "_MOST_BYTES", 3.5 * entries[0].stat().st_size)
+    (own := folder / "thesis.txt").write_text("mine" * 999)
+    os.utime(own, (0, 0))
     remembered_total(VALUES, 5)
-    assert [entry.exists() for entry in entries] == [True, True, False, False]
+    assert [entry.exists() for entry in (own, *entries)] == [True, True, True, False, False]
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,19 @@ def test_remembered_paths_are_those_of_a_fresh_run_and_follow_the_fit(folder, mo
     monkeypatch.delenv(STEPS)
     for each in (first, again):
         assert all(map(xr.DataArray.identical, each, futures()))
+
+
+def test_a_backtest_follows_a_change_to_an_indicator(monkeypatch):
+    country, medians = lib.load_country("sample"), []
+    for indicator in (
+        aged(0, 4),
+        aged(0, 9),
+        Indicator("population", lambda p: aged(0, 4).measure(p)),
+    ):
+        monkeypatch.setitem(INDICATORS, "mine", indicator)
+        rows = lib.backtest("constant-rates", country, [2019], 1, 10, groups=["mine"])
+        medians.append(rows["median"].item())
+    assert medians[2] == medians[0] < 0.6 * medians[1]
 
 
 PROGRAM = """

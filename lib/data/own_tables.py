@@ -85,11 +85,14 @@ def listed_sources(settings: Settings) -> list[Source]:
             found = _by_kind(sheets, request)
             if kind := request.kind:
                 found = {kind: sheets if request.sheet else found.get(kind, sheets)}
-            if not found or (len(found) > 1 and not sheets[0].title):
+            texts = [] if kind else [sheet for sheet in sheets if not sheet.title]
+            unclear = [text.path for text in texts if len(_by_kind([text], request)) != 1]
+            if unclear or not found:
                 example = [{"kind": "population"} | t if t is arguments else t for t in tables]
                 raise InputError(
-                    f"The name of {paths[0]} does not say whether it holds population, deaths or "
-                    f"births. Say which in {SETTINGS}, as in:\n{as_line(name, example)}"
+                    f"The name of {(unclear or paths)[0]} does not say whether it holds "
+                    f"population, deaths or births. Say which in {SETTINGS}, as in:\n"
+                    + as_line(name, example)
                 )
             sources += [Source(kind, own, settings, name, arguments) for kind, own in found.items()]
     return sources

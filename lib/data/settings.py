@@ -21,7 +21,7 @@ SETTINGS = "tables.yml"
 Arguments = dict[str, Any]
 
 _NAMES = [field.name for field in fields(Request)]
-_NUMBER = r"[1-9][0-9]{0,9}|0\.[0-9]+"  # 1000 or 0.001, but not 1.000 or 01
+_NUMBER = r"[1-9][0-9]{0,9}(\.0|e[0-9])?|0\.[0-9]+"  # 1000, 1e3 or 0.001, but not 1.000 or 01
 _ARGUMENT = r"""\b(\w+)=(\{.*?\}|\[.*?\]|'.*?'|".*?"|\d+)"""  # value='Oslo', or year=2020
 
 

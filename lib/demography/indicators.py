@@ -161,6 +161,10 @@ def _total(counts: xr.DataArray) -> xr.DataArray:
     return counts.sum([dim for dim in ("sex", "age") if dim in counts.dims], skipna=False)
 
 
+def _per_cent_old(population: xr.DataArray) -> xr.DataArray:
+    return 100 * _people(65, None, population) / _total(population)
+
+
 def _life_expectancy(sex: str, mortality: xr.DataArray) -> xr.DataArray:
     return life_expectancy(mortality.sel(sex=sex)).drop_vars("sex")
 
@@ -169,7 +173,7 @@ def _life_expectancy(sex: str, mortality: xr.DataArray) -> xr.DataArray:
 INDICATORS = {
     "total": Indicator("population", _total),
     "total population": Indicator("population", _total),
-    "per cent aged 65+": Indicator("population", lambda p: 100 * _people(65, None, p) / _total(p)),
+    "per cent aged 65+": Indicator("population", _per_cent_old),
     "old-age dependency ratio": Indicator("population", dependency_ratio),
     "median age": Indicator("population", median_age),
     "births": Indicator("births", _total),

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from tqdm import tqdm
 
 from lib.demography.country import Country, net_migration
-from lib.demography.indicators import RATE_SOURCES, find_indicator
+from lib.demography.indicators import INDICATORS, RATE_SOURCES, Indicator, find_indicator
 from lib.demography.summaries import intervals
 from lib.errors import InputError, check_number, check_type
 from lib.evaluation.scores import crps
@@ -120,7 +120,9 @@ def backtest(
     _outcomes(country, last, groups)  # refuses a bad name before any work is done
 
     threads = None if workers is None and effective_n_jobs(None) == 1 else 1
-    trial = partial(delayed(_trial), model, country, paths, seed, threads, groups)
+    # What a name stands for is an argument too, so that a remembered trial follows any change.
+    named = {name: INDICATORS.get(name.lower().replace("_", " ")) for name in _listed(groups)}
+    trial = partial(delayed(_trial), model, country, paths, seed, threads, named)
     work = [trial(year, min(horizon, last + 1 - year)) for year in sorted(set(years))]
     done = Parallel(workers, return_as="generator")(work)
     hidden = None if progress is None else not progress
@@ -155,10 +157,11 @@ def _trial(
     paths: int,
     seed: int,
     threads: int | None,
-    groups: Sequence[str],
+    named: dict[str, Indicator | None],
     origin: int,
     horizon: int,
 ) -> pd.DataFrame:
+    groups = list(named)
     try:
         fit = model.fit(country.until(origin))
         rates = sorted(_sources(groups).intersection(RATE_SOURCES))

@@ -88,8 +88,7 @@ def sparing_cohorts(
     np.minimum(able, growth, out=able)
     able *= leavers
     able *= leavers.sum(axis=(1, 2), keepdims=True) / (able.sum(axis=(1, 2), keepdims=True) - 1e-9)
-    cohorts /= -5
-    np.maximum(able, cohorts, out=able)
+    np.maximum(able, cohorts / -5, out=able)
     able -= leavers
     able += migration
     return able

@@ -239,3 +239,8 @@ def test_a_listed_file_must_say_what_it_holds(folder):
         lib.InputError, match=r"does not say.*\nt7.csv: {kind: population, unit: 1}"
     ):
         load(folder, "t7.csv: {unit: 1}")
+
+
+@pytest.mark.parametrize("unit", ["1", "1.0", "1e0"])
+def test_a_pattern_may_cover_tables_of_several_kinds(folder, expected, unit):
+    assert_allclose(load(folder, f"'*.csv': {{unit: {unit}}}").deaths, expected.deaths)

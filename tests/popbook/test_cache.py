@@ -132,3 +132,15 @@ def test_one_failure_stops_the_other_chapters(run, tmp_path, monkeypatch):
     with pytest.raises(BuildError, match=r"(?s)tiny failed.*FileNotFoundError"):
         list(execute.execute_all(jobs, tmp_path / "work", None))
     assert not (tmp_path / "work" / "slow" / "results" / "out.txt").exists()
+
+
+def test_only_the_caches_own_files_make_room(tmp_path, monkeypatch):
+    monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "_MOST_KEPT", 2)
+    (tmp_path / "output" / "thesis").mkdir(parents=True)
+    (tmp_path / "output" / "table.csv").write_text("mine")
+    kept = cache.Cache()
+    for key in "abc":
+        kept.record(key, {}, [])
+    names = sorted((path.name for path in (tmp_path / "output").iterdir()), key=len)
+    assert names[:2] == ["thesis", "table.csv"] and len(names) == 4
