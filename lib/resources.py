@@ -2,6 +2,9 @@
 
 import os
 import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from platformdirs import user_cache_dir
@@ -28,3 +31,18 @@ def cache_entries(folder: Path) -> list[Path]:
     """The files named by a checksum, the oldest first. Any others in the folder are the user's."""
     ours = [path for path in folder.iterdir() if re.fullmatch(r"[0-9a-f]{64}(\.zip)?", path.name)]
     return sorted(filter(Path.is_file, ours), key=os.path.getmtime)
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[Path]:
+    """A file to write, which then becomes `path`. Unlike tempfile's, others may read it.
+
+    It is named like one of the `cache_entries`, so any that a kill leaves among them is pruned.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(secrets.token_hex(32))
+    try:
+        yield unfinished
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)

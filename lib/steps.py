@@ -8,7 +8,6 @@ import hashlib
 import io
 import os
 import pickle
-import secrets
 import sys
 import time
 import warnings
@@ -24,7 +23,7 @@ import numpy as np
 import psutil
 import xarray as xr
 
-from lib.resources import PACKAGE, ROOT, STEPS, cache_entries
+from lib.resources import PACKAGE, ROOT, STEPS, cache_entries, written_whole
 
 _MOST_BYTES = 1_000_000_000  # in the folder; one result may take a quarter of that
 _WORTH_KEEPING = 0.05  # seconds
@@ -148,15 +147,9 @@ def _read(entry: Path) -> memoryview | None:
 
 def _write(entry: Path, stored: bytes) -> None:
     """Keep a result if that can be done, and drop those that have gone unused for longest."""
-    unfinished = entry.with_name(secrets.token_hex(32))
     with suppress(OSError):
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with unfinished.open("wb") as file:
-                file.writelines([_seal(stored), stored])
-            unfinished.replace(entry)
-        finally:
-            unfinished.unlink(missing_ok=True)
+        with written_whole(entry) as new, new.open("wb") as file:
+            file.writelines([_seal(stored), stored])
         room = _MOST_BYTES
         for each in reversed(cache_entries(entry.parent)):
             if (room := room - each.stat().st_size) < 0:

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import secrets
 import sys
 import zipfile
 import zlib
@@ -14,7 +13,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lib.resources import PACKAGE, ROOT, cache_entries, cache_folder
+from lib.resources import PACKAGE, ROOT, cache_entries, cache_folder, written_whole
 from popbook.chapters import Book
 
 if TYPE_CHECKING:
@@ -68,16 +67,14 @@ class Cache:
 
     def keep(self, key: str, folder: Path) -> None:
         """Store a copy of `folder`."""
-        with suppress(OSError):
-            new = self._room("chapters") / secrets.token_hex(32)
-            try:
-                with zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                    for path in folder.rglob("*"):
-                        archive.write(path, path.relative_to(folder))
-                    archive.comment = _seal(archive)
-                new.replace(new.with_name(f"{key}.zip"))
-            finally:
-                new.unlink(missing_ok=True)
+        with (
+            suppress(OSError),
+            written_whole(self._room("chapters") / f"{key}.zip") as new,
+            zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            for path in folder.rglob("*"):
+                archive.write(path, path.relative_to(folder))
+            archive.comment = _seal(archive)
 
     def record(self, key: str, output: Mapping[str, Path], warnings: list[str]) -> None:
         """Note that what `key` stands for gave this `output`, and these `warnings`."""

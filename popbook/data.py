@@ -16,11 +16,10 @@ from lib.data.catalogue import (
     is_right,
     keep,
     local_copy,
-    written_whole,
 )
 from lib.data.files import read_bytes
 from lib.errors import InputError
-from lib.resources import cache_folder, user_path
+from lib.resources import cache_folder, user_path, written_whole
 from popbook.chapters import Book
 from popbook.plan import files_for
 

@@ -5,10 +5,9 @@ import inspect
 import io
 import os
 import tomllib
-import uuid
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,7 +17,7 @@ import pandas as pd
 
 from lib.data.files import read_bytes
 from lib.errors import InputError, check_choice
-from lib.resources import PLANNED, ROOT, cache_folder, user_path
+from lib.resources import PLANNED, ROOT, cache_folder, user_path, written_whole
 
 _verified: set[tuple] = set()
 
@@ -144,18 +143,6 @@ def keep(name: str, content: bytes) -> bool:
         unfinished.write_bytes(content)
     _verified.add(_stamp(path, name))
     return True
-
-
-@contextmanager
-def written_whole(path: Path) -> Iterator[Path]:
-    """A file to write, which then becomes `path`. Unlike tempfile's, others may read it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
-    try:
-        yield unfinished
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
 
 
 def _folders() -> list[Path]:
