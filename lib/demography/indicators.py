@@ -143,14 +143,14 @@ def find_indicator(name: str) -> Indicator:
     if ages is None or ages.vague:
         raise unknown("indicator", name, [*INDICATORS, "0-14", "15-64", "65+"])
     oldest = int(ages.last) if np.isfinite(ages.last) else None
+    return Indicator("population", partial(_group, name, ages.first, oldest))
 
-    def measure(population: xr.DataArray) -> xr.DataArray:
-        open_age = int(population.age[-1])
-        if ages.first > open_age or (oldest is not None and oldest >= open_age):
-            raise InputError(f"The group {name!r} must lie within the ages 0 to {open_age}+.")
-        return _people(ages.first, oldest, population)
 
-    return Indicator("population", measure)
+def _group(name: str, youngest: int, oldest: int | None, population: xr.DataArray) -> xr.DataArray:
+    open_age = int(population.age[-1])
+    if youngest > open_age or (oldest is not None and oldest >= open_age):
+        raise InputError(f"The group {name!r} must lie within the ages 0 to {open_age}+.")
+    return _people(youngest, oldest, population)
 
 
 def _people(youngest: int, oldest: int | None, population: xr.DataArray) -> xr.DataArray:

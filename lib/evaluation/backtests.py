@@ -9,7 +9,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from tqdm import tqdm
 
 from lib.demography.country import Country, net_migration
-from lib.demography.indicators import INDICATORS, RATE_SOURCES, Indicator, find_indicator
+from lib.demography.indicators import RATE_SOURCES, Indicator, find_indicator
 from lib.demography.summaries import intervals
 from lib.errors import InputError, check_number, check_type
 from lib.evaluation.scores import crps
@@ -121,7 +121,7 @@ def backtest(
 
     threads = None if workers is None and effective_n_jobs(None) == 1 else 1
     # What a name stands for is an argument too, so that a remembered trial follows any change.
-    named = {name: INDICATORS.get(name.lower().replace("_", " ")) for name in _listed(groups)}
+    named = {name: find_indicator(name) for name in _listed(groups)}
     trial = partial(delayed(_trial), model, country, paths, seed, threads, named)
     work = [trial(year, min(horizon, last + 1 - year)) for year in sorted(set(years))]
     done = Parallel(workers, return_as="generator")(work)
@@ -157,7 +157,7 @@ def _trial(
     paths: int,
     seed: int,
     threads: int | None,
-    named: dict[str, Indicator | None],
+    named: dict[str, Indicator],
     origin: int,
     horizon: int,
 ) -> pd.DataFrame:
