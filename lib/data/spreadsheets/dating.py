@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import pandas as pd
 
-from lib.data.spreadsheets.columns import OVER
+from lib.data.spreadsheets.headings import OVER
 from lib.data.spreadsheets.labels import (
     ABOUT_THE_FILE,
     MEAN,

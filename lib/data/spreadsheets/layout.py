@@ -18,17 +18,13 @@ from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import (
     BESIDE,
     OTHER,
-    OVER,
     VALUES,
     Column,
-    Labels,
     assign_roles,
-    column_labels,
-    dims_named,
-    labels_in,
     row_labels,
     with_inner_labels,
 )
+from lib.data.spreadsheets.headings import OVER, Labels, column_labels, dims_named, labels_in
 from lib.data.spreadsheets.labels import DIMS, day_within, is_worded_age, parse_date
 from lib.data.spreadsheets.request import NoTableError, Places, Request
 from lib.demography.age_labels import normalise_label, parse_ages

@@ -15,7 +15,7 @@ from lib.data.cells import NIL, bare, decimal_mark, is_missing, numbers, parse_n
 from lib.data.files import within_memory
 from lib.data.sheets import Sheet, read_any, row_numbers
 from lib.data.spreadsheets import dating, labels, selection
-from lib.data.spreadsheets.columns import OVER
+from lib.data.spreadsheets.headings import OVER
 from lib.data.spreadsheets.labels import RATE_KINDS, TOTAL, Day, is_rate, is_summary, kinds_in
 from lib.data.spreadsheets.layout import Margins, long_table
 from lib.data.spreadsheets.request import NoTableError, Request

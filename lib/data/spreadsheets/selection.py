@@ -8,7 +8,8 @@ import pandas as pd
 
 from lib.data.cells import bare, is_number, parse_number, spelling, spelt_once
 from lib.data.spreadsheets import labels
-from lib.data.spreadsheets.columns import BESIDE, BLANK, OVER
+from lib.data.spreadsheets.columns import BESIDE
+from lib.data.spreadsheets.headings import BLANK, OVER
 from lib.data.spreadsheets.labels import RATE_KINDS, TOTAL, UNKNOWN, is_rate, is_share, kinds_in
 from lib.data.spreadsheets.layout import SECTION, Margins, extras
 from lib.data.spreadsheets.totals import has_age, some

@@ -12,15 +12,6 @@ import lib
 from lib import limits
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, encoding="utf-8", name="table.csv", **arguments):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return lib.read_table(tmp_path / name, **arguments)
-
-    return read
-
-
 def flat(table):
     """The values by age, for each year or each year and sex."""
     labels = table.isel(age=0).to_series().index

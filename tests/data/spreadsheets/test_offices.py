@@ -32,15 +32,6 @@ def two(column, first, second):
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text, **arguments):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return lib.read_table(tmp_path / "table.csv", **arguments)
-
-    return read
-
-
-@pytest.fixture
 def workbook(tmp_path):
     def workbook(sheets, **cells):
         book = openpyxl.Workbook()

@@ -26,15 +26,6 @@ def long(heading="year,sex,age,deaths", sexes=SEXES, ages=("0", "1", "2+"), line
     return "\n".join([heading, *rows]) + "\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, encoding="utf-8", name="table.csv", **arguments):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return lib.read_table(tmp_path / name, **arguments)
-
-    return read
-
-
 LAYOUTS = {
     "long": long(),
     "shuffled": "\n".join([long().split()[0], *long().split()[:0:-1]]),

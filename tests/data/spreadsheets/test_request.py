@@ -21,12 +21,9 @@ def long(heading, sexes, ages):
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text, settings=""):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return lib.read_table(tmp_path / "table.csv", **yaml.safe_load(settings) or {})
-
-    return read
+def read(read):
+    """Takes the arguments as YAML."""
+    return lambda text, settings="": read(text, **yaml.safe_load(settings) or {})
 
 
 CZECH = long("Rok,Pohlaví,Věk,Počet,Odhad", ("Ženy", "Muži"), ("Kojenci", "1 rok", "2 a více"))
