@@ -27,7 +27,7 @@ from lib.resources import PACKAGE, ROOT, STEPS, cache_entries, written_whole
 
 _MOST_BYTES = 1_000_000_000  # in the folder; one result may take a quarter of that
 _WORTH_KEEPING = 0.05  # seconds
-_KNOWN_CODE = {"lib", "builtins", "numpy", "pandas"}  # a user's own could change unnoticed
+_KNOWN_CODE = {"lib", "builtins", "functools", "numpy", "pandas"}  # other code may change unseen
 _UNACCOUNTABLE = OSError, pickle.PicklingError, AttributeError, TypeError, ValueError
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

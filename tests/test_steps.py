@@ -15,6 +15,7 @@ import lib
 from lib import steps
 from lib.demography.indicators import INDICATORS, Indicator, aged
 from lib.models import FunctionalModel, RandomWalk
+from lib.projection.population_model import PopulationModel
 from lib.resources import PACKAGE, ROOT, STEPS
 
 CALLS = []
@@ -160,6 +161,13 @@ def test_a_backtest_follows_a_change_to_an_indicator(monkeypatch):
         rows = lib.backtest("constant-rates", country, [2019], 1, 10, groups=["mine"])
         medians.append(rows["median"].item())
     assert medians[2] == medians[0] < 0.6 * medians[1]
+
+
+def test_a_backtest_of_the_librarys_own_groups_is_not_fitted_again(monkeypatch):
+    arguments = "constant-rates", lib.load_country("sample"), [2019], 1, 10
+    first = lib.backtest(*arguments, groups=["65+", *INDICATORS])
+    monkeypatch.delattr(PopulationModel, "fit")
+    assert lib.backtest(*arguments, groups=["65+", *INDICATORS]).equals(first)
 
 
 PROGRAM = """
