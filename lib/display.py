@@ -53,7 +53,7 @@ class Described(ABC):
     def _title(self) -> str: ...
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n{self.describe().to_string(index=False)}"
+        return f"{self._title()}\n{self.describe().to_string(index=False, na_rep='')}"
 
     def _repr_html_(self) -> str:
         return html_table(self.describe(), self._title())

@@ -12,7 +12,7 @@ from platformdirs import user_cache_dir
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 
-VERSION = "0.3.0"  # a new one is needed whenever a seed comes to give other paths
+VERSION = "0.4.0"  # a new one is needed whenever a seed comes to give other paths
 STEPS = "POPBOOK_STEPS"  # the setting that names a folder for `lib.steps`
 PLANNED = "planned"  # as POPBOOK_OFFLINE: `popbook` has fetched what it can, and reported the rest
 

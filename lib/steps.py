@@ -127,7 +127,7 @@ def _library() -> bytes:
 
 @cache
 def _as_first_seen() -> tuple[list[Path], bytes]:
-    files = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.json"), *ROOT.glob("data/*.*")])
+    files = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.csv"), *ROOT.glob("data/*.*")])
     packages = sorted(path.name for folder in sys.path for path in Path(folder).glob("*-info"))
     texts = [(file.name, file.read_bytes()) for file in files]
     return files, hashlib.sha256(pickle.dumps((sys.version, packages, texts))).digest()

@@ -1,4 +1,4 @@
-"""Death rates by single age: from groups, at the oldest ages, and at a given life expectancy."""
+"""Schedules by age: death rates from groups or at a given life expectancy, and migrants' ages."""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -56,3 +56,13 @@ def at_life_expectancy(rates: Floats, target: Floats, weights: Floats | float = 
         move = 0.01 * (target - now) / (expectancy_at_birth(rates * step) - now)
         rates = rates * np.exp(move.clip(-1, 1)[..., None] * weights)
     return rates
+
+
+def migration_schedule(ages: np.ndarray) -> Floats:
+    """The shares of migrants at these `ages`, by the standard schedule of Rogers and Castro (1981).
+
+    Its first term is for children, and its second for young adults, who peak in their early 20s.
+    """
+    adults = 0.06 * np.exp(-0.1 * (ages - 20) - np.exp(-0.4 * (ages - 20)))
+    curve = 0.02 * np.exp(-0.1 * ages) + adults
+    return curve / curve.sum()

@@ -63,6 +63,10 @@ class CurveModel(ABC):
         with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
             return self._fit(select_years(values, self.first_year)[-(self.window or 0) :], exposure)
 
+    def _levels(self) -> dict[str, ScoreModel | None]:
+        """The settings that are models of the curves' overall level, by name."""
+        return {}
+
     @abstractmethod
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit: ...
 
@@ -112,6 +116,9 @@ class FunctionalModel(CurveModel):
         check_type("from_last", self.from_last, bool, "True or False")
         if self.robust and self.total_scores is not None:
             raise InputError("A robust fit chooses its own components. Set total_scores=None.")
+
+    def _levels(self) -> dict[str, ScoreModel | None]:
+        return {"total_scores": self.total_scores}
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         if self.smoother is None:

@@ -10,7 +10,6 @@ import numpy as np
 
 from lib.demography.arrays import SEXES, Floats
 from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
-from lib.models.pooled.curves import standard_schedule
 
 
 class Year(NamedTuple):
@@ -72,46 +71,6 @@ def advance(
         migration = migration - np.minimum(people, 0)
         people = np.maximum(people, 0)
     return Year(people, births, deaths, migration)
-
-
-def sparing_cohorts(
-    migration: Floats, population: Floats, usual: Floats, growth: Floats | float = 1.0
-) -> Floats:
-    """Net `migration`, with fewer leavers from cohorts below `growth` times their `usual` size.
-
-    The other cohorts make up the number, but none loses more than a fifth of its people.
-    """
-    cohorts = age_one_year(population, population[..., 0])
-    leavers = np.minimum(migration, np.zeros(migration.shape[1:]))  # counted as negative
-    # The shares below are all `growth` times too large, which scaling to the total undoes.
-    able = cohorts / (age_one_year(usual, usual[..., 0]) + 1e-9)
-    np.minimum(able, growth, out=able)
-    able *= leavers
-    able *= leavers.sum(axis=(1, 2), keepdims=True) / (able.sum(axis=(1, 2), keepdims=True) - 1e-9)
-    np.maximum(able, cohorts / -5, out=able)
-    able -= leavers
-    able += migration
-    return able
-
-
-def with_net_total(year: Year, totals: np.ndarray) -> Year:
-    """The `year` with exactly these net migrants on each path, unless too few are there to leave.
-
-    The extra ones move at its end, and each cohort takes a part by its size and its mobility.
-    """
-    people = year.population
-    mobile = people * standard_schedule(np.arange(people.shape[-1]))
-    lacking = totals - year.net_migration.sum(axis=(1, 2))
-    extra = apportion(lacking, mobile.reshape(len(people), -1)).reshape(people.shape)
-    extra = np.maximum(extra, -people)
-    return year._replace(population=people + extra, net_migration=year.net_migration + extra)
-
-
-def apportion(totals: Floats, weights: Floats) -> Floats:
-    """Whole numbers in proportion to the last axis of `weights`, which add up to `totals`."""
-    running = weights.cumsum(axis=-1)
-    so_far = np.rint(totals[..., None] * running / np.maximum(running[..., -1:], 1e-300))
-    return np.diff(so_far, axis=-1, prepend=0)
 
 
 def _first_half_of_migrants(population: Floats, migration: Floats) -> tuple[Floats, Floats]:

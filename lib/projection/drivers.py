@@ -18,12 +18,18 @@ from lib.demography.arrays import (
     span,
 )
 from lib.demography.indicators import per_woman
+from lib.demography.life_tables import age_one_year
 from lib.errors import InputError, check_number, check_type
 
 
 @runtime_checkable
 class ComponentFit(Protocol):
     """What the engine needs of a fitted model of mortality, fertility or migration.
+
+    A model of migration may also have a method `net_migrants(drawn, people, jump_off, steady)`, if
+    its migrants depend on the population. It gets a year of `sample_years`, the people at the start
+    of that year by path, sex and age, those at the jump-off by sex and age, and a number of further
+    net migrants that a scenario fixes. It returns them all, laid out as `drawn`.
 
     >>> import lib
     >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
@@ -49,6 +55,38 @@ class ComponentFit(Protocol):
 
 
 Component = ComponentFit | xr.DataArray | None
+# From a year's drawn migrants, its people, the jump-off and any steady migrants, those who move.
+MigrationRule = Callable[[Floats, Floats, Floats, Floats], Floats]
+_MOST_LEAVING = 0.2  # of a cohort in a year, where cohorts are spared
+
+
+def migration_rule(component: Component) -> MigrationRule:
+    """The component's own `net_migrants`, or else its migrants as they are drawn."""
+    if own := getattr(component, "net_migrants", None):
+        return lambda drawn, people, jump_off, steady: own(drawn, people, jump_off, steady.sum())
+    return lambda drawn, people, jump_off, steady: drawn + steady
+
+
+def growing(drawn: Floats, people: Floats, jump_off: Floats, steady: Floats) -> Floats:
+    """The rule by which migrants grow or shrink with each path's total."""
+    return drawn * _growth(people, jump_off) + steady
+
+
+def sparing_cohorts(drawn: Floats, people: Floats, jump_off: Floats, steady: Floats) -> Floats:
+    """As `growing`, with fewer leavers from the cohorts that have grown less than the total.
+
+    The other cohorts make up the number, but none loses more than a fifth of its people.
+    """
+    moves, cohorts = growing(drawn, people, jump_off, steady), age_one_year(people, people[..., 0])
+    leavers = np.minimum(moves, 0)  # counted as negative
+    grown = cohorts / (age_one_year(jump_off, jump_off[..., 0]) + 1e-9)
+    able = leavers * np.minimum(grown, _growth(people, jump_off))
+    able *= leavers.sum(axis=(1, 2), keepdims=True) / (able.sum(axis=(1, 2), keepdims=True) - 1e-9)
+    return moves - leavers + np.maximum(able, -_MOST_LEAVING * cohorts)
+
+
+def _growth(people: Floats, jump_off: Floats) -> Floats:
+    return people.sum(axis=(1, 2), keepdims=True) / max(jump_off.sum(), 1)
 
 
 class Driver(NamedTuple):

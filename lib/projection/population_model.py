@@ -13,19 +13,16 @@ import xarray as xr
 from lib.data.un.world import World
 from lib.demography.country import BOYS_PER_GIRL, Country, check_boys_per_girl, net_migration
 from lib.demography.indicators import Indicator, find_indicator
-from lib.demography.life_tables import life_expectancy
 from lib.demography.summaries import LEVELS, intervals
 from lib.display import Described
 from lib.errors import InputError, check_type
 from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
-from lib.models.pooled.estimates import estimates_in
-from lib.models.pooled.scores import Pooled, Setting
-from lib.models.pooled.steps import STEP, Traits
+from lib.models.pooled.scores import PooledFit, Setting, pooled_in
 from lib.models.transforms import Scaled
-from lib.projection.drivers import Component, Scenario
+from lib.projection.drivers import Component, Scenario, sparing_cohorts
 from lib.projection.simulation import Simulation, arrays_of
-from lib.projection.stochastic import COMPONENTS, Engine
+from lib.projection.stochastic import COMPONENTS, Engine, Inputs
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -36,7 +33,7 @@ class PopulationModel(Described):
     population, and each path's migrants grow or shrink with it. A cohort that has shrunk gives
     fewer of the emigrants, and never more than a fifth of itself in a year. The fit's `migration`
     is in people all the same: those that the rates would bring to a population of the base year's
-    size.
+    size. A model with a rule of its own, as that of "recommended" has, follows that rule instead.
 
     Attributes:
         mortality, fertility, migration: The model of each component, such as a `FunctionalModel`.
@@ -78,9 +75,11 @@ class PopulationModel(Described):
         check_type("country", country, Country, "a Country, as load_country returns")
         migrants = net_migration(country, self._fixed_ratio(country))
         thousands = country.population.sum(["sex", "age"]) / 1000
-        setting = self._setting(country, migrants / thousands) if self._is_pooled else None
-        models = {name: _placed(getattr(self, name), setting) for name in COMPONENTS}
+        models, setting = {name: getattr(self, name) for name in COMPONENTS}, None
         with _fitting("mortality", country):
+            if self._is_pooled:
+                setting = Setting.of(country, self.world, self.migration_as_rate)
+                models = {name: setting.given_to(model) for name, model in models.items()}
             mortality = models["mortality"].fit(country.mortality, country.exposure)
         with _fitting("fertility", country):
             fertility = models["fertility"].fit(country.fertility, country.fertility_exposure)
@@ -94,24 +93,12 @@ class PopulationModel(Described):
 
     @property
     def _is_pooled(self) -> bool:
-        parts = [part for name in COMPONENTS for part in vars(getattr(self, name)).values()]
-        return self.uncertain_jump_off or any(isinstance(part, Pooled) for part in parts)
+        return self.uncertain_jump_off or any(pooled_in(getattr(self, n)) for n in COMPONENTS)
 
     def _fixed_ratio(self, country: Country) -> float | None:
         """The model's sex ratio at birth, or None where the country's own takes its place."""
         own = self.own_sex_ratio and country.boys_per_girl is not None
         return None if own else self.boys_per_girl
-
-    def _setting(self, country: Country, rates: xr.DataArray) -> Setting:
-        people = country.population.sum(["sex", "age"]).values
-        estimates = estimates_in(int(country.population.year[-1]), self.world)
-        deaths, exposure = (each[-STEP:].sum("year") for each in (country.deaths, country.exposure))
-        with _fitting("mortality", country):
-            expectancy = life_expectancy((deaths / exposure.where(exposure > 0)).fillna(0)).mean()
-        series = people, expectancy.values, rates.sum(["sex", "age"]).values
-        traits = Traits.of(np.atleast_2d(*series), estimates.median_expectancy)
-        migrants = 1 if self.migration_as_rate else people[-1] / 1000
-        return Setting(estimates, traits, country.provisional, migrants)
 
     def describe(self) -> pd.DataFrame:
         """Every setting of each component's model."""
@@ -173,10 +160,7 @@ class PopulationFit(Described):
         certain; for one seed, the other components' paths stay the same.
         """
         given = {"mortality": mortality, "fertility": fertility, "migration": migration}
-        engine = self._engine(
-            given, horizon, paths, seed, workers, by_age=by_age, scenario=scenario
-        )
-        return engine.simulate()
+        return self._engine(given, horizon, paths, seed, workers, by_age, scenario).simulate()
 
     def simulate_indicators(
         self,
@@ -207,7 +191,7 @@ class PopulationFit(Described):
         if not isinstance(indicators, Mapping):
             names = [indicators] if isinstance(indicators, str) else indicators
             indicators = {name: partial(_measure, find_indicator(name)) for name in names}
-        engine = self._engine({}, horizon, paths, seed, workers, by_age=by_age, scenario=scenario)
+        engine = self._engine({}, horizon, paths, seed, workers, by_age, scenario)
         return engine.indicators(indicators)
 
     def forecast(
@@ -223,22 +207,30 @@ class PopulationFit(Described):
         return intervals(future.population, levels)
 
     def describe(self) -> pd.DataFrame:
-        """The first principal component of each part of the model."""
+        """The first principal component of each part, then each pooled indicator's own figures."""
         tables = [getattr(self, name).describe().assign(model=name) for name in COMPONENTS]
         first = pd.concat(tables).query("component == 1").reset_index(drop=True)
         shown = first[["model", "part", "share (%)", "score model"]]
-        return shown.rename(columns={"share (%)": "first component's share (%)"})
+        shown = shown.rename(columns={"share (%)": "first component's share (%)"})
+        pooled = [
+            fit.describe().assign(model=name, part=indicator, **{"score model": fit.form})
+            for name in COMPONENTS
+            for indicator, fit in getattr(getattr(self, name), "indicators", {}).items()
+            if isinstance(fit, PooledFit)
+        ]
+        return pd.concat([shown, *pooled], ignore_index=True)
 
-    def _engine(self, given: Mapping[str, Component], *size: Any, **options: Any) -> Engine:
-        """`size` is the horizon, paths, seed and workers."""
+    def _engine(self, given: Mapping[str, Component], *run: Any) -> Engine:
+        """`run` is the engine's arguments from the horizon on."""
         given = {name: component for name, component in given.items() if component is not None}
         components = {name: getattr(self, name) for name in COMPONENTS} | given
-        options["boys_per_girl"] = self.boys_per_girl
-        options["migration_grows"] = self.model.migration_as_rate and "migration" not in given
-        options["spare_cohorts"] = options["migration_grows"]
+        inputs = Inputs(self.country.population, components, self.boys_per_girl)
+        own_rule = "migration" in given or hasattr(self.migration, "net_migrants")
+        if self.model.migration_as_rate and not own_rule:
+            inputs = inputs._replace(rule=sparing_cohorts)
         if self._setting is not None and self.model.uncertain_jump_off:
-            options["revision"] = partial(self._setting.revision, "population")
-        engine = Engine(self.country.population, components, *size, **options)
+            inputs = inputs._replace(jump_off_errors=self._setting.jump_off_errors)
+        engine = Engine(inputs, *run)
         engine.provenance.update(
             country=self.country.name,
             data_sha256=self.country.checksum,
@@ -254,13 +246,6 @@ class PopulationFit(Described):
 
 def _measure(indicator: Indicator, future: Simulation) -> xr.DataArray:
     return indicator(arrays_of(future))
-
-
-def _placed(model: CurveModel, setting: Setting | None) -> CurveModel:
-    """The model, with any pooled parts told which country they are for."""
-    pooled = {name: part for name, part in vars(model).items() if isinstance(part, Pooled)}
-    placed: dict = {name: replace(part, setting=setting) for name, part in pooled.items()}
-    return replace(model, **placed)
 
 
 def _times(fit: FunctionalFit, factor: float) -> FunctionalFit:

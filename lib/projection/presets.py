@@ -22,7 +22,8 @@ from lib.models import (
     RandomWalk,
     Structural,
 )
-from lib.models.pooled.curves import SteeredMigration, SteeredMortality
+from lib.models.pooled.curves import SteeredFertility, SteeredMortality
+from lib.models.pooled.migrants import SteeredMigration
 from lib.models.pooled.scores import Pooled
 from lib.projection.population_model import PopulationModel
 from lib.projection.stochastic import COMPONENTS
@@ -44,7 +45,7 @@ RECOMMENDED = PopulationModel(
             level=0.03, slope=0.05, slope_memory=0.9, swing=0.05, pull=0.02
         ),
     ),
-    fertility=FunctionalModel(
+    fertility=SteeredFertility(
         **_RECENT,
         transform=BoxCox(0),
         smoother=ConcaveSpline(least_share=1e-4),

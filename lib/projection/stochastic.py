@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,13 +15,15 @@ from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl
 from lib.errors import InputError, check_choice, check_number, check_type
 from lib.limits import MEGABYTE, check_memory
 from lib.models.forecasts import check_draws, future_years
-from lib.models.pooled.shocks import Link
-from lib.projection.cohort_step import advance, sparing_cohorts, with_net_total
+from lib.projection.cohort_step import advance
 from lib.projection.drivers import (
     Component,
+    MigrationRule,
     Scenario,
     checked_jump_off,
     driver,
+    growing,
+    migration_rule,
     under_scenario,
 )
 from lib.projection.simulation import Simulation
@@ -77,52 +79,53 @@ def simulate_population(
     [0, 110, 200]
     """
     components = {"mortality": mortality, "fertility": fertility, "migration": migration}
-    options = boys_per_girl, migration_grows, by_age, scenario
-    return Engine(jump_off, components, horizon, paths, seed, workers, *options).simulate()
+    inputs = Inputs(jump_off, components, boys_per_girl, growing if migration_grows else None)
+    return Engine(inputs, horizon, paths, seed, workers, by_age, scenario).simulate()
+
+
+class Inputs(NamedTuple):
+    """What is simulated.
+
+    Attributes:
+        rule: Takes the place of the migration's own way of responding to the population.
+        jump_off_errors: Draws, for a number of paths, the log of a factor on each one's jump-off.
+    """
+
+    jump_off: xr.DataArray
+    components: Mapping[str, Component]
+    boys_per_girl: float
+    rule: MigrationRule | None = None
+    jump_off_errors: Callable[[int, np.random.Generator], Floats] | None = None
 
 
 class Engine:
-    """A simulation that is ready to run. It checks the arguments of `simulate_population`.
-
-    With `spare_cohorts`, migrants who grow with the population cannot empty a cohort. `revision`
-    draws, for a number of paths, the log of a factor on each one's jump-off. A `link` shares shocks
-    with other countries. `net_totals`, by path and year, are net migrations that must be met.
-    """
+    """A simulation that is ready to run. It checks the arguments of `simulate_population`."""
 
     def __init__(
         self,
-        jump_off: xr.DataArray,
-        components: Mapping[str, Component],
+        inputs: Inputs,
         horizon: int,
         paths: int,
         seed: int,
         workers: int | None,
-        boys_per_girl: float,
-        migration_grows: bool,
         by_age: Sequence[str] = (),
         scenario: Scenario | None = None,
-        spare_cohorts: bool = False,
-        revision: Callable[[int, np.random.Generator], Floats] | None = None,
-        link: Link | None = None,
-        net_totals: np.ndarray | None = None,
     ) -> None:
-        self.spare_cohorts, self.revision = spare_cohorts, revision
-        self.link, self.net_totals = link, net_totals
-        self.start = checked_jump_off(jump_off)
+        self.inputs, self.start = inputs, checked_jump_off(inputs.jump_off)
         check_number("The largest count in jump_off", self.start.max().item(), 0, _MOST_PEOPLE)
         self.years, ages = future_years(self.start.year.item() - 1, horizon), self.start.age.values
         check_draws(paths, seed)
         self.paths, self.seed = paths, seed
         self.workers = min(cpu_count(), 8) if workers is None else workers
         check_number("workers", self.workers, 1, whole=True)
-        check_boys_per_girl(boys_per_girl)
-        self.boys_per_girl, self.migration_grows = boys_per_girl, migration_grows
+        check_boys_per_girl(inputs.boys_per_girl)
         check_type("by_age", by_age, Iterable, 'a list of names, such as ["deaths"]')
         self.by_age = [by_age] if isinstance(by_age, str) else list(by_age)
         for name in self.by_age:
             check_choice("name in by_age:", name, _BY_AGE)
         check_type("scenario", scenario, Scenario | None, "such as Scenario(total_fertility=1.4)")
-        drivers = {name: driver(name, components[name], self.years, ages) for name in COMPONENTS}
+        drivers = {n: driver(n, inputs.components[n], self.years, ages) for n in COMPONENTS}
+        self.rule = inputs.rule or migration_rule(inputs.components["migration"])
         self.drivers = under_scenario(scenario, drivers, horizon) if scenario else drivers
         settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
         self.provenance = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
@@ -191,15 +194,12 @@ class Engine:
         population = result.population.values[rows]
         flows = {name: getattr(result, name).values[rows] for name in FLOWS}
         # A stream for each component: changing one leaves the others' paths as they were.
-        count = len(COMPONENTS) + 2
-        *streams, events, start = (
-            self.link.streams(self.seed, block, count)
-            if self.link
-            else np.random.default_rng([block, self.seed]).spawn(count)
+        *streams, events, start = np.random.default_rng([block, self.seed]).spawn(
+            len(COMPONENTS) + 2
         )
-        first = population[0, 0].astype(float)
-        if self.revision is not None:
-            factors = np.exp(self.revision(len(population), start))
+        jump_off = population[0, 0].astype(float)
+        if self.inputs.jump_off_errors is not None:
+            factors = np.exp(self.inputs.jump_off_errors(len(population), start))
             population[:, 0] = np.rint(np.multiply.outer(factors, self.start.values))
         draws = {
             name: source.draw(len(population), stream)
@@ -208,21 +208,20 @@ class Engine:
         ages, steady = self.drivers["fertility"].ages, self.drivers["migration"].steady
         mothers, people = slice(ages[0], ages[-1] + 1), population[:, 0].astype(float)
         for t, label in enumerate(self.years):
-            dying, bearing, migration = (next(draws[name]) for name in COMPONENTS)
-            bearing = bearing[:, 0]  # fertility has one sex
-            rates = {"mortality": dying, "fertility": bearing}
+            mortality, fertility, drawn = (next(draws[name]) for name in COMPONENTS)
+            rates = {"mortality": mortality, "fertility": fertility[:, 0]}  # it has one sex
             for name, values in rates.items():
                 _check_size(values, 1e6, f"simulated {name}", label)
-            if self.migration_grows:
-                growth = people.sum(axis=(1, 2), keepdims=True) / max(first.sum(), 1)
-                migration = migration * growth
-            if steady is not None:
-                migration = migration + steady[t]
-            if self.spare_cohorts:
-                migration = sparing_cohorts(migration, people, first, growth)
-            year = advance(people, dying, bearing, migration, mothers, self.boys_per_girl, events)
-            if self.net_totals is not None:
-                year = with_net_total(year, self.net_totals[block * BLOCK :, t][:BLOCK])
+            moves = self.rule(drawn, people, jump_off, np.zeros(1) if steady is None else steady[t])
+            year = advance(
+                people,
+                mortality,
+                rates["fertility"],
+                moves,
+                mothers,
+                self.inputs.boys_per_girl,
+                events,
+            )
             people = _check_size(year.population, _MOST_PEOPLE, "a cohort", label)
             population[:, t + 1] = people
             for name, totals in flows.items():

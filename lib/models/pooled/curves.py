@@ -4,9 +4,8 @@ The functional model gives each path its pattern by sex and age, and the indicat
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,17 +15,21 @@ from lib.demography.arrays import SEXES, Floats
 from lib.demography.life_tables import expectancy_at_birth
 from lib.demography.summaries import LEVELS, quantiles
 from lib.errors import check_type
-from lib.models.functional import CoherentModel
+from lib.models.functional import CoherentModel, FunctionalModel, transformed
 from lib.models.functional_fit import FunctionalFit
 from lib.models.pooled.estimates import DECLINE_LEVELS, Estimates, estimates_in
 from lib.models.pooled.scores import Pooled, PooledFit
 from lib.models.timeseries.base import ScoreFit, ScoreModel
+from lib.models.transforms import BoxCox
 
-_REFERENCE_PATHS = 400
+_REFERENCE_PATHS = 400  # from which the bounds at each age are read
 _GRID = np.arange(-40.0, 201)  # nominal life expectancies, far wider than any real ones
-_LASTING = 0.9  # of migration's remainder, a year later: much of it is the errors of censuses
+_LEAST_FALL = 0.1  # of the mean over ages, so that no age's death rate stands still
+# Beyond all experience, the young gain no faster than those of 70 (Li, Lee and Gerland 2013).
+_BEYOND_EXPERIENCE, _PACE_SETTERS = 100, 70  # a life expectancy, and an age
 # From within so many years of a life expectancy, one more step is taken without being checked.
 _NEAR, _MOST_ROUNDS = 0.2, 12
+_LONGEST_STEP, _SLOPES = 15, (0.1, 5)  # in years, and years per year: they keep that search stable
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,6 +37,11 @@ class SteeredFit(FunctionalFit):
     """A `FunctionalFit` with the fits of the `indicators` that set its level, by name."""
 
     indicators: dict[str, ScoreFit]
+    _given: Floats | None = None  # by year, indicator and path
+
+    def along(self, paths: Mapping[str, Floats]) -> "SteeredFit":
+        """The fit, steered to these `paths` by year and path in place of its indicators' own."""
+        return replace(self, _given=np.stack([paths[name] for name in self.indicators], axis=1))
 
     def forecast(
         self, horizon: int, levels: Sequence[float] = LEVELS, *, noise: bool = False
@@ -54,16 +62,35 @@ class SteeredFit(FunctionalFit):
     def sample_years(
         self, horizon: int, paths: int, rng: np.random.Generator, *, noise: bool = False
     ) -> Iterator[Floats]:
-        fits, steer = self.indicators.values(), self._steering()
-        targets = np.stack([fit.sample(horizon, paths, rng, self._errors) for fit in fits], axis=1)
-        return map(steer, super().sample_years(horizon, paths, rng, noise=noise), targets)
+        fits, targets = self.indicators.values(), self._given
+        if targets is None:
+            targets = np.stack([fit.sample(horizon, paths, rng, self._errors) for fit in fits], 1)
+        years = super().sample_years(horizon, paths, rng, noise=noise)
+        return map(self._steering(), years, targets)
 
     @abstractmethod
     def _steering(self) -> Callable[[Floats, Floats], Floats]:
         """What moves curves by path, sex and age to targets by indicator and path."""
 
     def _centred(self, bounds: Floats, drawn: Floats, median: Floats) -> Floats:
-        return bounds - drawn + median
+        return bounds / np.where(drawn > 0, drawn, 1) * median
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteeredFertility(FunctionalModel):
+    """Fertility rates that are scaled to their total. `total_scores` is the model of its log."""
+
+    def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
+        fit = super()._fit(observed, exposure)
+        if self.total_scores is None or observed.ndim > 2:
+            return fit
+        total = self.total_scores.fit(transformed(fit.smoothed.sum("age"), BoxCox(0)))
+        return _FertilityFit(**vars(fit), indicators={"total_fertility": total})
+
+
+class _FertilityFit(SteeredFit):
+    def _steering(self) -> Callable[[Floats, Floats], Floats]:
+        return lambda rates, targets: rates * (np.exp(targets[0]) / rates.sum(axis=1))[:, None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,9 +112,13 @@ class SteeredMortality(CoherentModel):
         for name in ("life_expectancy", "sex_gap"):
             check_type(name, getattr(self, name), ScoreModel, "a score model, such as Arima()")
 
+    def _levels(self) -> dict[str, ScoreModel | None]:
+        own = {"life_expectancy": self.life_expectancy, "sex_gap": self.sex_gap}
+        return super()._levels() | own
+
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         fit = super()._fit(observed, exposure)
-        if not _by_sex_and_age(observed):  # there is no life expectancy at birth to steer by
+        if not by_sex_and_age(observed):  # there is no life expectancy at birth to steer by
             return fit
         expectancy = expectancy_at_birth(fit.smoothed.fillna(0).values.clip(1e-9))
         women, men = (xr.DataArray(each, {"year": observed.year}) for each in expectancy.T)
@@ -109,10 +140,9 @@ def _factors(estimates: Estimates, ages: np.ndarray) -> Floats:
     starts = estimates.decline_ages
     middles = (starts + np.append(starts[1:] - 1, starts[-1])) / 2
     falls = np.array([np.interp(ages, middles, row) for row in estimates.decline])
-    falls = np.maximum(falls, 0.1 * falls.mean(axis=1, keepdims=True))
-    # Beyond all experience, the young gain no faster than those of 70 (Li, Lee and Gerland 2013).
-    falls = np.vstack([falls, np.minimum(falls[-1], np.interp(70, ages, falls[-1]))])
-    by_level = [np.interp(_GRID, [*DECLINE_LEVELS, 100], column) for column in falls.T]
+    falls = np.maximum(falls, _LEAST_FALL * falls.mean(axis=1, keepdims=True))
+    falls = np.vstack([falls, np.minimum(falls[-1], np.interp(_PACE_SETTERS, ages, falls[-1]))])
+    by_level = [np.interp(_GRID, [*DECLINE_LEVELS, _BEYOND_EXPERIENCE], age) for age in falls.T]
     return np.exp(-cumulative_trapezoid(np.transpose(by_level), _GRID, axis=0, initial=0))
 
 
@@ -143,77 +173,21 @@ class _MortalityFit(SteeredFit):
             miss = wanted - expectancy_at_birth(moved(rates, level))
             rows = np.arange(len(level))
             for _ in range(_MOST_ROUNDS):  # the secant method, on the paths that are still far off
-                move = (miss / slope[rows]).clip(-15, 15)
+                move = (miss / slope[rows]).clip(-_LONGEST_STEP, _LONGEST_STEP)
                 level[rows] += move
                 if not (far := abs(miss).max(axis=1) > _NEAR).any():
                     break
                 rows, before, move = rows[far], miss[far], move[far]
                 miss = wanted[rows] - expectancy_at_birth(moved(rates[rows], level[rows]))
-                slope[rows] = ((before - miss) / np.where(move == 0, 1, move)).clip(0.1, 5)
+                slope[rows] = ((before - miss) / np.where(move == 0, 1, move)).clip(*_SLOPES)
             offset = level - wanted
             return moved(rates, level)
 
         return steer
 
-    def _centred(self, bounds: Floats, drawn: Floats, median: Floats) -> Floats:
-        return bounds / drawn * median
 
-
-@dataclass(frozen=True, kw_only=True)
-class SteeredMigration(CoherentModel):
-    """Net migration as a total, shared out by sex and age, plus a zero-sum remainder that fades.
-
-    `total_scores` is the model of the total for one sex, and the parts are the remainder's. The
-    shares are the country's own, or a standard schedule where it has had few migrants.
-    """
-
-    def _score_models(self, part: str) -> tuple[ScoreModel, ScoreModel | None]:
-        return super()._score_models(part)[0], None
-
-    def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
-        if self.total_scores is None or not _by_sex_and_age(observed):
-            return super()._fit(observed, exposure)
-        total = observed.sum("age").mean("sex")
-        # The ages that move most when the total does. The standard counts as one per 1,000.
-        own = (
-            (observed.fillna(0) * np.sign(total))
-            .mean("year")
-            .rolling(age=5, center=True, min_periods=1)
-            .mean()
-        )
-        sizes = own.clip(0) + standard_schedule(observed.age) / len(SEXES)
-        shares = sizes / sizes.sum()
-        shared = len(SEXES) * total * shares
-        fit = super()._fit(observed - shared, exposure)
-        parts = {name: replace(part, _lasting=_LASTING) for name, part in fit.parts.items()}
-        fit = replace(fit, observed=observed, smoothed=fit.smoothed + shared, parts=parts)
-        indicators = {"migration": self.total_scores.fit(total)}
-        return MigrationFit(**vars(fit), indicators=indicators, shares=shares)
-
-
-def standard_schedule(age: Any) -> Any:
-    """Rogers and Castro's curve of children and young adults, with none of the very old."""
-    curve = 0.02 * np.exp(-0.1 * age) + 0.06 * np.exp(-0.1 * (age - 20) - np.exp(-0.4 * (age - 20)))
-    return curve / curve.sum()
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MigrationFit(SteeredFit):
-    """The result of fitting `SteeredMigration`. `shares` divides the total by sex and age."""
-
-    shares: xr.DataArray
-
-    def _steering(self) -> Callable[[Floats, Floats], Floats]:
-        unit = len(SEXES) * getattr(self.transform, "unit", 1)  # a fit of rates may be in people
-
-        def steer(remainder: Floats, targets: Floats) -> Floats:
-            lacking = unit * targets[0] - remainder.sum(axis=(1, 2))
-            return remainder + np.outer(lacking, self.shares.values).reshape(remainder.shape)
-
-        return steer
-
-
-def _by_sex_and_age(curves: xr.DataArray) -> bool:
+def by_sex_and_age(curves: xr.DataArray) -> bool:
+    """Whether the `curves` are by both sexes, and by single ages from 0."""
     ages = curves.age.values
     whole = ages[0] == 0 and ages.size > 2 and ages[-1] == ages.size - 1
     return bool(whole) and curves.dims[1] == "sex" and curves.sex.size == len(SEXES)

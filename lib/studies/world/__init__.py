@@ -4,7 +4,7 @@ from functools import partial
 
 from lib.studies import Study
 from lib.studies.world.forecast import WorldForecast, forecast_countries, peaks
-from lib.studies.world.official import against_un, un_forecast
+from lib.studies.world.official import against_un, saved_record, un_forecast
 from lib.studies.world.places import Places, choose_countries, own_files, shared_files
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "choose_countries",
     "forecast_countries",
     "peaks",
+    "saved_record",
     "un_forecast",
 ]
 

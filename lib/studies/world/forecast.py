@@ -21,12 +21,11 @@ from lib.errors import check_number, check_type
 from lib.evaluation.scores import crps
 from lib.limits import check_memory
 from lib.models.forecasts import check_draws
-from lib.models.pooled.shocks import Link
-from lib.projection.cohort_step import apportion
 from lib.projection.population_model import PopulationFit
 from lib.projection.presets import population_model
 from lib.projection.simulation import Simulation, arrays_of
 from lib.studies.world.places import Places
+from lib.studies.world.ties import apportion, tied_blocks
 
 AGE_GROUPS = {"0-14": 0, "15-64": 15, "65+": 65}
 MEASURES = (
@@ -130,7 +129,7 @@ def forecast_countries(
 ) -> WorldForecast:
     """Forecast the `places` with the recommended model, to 1 January of `end_year`.
 
-    On each of the `paths`, all countries have the same coefficients and partly the same errors. If
+    On each of the `paths`, all countries have partly the same errors. If
     they are the whole world, net migration sums to zero in every year: the large countries share
     any surplus by their populations. Otherwise, a country's paths depend only on the `seed`, and
     not on which others are chosen. `workers` is the number of processes, by default joblib's own
@@ -185,11 +184,6 @@ def _on_one_thread(work: Callable, case: tuple) -> Any:
         return work(*case)
 
 
-def linked(fit: PopulationFit, link: Link, *size: int, **options: Any) -> Any:
-    """A fit's engine on one thread. `size` is the horizon, paths and seed."""
-    return fit._engine({}, *size, 1, link=link, **options)
-
-
 def _one_country(
     places: Places,
     base_year: int | None,
@@ -207,9 +201,13 @@ def _one_country(
     }
     if not base_year:
         wanted |= {"measures": lambda f: _measures(arrays_of(f)), "pyramid": _pyramid}
-    options = {"by_age": [] if base_year else ["mortality", "fertility"], "net_totals": net_totals}
-    link = Link(int(place["code"]), place["region"])
-    kept = linked(fit, link, horizon, paths, seed, **options).indicators(wanted)
+    rates = [] if base_year else ["mortality", "fertility"]
+    where = int(place["code"]), place["region"]
+    blocks = [
+        tied.simulate_indicators(wanted, horizon, count, own_seed, workers=1, by_age=rates)
+        for tied, count, own_seed in tied_blocks(fit, where, horizon, paths, seed, net_totals)
+    ]
+    kept = xr.concat(blocks, "path").assign_coords(path=range(paths))
     migrants = kept["migrants"][:, :-1].astype(np.int64)
     outlook = None
     if not base_year:

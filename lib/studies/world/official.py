@@ -13,14 +13,17 @@ from lib.data.files import read_r
 from lib.data.un.names import countries
 from lib.data.un.revisions import LATEST, OFFERED, PERIOD, Revision
 from lib.demography.indicators import find_indicator
+from lib.errors import check_choice
 from lib.evaluation.scores import crps
-from lib.models.pooled.shocks import Link
 from lib.projection.presets import population_model
 from lib.projection.simulation import arrays_of
-from lib.studies.world.forecast import in_parallel, linked
+from lib.resources import ROOT
+from lib.studies.world.forecast import in_parallel
 from lib.studies.world.places import Places, yearly_world
+from lib.studies.world.ties import country_seed
 
 WORLD = 900
+RECORD = ROOT / "data" / "record.csv"  # which benchmarks/world.py writes
 BOUNDS = ["lower80", "median", "upper80"]
 _NEW_BORDERS = {688}  # Serbia's earlier figures include Kosovo
 
@@ -62,6 +65,21 @@ def un_forecast() -> xr.Dataset:
     return xr.concat(parts, "measure", join="outer").assign_coords(measure=list(_LATEST))
 
 
+def saved_record(table: str) -> pd.DataFrame:
+    """A `table` of the recommended model's record over all countries, as the benchmark saved it.
+
+    "revisions" sums up `against_un`. "totals: All", "totals: Over a million" and "totals: Rich"
+    score forecasts up to 40 years ahead, from every fifth year of 1970 to 2010.
+
+    >>> saved_record("totals: All").index.tolist()
+    ['1-10', '11-20', '21-30', '31-40']
+    """
+    cells = pd.read_csv(RECORD, index_col="table")
+    check_choice("table", table, dict.fromkeys(cells.index))
+    wide = cells.loc[[table]].pivot_table("value", "row", "column", sort=False)
+    return wide.rename_axis(index=None, columns=None)
+
+
 def against_un(
     places: Places, paths: int = 300, seed: int = 1, workers: int | None = None
 ) -> pd.DataFrame:
@@ -78,7 +96,7 @@ def against_un(
     >>> rows.query("measure == 'total' and revision == 2015")["by"].tolist()
     ['UN', 'Ours']
     """
-    cases = [] if places.synthetic else places.table[["code", "region"]].itertuples()
+    cases = [] if places.synthetic else places.table[["code"]].itertuples()
     tables = in_parallel(
         partial(_record, paths, seed), map(tuple, cases), workers, "The UN's past forecasts"
     )
@@ -87,7 +105,7 @@ def against_un(
     return pd.DataFrame(rows, columns=columns)
 
 
-def _record(paths: int, seed: int, iso3: str, code: int, region: str) -> list[tuple]:
+def _record(paths: int, seed: int, iso3: str, code: int) -> list[tuple]:
     revisions = [
         r
         for r in OFFERED[:-1]
@@ -102,10 +120,8 @@ def _record(paths: int, seed: int, iso3: str, code: int, region: str) -> list[tu
         base = int(then.population.year[-1])
         years = list(range(base + PERIOD, LATEST, PERIOD))
         fit = population_model("recommended", world=yearly_world(revision)).fit(then)
-        size = years[-1] + 1 - base, paths, seed
-        future = linked(
-            fit, Link(code, region), *size, by_age=["mortality", "fertility"]
-        ).simulate()
+        size = years[-1] + 1 - base, paths, country_seed(seed, code)
+        future = fit.simulate(*size, workers=1, by_age=["mortality", "fertility"])
         ours, observed = (_as_issued(each, base) for each in (arrays_of(future), arrays))
         for measure, year, bounds in _un_bounds(revision, code, years):
             drawn, outcome = ours[measure].sel(year=year), observed[measure].sel(year=year).item()
