@@ -335,7 +335,7 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 
 # %% [markdown] if="model == 'recommended'"
 # This run uses the `recommended` models, which [a later chapter](track_record.ipynb) explains. They
-# learn from all countries how far fertility, life expectancy and migration can move, and their migration grows
+# learn from all countries how far fertility, life expectancy and migration can move, and their emigration grows or shrinks
 # with the population. Where migration is held at its median below, it is for a population that stays the same
 # size.
 

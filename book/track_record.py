@@ -20,19 +20,19 @@
 #
 # Remade from {{ len(origins) }} past years for {{ record.name }}, the `coherent` model's intervals held
 # {{ standing.coverage["coherent"]:.0f }}% of the outcomes. Those of the model that we recommend held
-# {{ standing.coverage["recommended"]:.0f }}%. On the CRPS, a score that penalises both misses and width, it was
-# {{ lead(standing) }} than the best of the other four models.
+# {{ standing.coverage["recommended"]:.0f }}%. On the CRPS, a score that penalises both misses and width, it
+# {{ verdict(trials) }}.
 
 # %% [markdown] if="country == 'australia'"
-# In Norway it was {{ lead(norway_standing) }}, and its intervals held
-# {{ norway_standing.coverage["recommended"]:.0f }}%.
+# In Norway its intervals held {{ norway_standing.coverage["recommended"]:.0f }}%, and it {{ verdict(contests["Norway"]) }}.
 
 # %% [markdown]
 # **You will learn**
 #
 # - to test a model on the past without letting it see the answers;
 # - to score a whole forecast distribution, in a way that rewards honest intervals;
-# - where the errors of a population forecast come from, and what to do about each;
+# - where the errors of a population forecast come from;
+# - to build a forecast from a median path and an error, both learnt from all countries;
 # - why even a good record is weak evidence.
 #
 # These are the chapter's parameters; `popbook run track_record -p NAME VALUE` runs it with others. `None`
@@ -62,6 +62,7 @@ from joblib import Parallel, delayed
 import lib
 from lib import evaluation, plots
 from lib.data.catalogue import DataUnavailableError
+from lib.models.pooled.estimates import estimates_in
 from lib.publish import page
 from lib.studies import shelf_life, world
 
@@ -75,8 +76,9 @@ print(*origins)
 # Each of those years is an *origin*. We throw away all that happened after its 1 January, fit the model to
 # what is left, forecast, and compare. That is a *backtest*. Everything is fitted again each time, from the
 # smoothing to the choice of time-series models. If any step saw the later years, the model would look
-# better than it is. That includes what our own model learns from other countries. (Its form is not chosen again, and we come
-# back to that.)
+# better than it is. Our own model also learns from other countries. The library ships what could have been learnt at every fifth
+# year from 1970, and each origin takes the last of those that it could have known. (The model's form is not chosen again, and we
+# come back to that.)
 #
 # Five models take part. Two are benchmarks, which a model must beat to be worth its trouble.
 
@@ -193,12 +195,6 @@ def league(trials, by="model"):
     return evaluation.score(people, by).drop(columns="count")
 
 
-def lead(table):
-    """The recommended model's CRPS against the best of the others."""
-    change = table.crps["recommended"] / table.crps.drop("recommended").min() - 1
-    return f"{abs(change):.0%} {'better' if change < 0 else 'worse'}"
-
-
 standing = league(trials)
 page.table(standing, 1, crps=2, coverage=0)
 
@@ -206,12 +202,50 @@ page.table(standing, 1, crps=2, coverage=0)
 # Each model's record in {{ record.name }}. Coverage is in per cent of cases. The rest are means, in per cent of the outcome.
 
 # %% [markdown]
-# The best CRPS is that of the {{ standing.crps.idxmin() }} model. The coverage of `constant-rates` is tiny,
-# because its intervals ignore all uncertainty about the rates.
+# The best CRPS is that of the {{ standing.crps.idxmin() }} model, and the best interval score that of
+# {{ standing.interval_score.idxmin() }}. The coverage of `constant-rates` is tiny, because its intervals ignore all uncertainty
+# about the rates.
+#
+# Would other origins give the same ranking? A mean score has a sampling error, like any mean. We add up each model's scores at each
+# origin, and take the ratio of our total to a rival's. Its standard error comes from how much the origins disagree.
 
-# %% [markdown] if="standing.crps['lee-carter'] < standing.crps[['hyndman-booth', 'coherent']].min()"
-# The plain `lee-carter` benchmark beats both of the papers' models. A more detailed model is not always a
-# more accurate one.
+
+# %%
+def against_rivals(trials, score="crps"):
+    each = evaluation.score(
+        trials[trials["group"].isin(evaluation.AGE_GROUPS)], ["origin", "model"]
+    )
+    sums = (each[score] * each["count"]).unstack()
+    ours, rivals = sums["recommended"], sums[models[:-1]]
+    ratio = ours.sum() / rivals.sum()
+    error = (ratio * rivals).sub(ours, axis=0).sem() / rivals.mean()
+    return 100 * pd.DataFrame({"difference": ratio - 1, "standard error": error})
+
+
+scored = {"CRPS": "crps", "Interval score": "interval_score"}
+page.table(pd.concat({name: against_rivals(trials, s) for name, s in scored.items()}, axis=1))
+
+# %% [markdown] table="record-differences"
+# The recommended model's scores less each rival's, in per cent of the rival's. A negative difference is in our favour.
+
+
+# %% tags=["remove-input"]
+def verdict(trials, score="crps"):
+    """In words, the recommended model against the best of its rivals."""
+    rivals = against_rivals(trials, score)
+    best = rivals["difference"].idxmax()
+    gap, error = rivals.loc[best]
+    size = f"{abs(gap):.0f}% {'better' if gap < 0 else 'worse'}"
+    if np.isnan(error):
+        return f"was {size} than the best of four rivals, {best}, though one origin proves nothing"
+    outcome = "tied with" if abs(gap) < 2 * error else "beat" if gap < 0 else "lost to"
+    return f"{outcome} the best of four rivals, {best} ({size}, give or take {2 * error:.0f}%)"
+
+
+# %% [markdown]
+# We call a difference of under two standard errors a tie. On the CRPS, then, the recommended model {{ verdict(trials) }}. On the interval score it
+# {{ verdict(trials, "interval_score") }}. Even the errors in {numref}`record-differences` are too small, because neighbouring origins
+# share most of their years.
 
 # %%
 by_horizon = league(trials, ["model", "horizon"]).to_xarray()
@@ -273,46 +307,160 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 # country say little about the size of its next shock, because large shocks are rare. Nor can they
 # say where a fall in fertility will end. Other countries' records can, because many have finished that fall.
 #
-# So we forecast four *indicators* with regressions on the UN's record of all countries {cite:p}`un2024`, as the UN
-# itself does {cite:p}`raftery2012`. They are the log of total fertility, life expectancy, the gap in it between
-# the sexes, and net migration per 1,000 people. The smoothing, the principal components and the engine stay, but
-# the components now only shape the ages.
+# So we forecast four *indicators* with a model that is *pooled* over the UN's record of all countries {cite:p}`un2024`, as the UN's
+# own is {cite:p}`raftery2012`. They are net migration per 1,000 people, the log of total fertility, life expectancy, and the gap in it
+# between the sexes. The smoothing, the principal components and the engine stay, but the components now only shape the ages.
 #
-# ### One regression for each indicator
+# ### A median path and an error
 #
-# Take every country at every past year, and ask how its indicator $y$ moved in the next five:
+# All four indicators have one form. The value $h$ years ahead is a median path $\hat y_h$, plus an error:
 #
-# $$ y_{t+5} - y_t = \text{expected step} + \text{scale} \times \text{error}. $$ (record-step)
+# $$ y_h = \hat y_h + k\,(\eta_h + \text{noise} \times \varepsilon'_h). $$ (record-form)
 #
-# The *expected step* is a regression on the country's level and on its last thirty years.
+# The error $\eta_h$ starts at zero. Each year it gets a push $u_h$, and keeps a share of what it was:
+#
+# $$ \begin{aligned}
+# u_h &= \text{inertia} \times u_{h-1} + \sigma_u\, \varepsilon_h, \\
+# \eta_h &= \text{memory} \times \eta_{h-1} + u_h.
+# \end{aligned} $$ (record-error)
+#
+# Here $\varepsilon_h$ and $\varepsilon'_h$ are standard normal, and the *noise* is the size of the country's own passing ups and downs.
+# Each sample path draws one factor $k = \sqrt{\nu / \chi^2_\nu}$, so that a few paths are far wilder than the rest, as a few countries'
+# histories have been. It makes each year's value follow Student's $t$ with $\nu$ degrees of freedom.
+#
+# The median path and the size of the shocks, $\sigma_u$, are both fixed at the origin. This matters over a long forecast. If a
+# simulated boom could raise its own target, some paths would boom for ever.
+#
+# ### Migration, by hand
+#
+# Net migration returns to a lasting *level*. That is part of the *usual* rate, the mean of the last thirty years, plus a term for the
+# country's *appeal*. A boom in the five *recent* years fades, and a spike in the *last* year fades faster:
+#
+# $$ \begin{aligned}
+# \text{level} = {}& \text{kept} \times \text{usual} + \text{attraction} \times \text{appeal}, \\
+# \hat y_h = {}& \text{level} + (\text{recent} - \text{level}) \times \text{boom memory}^h \\
+# & + (\text{last} - \text{recent}) \times \text{spike memory}^h.
+# \end{aligned} $$ (record-level)
+#
+# Appeal stands in for wealth. It comes from a country's *lead*, which is its life expectancy less the median country's, in decades. With $P$
+# for its population, and $s = (P / 10 \text{ million})^{-0.2}$ because small countries have larger rates,
+#
+# $$ \text{appeal} = \max(\text{lead}, 0) \min(s, 1) - \text{supply} \times s. $$ (record-appeal)
+#
+# Migrants must come from somewhere, so the *supply* is set to make the world's levels sum to zero.
+# Let us work out {eq}`record-level` for {{ record.name }} at the origin {{ origins[-1] }}, with the constants `c` that could be
+# estimated then. A country's `size` is the log of $P$ over ten million.
 
-# %% [markdown] table="record-indicators"
-# The expected step of each indicator.
-#
-# | Indicator | How it is expected to move |
-# |---|---|
-# | Total fertility | In the fertility transition it falls, and a quick fall stays quick. Afterwards it is pulled towards a low level. No path leaves the range of 0.6 to 9 children. |
-# | Life expectancy | The gain depends on the level, a good run tends to continue, and a setback is soon made up. A sudden drop that lasts four years or less is a *crisis*, and is left out of the trend. |
-# | The gap between the sexes | It widens as a country develops, and narrows among those that live longest. |
-# | Net migration | It returns towards the country's usual rate, a thirty-year mean in which booms and wars are capped. |
+# %%
+origin_fit = fits["recommended", origins[-1]]
+library = origin_fit.migration.indicators["migration"]
+c = estimates_in(origins[-1]).constants("migration")
+size, appeal = library.setting.traits.size[0], library.setting.traits.appeal[0]
+
+people = record.population.sum(["sex", "age"])
+per_1000 = 1000 * actual["migration"].sum(["sex", "age"]) / people
+rates = per_1000.sel(year=slice(origins[-1] - 30, origins[-1] - 1)).values
+
+# %%
+h = np.arange(1, 41)
+usual = rates.clip(-c.usual_cap, c.usual_cap).mean()
+last_five = rates[-5:].clip(-c.recent_cap, c.recent_cap)
+recent, last = last_five.mean(), last_five[-1]
+kept = c.gain_kept if usual > 0 else c.loss_kept ** np.exp(c.loss_power * size)
+level = kept * usual + c.attraction * appeal
+path = level + (recent - level) * c.boom_memory**h + (last - recent) * c.spike_memory**h
 
 # %% [markdown]
-# The *scale* is a second regression. It is larger for a country whose own pace has often changed, and for a small
-# one. The *errors* are drawn from the past ones of all countries, so wars and booms keep their long tails. Recent
-# decades count most: a step's weight halves every twenty years.
+# The usual rate was {{ usual:z.1f }} per 1,000, the recent rate {{ recent:z.1f }}, and the lasting level is {{ level:z.1f }}. The caps stop a single
+# year of war or boom from counting too much.
 #
-# A sample path repeats {eq}`record-step`, each time from where the last step ended. It also draws its own
-# coefficients, because those are uncertain too. Here is the model of fertility alone, for three made-up countries.
+# Next come the errors. Their size $\sigma_u$ is larger where past flows were large, and in a small country, up to a limit. We measure the noise
+# by the median size of the second differences, which trends and rare shocks hardly affect. Migration has no inertia, so {eq}`record-error`
+# is one line.
+
+# %%
+volatility = 1 + abs(rates - usual / 2).clip(max=c.recent_cap).mean()
+sigma = c.scale * volatility**c.volatility_power * np.exp(c.size_power * size)
+sigma = c.largest_scale * np.tanh(sigma / c.largest_scale)
+noise = 1.4826 * np.median(abs(np.diff(rates, 2))) / np.sqrt(6)
+
+k = np.sqrt(c.degrees / rng.chisquare(c.degrees, 20_000))
+eta, by_year = 0, []
+for centre in path:
+    eta = c.memory * eta + sigma * rng.normal(size=k.size)
+    by_year.append(centre + k * (eta + noise * rng.normal(size=k.size)))
+ours = xr.DataArray(by_year, {"year": origins[-1] + h - 1}, ["year", "path"]).clip(
+    c.lowest, c.highest
+)
+
+# %% [markdown]
+# The library has the same median, and gets its bounds from Student's $t$ with no simulation. (It counts the migrants of one sex, so we
+# double its figures.)
+
+# %%
+exact = 2 * library.forecast(40, [80])
+assert np.allclose(path, exact["median"])
+for bound, probability in (("lower80", 0.1), ("upper80", 0.9)):
+    assert (
+        abs(ours.quantile(probability, "path") - exact[bound]) < 0.1 * (exact["upper80"] - path)
+    ).all()
+
+seen = per_1000.sel(year=slice(origins[-1] - 30, None))
+plots.fan(ours, "Net migrants per 1,000", history=seen, compare={"One sample path": ours[:, 0]})
+
+# %% [markdown] figure="record-by-hand"
+# Net migration from {{ origins[-1] }}, drawn by hand, and what happened.
+# <!-- Alt: A jagged dark line of past net migration that continues as a fan, which widens and then keeps its width. One
+# sample path wanders about the median. -->
+
+# %% [markdown]
+# The fan in {numref}`record-by-hand` stops widening, because an error fades. A population adds these rates up, so its own fan does not.
+# {numref}`record-constants-migration` has the constants as they are estimated today.
+
+# %% tags=["remove-input"]
+latest = lib.load_country("australia-latest") if country == "australia" else record
+base_year = latest.population.year.values[-1]
+constants = estimates_in(2024).describe()
+page.save("constants", constants, "every constant of the recommended model's indicators")
+
+
+def constants_of(*parts):
+    rows = constants[constants["part"].isin(parts)]
+    rows = rows.assign(
+        value=[f"{x:,.0f}" if x > 999 else f"{x:z.3g}".replace("-", "−") for x in rows["value"]]
+    )
+    return page.table(rows.drop(columns=["part"] * (len(parts) == 1)))
+
+
+constants_of("migration")
+
+# %% [markdown] table="record-constants-migration"
+# The constants of net migration. Those that are not fitted were chosen, for the reason given.
+
+# %% [markdown]
+# ### Fertility
+#
+# The log of total fertility moves at a *pace* $b_h$, which starts at the last year's change and turns towards an expected pace:
+#
+# $$ \begin{aligned}
+# \hat y_h &= \hat y_{h-1} + b_h, \\
+# b_h &= \text{inertia} \times b_{h-1} + (1 - \text{inertia}) \times \text{top}_h \tanh \frac{\text{pull} \times (y^* - \hat y_{h-1})}{\text{top}_h}, \\
+# \text{top}_h &= \text{top pace} \times \exp(\text{delay} \times \min(\text{lead}, 0) \times \text{lag memory}^h).
+# \end{aligned} $$ (record-fertility)
+#
+# Here $y^*$ is the log of the level where fertility settles. Far above it, the $\tanh$ is near $-1$, so fertility falls at its top pace. That is slower
+# in a country whose life expectancy lags. Near $y^*$, a fixed share of the gap closes each year: the *pull* from above, and a slower
+# *recovery* from below. The inertia, here and in {eq}`record-error`, is greater where fertility starts high. We try three made-up countries.
 
 # %%
 recommended = lib.population_model("recommended")
 years = {"year": range(1994, 2024)}
 made_up = {"Falling from 7": (7, 5.5), "Falling from 4": (4, 2.3), "Low": (1.4, 1.1)}
 pasts = {case: xr.DataArray(np.geomspace(*ends, 30), years) for case, ends in made_up.items()}
-steps = {case: recommended.fertility.total_scores.fit(np.log(past)) for case, past in pasts.items()}
-courses = xr.Dataset({case: np.exp(each.simulate(75, paths, seed)) for case, each in steps.items()})
+pooled = recommended.fertility.total_scores
+courses = [np.exp(pooled.fit(np.log(past)).forecast(75)) for past in pasts.values()]
 before = xr.Dataset(pasts).to_dataarray("country")
-plots.fan(courses.to_dataarray("country"), "Children per woman", history=before)
+plots.fan(xr.concat(courses, before.country), "Children per woman", history=before)
 
 # %% [markdown] figure="record-transition"
 # What the pooled model expects of total fertility after three made-up pasts.
@@ -322,25 +470,66 @@ plots.fan(courses.to_dataarray("country"), "Children per woman", history=before)
 # %% [markdown]
 # None of the pasts in {numref}`record-transition` shows a sign of levelling off, yet every forecast does. That comes from other
 # countries' records, and from one prior assumption. Low fertility has happened only once in history, so we start from the UN's
-# old assumption that it settles at 1.85, and let the data move that slowly. By now they have moved it to about
-# {{ courses["Low"][:, -1].median():.1f }}.
+# old assumption that it settles at 1.85, and let the data move that slowly. By now they have moved it to
+# {{ estimates_in(2024).constants("total_fertility").settling_level:.2f }} ({numref}`record-constants-fertility`).
+
+# %% tags=["remove-input"]
+constants_of("total_fertility")
+
+# %% [markdown] table="record-constants-fertility"
+# The constants of total fertility.
+
+# %% [markdown]
+# ### Life expectancy
 #
-# ### From indicators to ages
+# The mean of women's and men's life expectancy starts from the best of the last five years. A fall from there is taken for a
+# crisis, which passes. The yearly gain starts at the country's *own*, the median of its last ten, and turns towards the one that is expected at its level:
+#
+# $$ \begin{aligned}
+# \hat y_h &= \hat y_{h-1} + \text{inertia}^h \times \text{own} + (1 - \text{inertia}^h) \times \text{gain}_h, \\
+# \text{gain}_h &= \text{least gain} + \text{catch-up} \times \exp\left(-\text{slowing} \times \frac{\max(\hat y_{h-1} - \text{knee}, 0)}{10}\right).
+# \end{aligned} $$ (record-expectancy)
+#
+# Women's lead over men starts from its median over the last five years, brought up to date at its own pace. It keeps that pace for a
+# while, and is pulled towards a settling level $y^*$:
+#
+# $$ \hat y_h = y^* + (1 - \text{pull})^h \Big(\hat y_0 - y^* + \text{own} \sum_{j=1}^h \text{inertia}^j\Big). $$ (record-gap)
+#
+# For these two and for fertility, the last years are first smoothed in proportion to their noise, so that a small country's chance year
+# is not taken for a trend. The size of their shocks is $\sigma_u = \text{scale} \times \text{volatility}^{\text{power}}$, times a factor
+# for the level. The *volatility* is the mean distance of the last thirty years' changes from their median, in units of a usual change.
+
+# %% tags=["remove-input"]
+constants_of("life_expectancy", "sex_gap")
+
+# %% [markdown] table="record-constants-mortality"
+# The constants of life expectancy, and of the gap between the sexes.
+
+# %% [markdown]
+# ### Fitting on long errors
+#
+# Most time-series models are fitted to their errors one step ahead, and then trusted for fifty. We fit this one to what we want of it.
+# We remake every country's forecast from every third year since 1960, and choose the constants under which the errors 5, 10, 20, 30 and 40
+# years later were likeliest. For migration, the error is that of the sum of the rates. Large countries and recent outcomes count for more.
+# Each constant has a normal prior about a rough guess, which matters most at the early origins.
+#
+# The start is uncertain too. Most of the error in the UN's own past forecasts came from later revisions of their starting point. So where the
+# last year is a UN estimate, each path starts from its own population, and with an error already in its fertility, life expectancy and migration.
+# Their sizes are fitted to how far the UN moved its estimates of about ten years before. The download `constants.csv` has these constants too.
+#
+# ### From indicators to people
 #
 # - **Fertility** is the total, times age shares that drift from the country's last ones.
 # - **Death rates** start from the last smoothed curve, and fall until they give the path's life expectancy. They
 #   fall at the ages where the world's have at that level: first among children, and later among the old.
-# - **Migrants** are a rate of each path's own population, shared between the ages as the country's have been. A
-#   cohort that has shrunk sends fewer emigrants, so none is emptied.
+# - **A net gain of migrants** is the rate times the population *at the jump-off*, so that gains do not compound. They have the ages
+#   that the country's migrants have had.
+# - **A net loss** is a rate of the people who are now at those ages, so a cohort that has shrunk sends fewer emigrants. Any loss beyond
+#   1% a year takes all ages alike, as the flight of whole families does.
+# - **Guest workers** leave as they age, and young adults replace them. We know them by a large excess of men at working ages, as in the Gulf states.
 #
 # The scores that shape the ages follow *structural models* {cite:p}`harvey1989`: the sum of a random walk, a damped
 # trend, and a stationary departure from both.
-#
-# ### The start is uncertain too
-#
-# Most of the error in the UN's own past forecasts came from later revisions of their starting point. So where the
-# last year is a UN estimate, each path starts from its own population, fertility, life expectancy and migration.
-# A third regression gives their spread, from how far the UN moved its estimates of about ten years before.
 #
 # ### Beside the papers' models
 #
@@ -452,6 +641,38 @@ if as_in_r:
 # Our models beside the authors' software, on the same origins and years.
 
 # %% [markdown]
+# ## Forty years ahead
+#
+# One country's record is short. So the project's benchmark makes the same test in all the UN's countries, from every fifth year of 1970 to 2010, with the constants
+# estimated afresh at each origin. It takes too long to run here, and we read its saved result.
+
+# %%
+kinds = {kind: world.saved_record(f"totals: {kind}") for kind in ("All", "Over a million", "Rich")}
+long_record = pd.concat(kinds, names=["countries", "years ahead"])
+page.table(long_record[["error", "median bias", "crps", "width", "coverage"]], 1, coverage=0)
+
+# %% [markdown] table="record-long"
+# The recommended model's forecasts of total population, in the units of {numref}`record-standing`. The rich countries are thirty advanced
+# economies of over three million people.
+
+# %% [markdown]
+# In the fourth decade of {numref}`record-long`, the median is wrong by {{ kinds["All"].error.iloc[-1]:.0f }}% on average, and the 80% intervals
+# hold {{ kinds["All"].coverage.iloc[-1]:.0f }}% of the outcomes. In the rich countries they hold {{ kinds["Rich"].coverage.iloc[-1]:.0f }}%, and the
+# median bias is {{ kinds["Rich"]["median bias"].iloc[-1]:.1f }}%: their migration grew more than the past suggested. {numref}`record-far` shows one
+# such long trial.
+
+# %%
+far_origin = max(people.year.values[0] + 15, people.year.values[-1] - 40)
+far = recommended.fit(record.until(far_origin)).simulate(40, paths, seed).population
+plots.fan(
+    far.sum(["sex", "age"]) / unit, label, history=totals.sel(year=slice(far_origin - 20, None))
+)
+
+# %% [markdown] figure="record-far"
+# The population of {{ record.name }}, forecast for forty years from {{ far_origin }}, and what happened.
+# <!-- Alt: A dark line of past population that continues as a widening fan, with a dashed line for what happened. -->
+
+# %% [markdown]
 # ## Why this record flatters
 #
 # We keep every past forecast and its scores for download, and count the evidence.
@@ -467,9 +688,8 @@ outcome_count = past["group"].isin(evaluation.AGE_GROUPS).sum()
 years_spanned = (past["origin"] + past["horizon"]).max() - origins[0]
 
 # %% [markdown]
-# - **The recommended model was shaped on its own test.** Its coefficients are estimated afresh for each origin,
-#   from the years before it. But we chose its form among some fifty, while looking at how they scored on these
-#   and other countries. The papers' models had far less help.
+# - **The recommended model was shaped on its own test.** Its constants are fitted to the years before each origin. But we chose its form, its priors and its other
+#   constants among dozens, while looking at how they scored on these and other countries. The papers' models had far less help.
 # - **There are few trials.** Each model is scored on {{ outcome_count:, }} outcomes, but one forecast's horizons are
 #   the same error over and over, and neighbouring origins share most of their years. The whole test spans
 #   {{ years_spanned }} years: about {{ max(round(years_spanned / horizon), 1) }} independent {{ "trial" if years_spanned < 1.5 * horizon else "trials" }} at the full horizon.
@@ -481,8 +701,6 @@ years_spanned = (past["origin"] + past["horizon"]).max() - origins[0]
 # number of years for which the 80th percentile of past errors stayed within 5%. To estimate one takes at least five origins.
 
 # %%
-latest = lib.load_country("australia-latest") if country == "australia" else record
-base_year = latest.population.year.values[-1]
 fit = recommended.fit(latest)
 future = fit.simulate(outlook, paths, seed, by_age=["mortality", "fertility"])
 errors = past.rename(columns={"group": "indicator", "median": "forecast"})
@@ -491,12 +709,45 @@ page.save("forecast", lib.summarise(future.population), "the forecast by year, s
 page.save("shelf_lives", lives.reset_index(), "its shelf lives")
 
 # %%
+own = fit.describe().dropna(subset="unit").set_index("part").rename_axis("indicator")
+page.table(own.loc[:, "unit":].rename(index=lambda name: name.replace("_", " ")), 2)
+
+# %% [markdown] table="record-own"
+# The indicators of {{ record.name }}: the last value, the median at four horizons, and the sizes of the shocks, of the noise, and of any revision of the start.
+
+# %% [markdown]
+# {numref}`record-own` is what the forecast assumes. Ask whether you believe it, for the rest is arithmetic.
+
+# %% [markdown] if="country == 'australia'"
+# Australia's migration is largely a matter of policy. So we also draw our median under the assumption of the Australian Bureau of Statistics (ABS),
+# which is {{ page.published("abs_net_migration"):,.0f }} net migrants a year, and the UN's median.
+
+# %% tags=["remove-input"]
+beside, others_say = {}, "The chapter on the world sets forecasts like this beside the UN's"
+if country == "australia":
+    planned = lib.Scenario(net_migration=page.published("abs_net_migration"))
+    line = fit.simulate_indicators(["total"], outlook, paths, seed, scenario=planned)[
+        "total"
+    ].median("path")
+    beside[f"Ours, with the ABS's {planned.net_migration:,.0f} migrants a year"] = line / unit
+    others_say = f"With the {planned.net_migration:,.0f} a year that the ABS assumes, it would be {page.people(line[-1])}"
+if country == "australia" and base_year + outlook <= 2100:
+    with suppress(DataUnavailableError):
+        un = world.un_forecast()["median"].sel(
+            country="AUS", year=slice(base_year, base_year + outlook)
+        )
+        un_total, un_flow = un.sel(measure="total"), un.sel(measure="net migration")[:-1].mean()
+        beside["The UN's median"] = un_total / unit
+        others_say += f". The UN, which starts from a lower estimate of its own, expects {page.people(un_total[-1])}, "
+        others_say += f"with about {page.people(un_flow)} a year"
+
+# %%
 total = future.population.sum(["sex", "age"]) / unit
 page.save("total", lib.summarise(unit * total).round(), "its total by year")
 median = total.median("path")[1:].expand_dims(indicator=["total"])
 counted = latest.population.sum(["sex", "age"])[-41:] / unit
 grades = shelf_life.grade(median, lives)
-plots.traffic_lights(median[0], grades[0], label, history=counted, intervals=total)
+plots.traffic_lights(median[0], grades[0], label, history=counted, intervals=total, compare=beside)
 
 # %% [markdown] figure="record-forecast" if="lives.tested['total']"
 # The population of {{ record.name }} under the recommended model. The median's colour and dashes give its grade.
@@ -511,17 +762,8 @@ plots.traffic_lights(median[0], grades[0], label, history=counted, intervals=tot
 # %% [markdown]
 # From {{ page.people(unit * counted[-1]) }} people in {{ base_year }}, the model forecasts
 # {{ page.people(end["median"]) }} in {{ base_year + outlook }}, with an 80% prediction interval of
-# {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}. {{ un_says }}.
-
-# %% tags=["remove-input"]
-un_says = "The chapter on the world sets forecasts like this beside the UN's"
-if country == "australia" and base_year + outlook <= 2100:
-    with suppress(DataUnavailableError):
-        un = world.un_forecast()["median"].sel(country="AUS")
-        un = un.sel(year=slice(base_year, base_year + outlook))
-        un_total, un_flow = un.sel(measure="total")[-1], un.sel(measure="net migration")[:-1].mean()
-        un_says = f"For comparison, the UN expects {page.people(un_total)} people, "
-        un_says += f"with about {page.people(un_flow)} net migrants a year"
+# {{ page.people(end["lower80"]) }} to {{ page.people(end["upper80"]) }}. The median has {{ page.people(migrants[0]) }} net migrants in the first year,
+# and {{ page.people(migrants[-1]) }} in the last. The mean of the last twenty years was {{ page.people(recent_migrants) }}. {{ others_say }}.
 
 # %% [markdown] if="lives.tested['total']"
 # The median has a shelf life of {{ lives.shelf_life["total"] }} years. A shelf life from so few overlapping errors
@@ -553,10 +795,6 @@ page.table(shown)
 # The last years' death rates and fertility by age are derived from totals.
 
 # %% [markdown]
-# Much depends on migration. The median has {{ page.people(migrants[0]) }} net migrants in the first year, or
-# {{ 1000 * migrants[0] / (unit * counted[-1]):z.0f }} per 1,000, and {{ page.people(migrants[-1]) }} in the last. The mean of
-# the last twenty years was {{ page.people(recent_migrants) }}.
-#
 # A total hides the ages. {numref}`record-pyramid` shows where the uncertainty is: it starts with the unborn and
 # with young adults, and climbs as they do.
 
@@ -572,13 +810,13 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 # %% [markdown]
 # ## What the model cannot tell you
 #
-# - **What a government will decide.** Migration returns to its usual rate. If that is a policy, the forecast is
-#   only as lasting as the policy.
-# - **Whether the last year was a one-off.** In a rich country, a sudden rise in migration fades only slowly.
+# - **What a government will decide.** Across the world, only part of a country's usual migration has lasted, and the model expects the same
+#   of all. Where a government plans to keep its intake, a scenario says more.
+# - **Who is rich.** Its only sign of wealth is a long life expectancy.
 # - **What no country has yet done.** Nobody knows whether fertility of one child recovers, or how far life
 #   expectancy can rise. The late years of a long forecast are the least tested.
 # - **How the components move together.** They are still drawn independently.
-# - **How good it is beyond {{ trials["horizon"].max() }} years.** We have not tested that.
+# - **How good it is beyond 40 years.** It was fitted and tested up to there, and no further.
 #
 # ## Summary
 #
@@ -586,6 +824,8 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 # - Coverage says whether prediction intervals are wide enough. A proper score, such as the CRPS, also rewards their being narrow.
 # - Uncertainty about levels and trends matters more than yearly noise, and a country's own calm past understates it.
 #   Other countries show how much.
+# - A forecast stays believable at long range if its median path and the size of its errors are fixed at the origin, and fitted to long errors.
+# - A difference between two scores means little without its sampling error.
 # - A model that was chosen on a backtest will do worse in future than it did there.
 #
 # ## Exercises
@@ -665,15 +905,14 @@ page.glue(
     origin_count=len(origins),
     coherent_coverage=f"{standing.coverage['coherent']:.0f}%",
     recommended_coverage=f"{standing.coverage['recommended']:.0f}%",
-    gain=lead(standing),
+    gain=verdict(trials),
+    interval_gain=verdict(trials, "interval_score"),
+    source="the ABS's latest estimates" if country == "australia" else "its record",
     base_year=base_year,
     end_year=base_year + outlook,
     **{key: page.people(end[key]) for key in ("median", "lower80", "upper80")},
     shelf_life=lives.shelf_life["total"],
-    un_says=un_says,
-    migration_low=page.people(migrants.min()),
-    migration_high=page.people(migrants.max()),
+    others_say=others_say,
+    migration_first=page.people(migrants[0]),
+    migration_last=page.people(migrants[-1]),
 )
-if country == "australia":
-    norway_held = norway_standing.coverage["recommended"]
-    page.glue(norway_gain=lead(norway_standing), norway_coverage=f"{norway_held:.0f}%")

@@ -132,8 +132,8 @@ chart
 # Thirty years on, the middle country of {numref}`world-falls` had {{ falls[:, -1].median():.1f }} children per woman,
 # and the highest had {{ falls[:, -1].max():.1f }}. The pace varies, but the direction does not.
 #
-# The recommended model of [the track record](track_record.ipynb) uses this. It regresses the next five years' change
-# on the present level and the recent changes, over all countries at once. Such a model is *pooled*. To see what
+# The recommended model of [the track record](track_record.ipynb) uses this. Its expected path depends
+# on the present level and the last change, with constants that are fitted to all countries at once. Such a model is *pooled*. To see what
 # that adds, go back to 1980, and take every country that still had more than five children per woman. We forecast
 # each from its own trend, as a random walk with drift, and then with the pooled model as it could be estimated then.
 
@@ -354,9 +354,9 @@ if official:
 #   gains as fast as others did at its level. The lowest life expectancy of women in {{ end_year - 1 }} is
 #   {{ ours_late["female life expectancy"].min():.0f }} in our forecast, and
 #   {{ un_late["female life expectancy"].min():.0f }} in the UN's.
-# - **Migration.** We forecast a rate, which fades towards zero unless a country is rich. The model's only sign of
-#   wealth is a long life expectancy. That is a weakness: it gives too few migrants to a rich country with shorter
-#   lives, such as the United States.
+# - **Migration.** We expect part of a country's usual migration to last, and a rich country to attract more. The model's only sign of
+#   wealth is a long life expectancy. That is a weakness: it gives few migrants to a rich country with shorter
+#   lives, such as the United States, and many to one that has admitted few, such as Japan.
 
 # %% [markdown] if="not places.synthetic" unless="not places.whole"
 # For the large countries, the column for migration also has their part in balancing the world's migration, which
@@ -368,19 +368,17 @@ if official:
 # The bounds of a total are not the sums of its countries' bounds, for that would suppose that every country had bad
 # luck at once. We add the countries on each path, and only then take the quantiles. So it matters which of one
 # country's paths goes with which of another's. Independent paths would cancel too much, since neighbours are often
-# surprised in the same way. Our paths are tied together in three ways.
+# surprised in the same way. Our paths are tied together in two ways.
 #
-# 1. **The coefficients are shared.** They are estimates for the whole world, so each path draws one set for all
-#    countries.
-# 2. **Part of each error is shared.** A country's error for five years comes from three independent standard normal
+# 1. **Part of each error is shared.** A country's shock in each year comes from three independent standard normal
 #    numbers: one for the world, one for its region, and its own. With shares $w$ and $r$ of the variance,
 #
 #    $$ u = \sqrt{w}\, u_{\text{world}} + \sqrt{r}\, u_{\text{region}} + \sqrt{1 - w - r}\; u_{\text{own}}. $$ (world-shocks)
 #
-#    The sum is standard normal too, and we use the past error that has the same percentile. So each country's own
-#    prediction interval is as it was. Errors have a correlation of $w$ between regions, and of $w + r$ within one.
+#    The sum is standard normal too, so each country's own
+#    prediction interval is as it was. Shocks have a correlation of $w$ between regions, and of $w + r$ within one.
 #    We measured both on the pooled model's past errors ({numref}`world-shares`).
-# 3. **Migrants come from somewhere.** In a forecast of the whole world, net migration must sum to zero. On each
+# 2. **Migrants come from somewhere.** In a forecast of the whole world, net migration must sum to zero. On each
 #    path and in each year, the large countries give up any surplus in proportion to their populations, much as in
 #    {cite:t}`azose2016`.
 
@@ -469,8 +467,8 @@ plots.fan(whole / per, per_axis, history=past_whole / per, compare=un_line)
 # %% [markdown] unless="not places.whole"
 # Net migration over all countries is now {{ abs(future.net_migration.sum("country")).max():d }} on every path and in
 # every year. Before the balancing, the countries' own models gave the world a median of
-# {{ page.people(future.surplus[:, -1].median()) }} net migrants in {{ end_year - 1 }}. Taking those away makes the
-# large countries' forecasts differ from the ones that they get alone.
+# {{ page.people(future.surplus[:, -1].median()) }} net migrants in {{ end_year - 1 }}. Taking each path's surplus away makes the
+# large countries' forecasts differ a little from the ones that they get alone.
 
 # %% [markdown] if="not places.whole"
 # These countries are not the whole world, so their net migration need not sum to zero, and we leave it as it is.
@@ -479,7 +477,7 @@ plots.fan(whole / per, per_axis, history=past_whole / per, compare=un_line)
 # %% [markdown]
 # ## How good were past forecasts?
 #
-# First we test the totals. We forecast again from {{ test_year }}, with coefficients and shares that were estimated
+# First we test the totals. We forecast again from {{ test_year }}, with constants and shares that were estimated
 # from the years before it, and compare each region with today's estimates.
 
 # %%
@@ -614,3 +612,5 @@ from lib.demography.summaries import intervals
 from lib.publish.explorer import save_explorer
 
 save_explorer(future, summary, official, intervals(old_totals, [80]), record_rows)
+source = "a made-up record" if places.synthetic else "the UN's estimates"
+page.glue(source=f"{source} to 1 January {base_year}")

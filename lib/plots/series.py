@@ -217,12 +217,13 @@ def traffic_lights(
     history: xr.DataArray,
     outcome: bool = False,
     intervals: xr.DataArray | None = None,
+    compare: Named = None,
 ) -> Figure:
     """A `forecast` by year: dashed green, dotted orange or solid red, as its `grades` say.
 
     It continues from `history`. With `outcome`, any later years of that are drawn as circles. Each
     panel has its own scale, and `ylabel` is the vertical axis's title. `intervals` are paths, whose
-    80% and 95% bands go behind the line.
+    80% and 95% bands go behind the line. Lines to `compare` it with are thin, and marked by shapes.
 
     >>> people = xr.DataArray([10, 11, 12], {"year": [2020, 2021, 2022]})
     >>> grades = people[1:].copy(data=["green", "red"])
@@ -242,6 +243,9 @@ def traffic_lights(
             label = GRADE_LABELS[grade]
             if part.size:
                 panel.axes.plot(part.year, part, color=colour, ls=dashes, lw=2.6, label=label)
+        for (label, other), marker in zip(named(compare, "Comparison").items(), cycle("^sD")):
+            (line,) = panel.axes.plot(other.year, panel.of(other), color=DARK, lw=0.9, label=label)
+            line.set(marker=marker, markevery=slice(-1, None, -5), ms=5, fillstyle="none")
         if outcome:
             later = past.sel(year=slice(jump_off + 1, forecast.year.values[-1]))
             (rings,) = panel.axes.plot(later.year, later, "o", color=DARK, label="What happened")

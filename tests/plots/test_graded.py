@@ -20,6 +20,13 @@ def test_each_grade_has_its_own_dashes_and_joins_the_one_before():
     }
 
 
+def test_a_line_to_compare_with_is_told_apart_by_its_marks():
+    others = {"Theirs": 2 * FORECAST, "Others": 3 * FORECAST}
+    (axes,) = plots.traffic_lights(FORECAST, GRADES, "y", history=HISTORY, compare=others).axes
+    drawn = {line.get_label(): (line.get_marker(), line.get_ydata()[-1]) for line in axes.lines}
+    assert (drawn["Theirs"], drawn["Others"]) == (("^", 12), ("s", 18))
+
+
 def test_bars_have_their_values_and_their_texts():
     values = pd.Series({"a": 3, "b": 20})
     (axes,) = plots.bars(values, "x", texts={"b": "more than 20", "a": "3"}).axes

@@ -68,7 +68,7 @@ def test_a_result_is_not_kept_if_the_code_changed_while_it_ran(run, tmp_path):
 
 
 def test_every_shipped_file_counts_as_code(tmp_path):
-    for name in ("data/countries.csv", "data/published.toml", "lib/models/pooled/estimates.json"):
+    for name in ("data/countries.csv", "data/published.toml", "lib/models/pooled/estimates.csv"):
         assert any((ROOT / name).is_relative_to(folder) for folder in cache.CODE.values())
     seen = [cache.checksum({"lib": tmp_path})]
     for name in ("__pycache__/code.pyc", "models/estimates.json"):

@@ -24,6 +24,7 @@ from lib.models.transforms import BoxCox
 
 _REFERENCE_PATHS = 400  # from which the bounds at each age are read
 _GRID = np.arange(-40.0, 201)  # nominal life expectancies, far wider than any real ones
+_CERTAIN_DEATH = 10  # a death rate that leaves nobody alive, so a higher one would mean no more
 _LEAST_FALL = 0.1  # of the mean over ages, so that no age's death rate stands still
 # Beyond all experience, the young gain no faster than those of 70 (Li, Lee and Gerland 2013).
 _BEYOND_EXPERIENCE, _PACE_SETTERS = 100, 70  # a life expectancy, and an age
@@ -181,7 +182,7 @@ class _MortalityFit(SteeredFit):
                 miss = wanted[rows] - expectancy_at_birth(moved(rates[rows], level[rows]))
                 slope[rows] = ((before - miss) / np.where(move == 0, 1, move)).clip(*_SLOPES)
             offset = level - wanted
-            return moved(rates, level)
+            return np.minimum(moved(rates, level), _CERTAIN_DEATH)
 
         return steer
 

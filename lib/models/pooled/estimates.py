@@ -63,7 +63,7 @@ class Estimates(Described):
     def revision(self, name: str, traits: Traits) -> Floats:
         """The scale of a later change to the UN's last estimate of a quantity."""
         part = f"{name}_revision"
-        return _revision(self.constants(part), traits) if part in self.values else 0 * traits.size
+        return _revision(self.constants(part), traits) if part in self.values else np.zeros(1)
 
     def describe(self) -> pd.DataFrame:
         """Every constant, with its unit and meaning, and whether it is fitted or chosen."""

@@ -17,6 +17,7 @@ from lib.demography.arrays import Floats
 HISTORY, TREND, RECENT = 30, 10, 5  # the years behind what is usual, a trend, and what is recent
 DECADE = 10  # years, in which leads in life expectancy are measured
 _NOISE = 1.4826 / np.sqrt(6)  # white noise's standard deviation over its median second difference
+_MOST_NOISE = 2  # standard deviations. What departs further is real, and is not smoothed away.
 
 
 class Traits(NamedTuple):
@@ -60,10 +61,11 @@ def read_past(indicator: str, values: Floats, c: Constants) -> Past:
     bends = np.diff(np.eye(last.shape[1]), 2, axis=0)
     penalty = np.multiply.outer((noise / c.usual_change) ** 2, bends.T @ bends)
     smooth = np.linalg.solve(np.eye(last.shape[1]) + penalty, last[..., None])[..., 0]
+    smooth = last + _within(smooth - last, _MOST_NOISE * noise[:, None])
     return Past(smooth[:, -RECENT:], np.median(changes[:, -TREND:], axis=1), volatility, noise)
 
 
-def _within(values: Floats, cap: float) -> Floats:
+def _within(values: Floats, cap: Floats | float) -> Floats:
     return values.clip(-cap, cap)
 
 

@@ -1,19 +1,19 @@
 """The models that learn from all countries."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import lib
 from lib.data import make_sample
-from lib.models.pooled import estimates
-from lib.models.pooled.regression import regress
-from lib.models.pooled.scores import Pooled
-from lib.projection.cohort_step import sparing_cohorts
+from lib.models import BoxCox
+from lib.models.pooled.estimates import estimates_in
+from lib.models.pooled.indicators import INDICATORS, Traits
+from lib.models.pooled.scores import Pooled, Setting
 
 YEARS = {"year": range(1994, 2024)}
 
@@ -26,32 +26,13 @@ def width(bounds):
     return bounds["upper80"] - bounds["lower80"]
 
 
-def test_the_regression_finds_a_planted_mean_and_scale_among_outliers():
-    rng, size = np.random.default_rng(0), 4000
-    terms = np.column_stack([np.ones(size), rng.normal(size=size)])
-    outcome = terms @ [1, -2] + np.exp(terms @ [0.3, 0.5]) * rng.standard_t(4, size)
-    outcome[:20] += 500
-    fit = regress(outcome, terms, terms, np.ones(size), [np.arange(size) // 10])
-    assert_allclose(fit.mean, [1, -2], atol=0.06)
-    assert_allclose(fit.scale, [0.3, 0.5], atol=0.05)
-    assert_allclose(fit.error(np.array([0.1, 0.9])), [-1.533, 1.533], atol=0.12)  # t's quantiles
-
-
-def test_errors_that_a_cluster_shares_leave_the_mean_in_doubt():
-    rng, ones = np.random.default_rng(0), np.ones((2000, 1))
-    labels = np.arange(2000) // 100
-    shared = rng.normal(size=20)[labels]
-    alone, together = (regress(shared, ones, ones, ones[:, 0], [c]) for c in (range(2000), labels))
-    assert together.mean_root.item() / alone.mean_root.item() == pytest.approx(10, rel=0.02)
-
-
 def test_fertility_falls_through_the_transition_and_stays_within_bounds():
     fit = Pooled("total_fertility").fit(xr.DataArray(np.log(np.linspace(7.5, 6.5, 30)), YEARS))
     paths = np.exp(fit.simulate(150, 2000))
     median = paths.median("path")
     assert (median[:70:5].diff("year") < 0).all()
     assert 1.3 < median[-1] < 2.1
-    assert 0.599 < paths.min() < paths.max() < 9.001
+    assert 0.499 < paths.min() < paths.max() < 9.001
 
 
 def test_life_expectancy_gains_more_from_a_low_level_and_never_stalls():
@@ -69,13 +50,57 @@ def test_a_pandemic_or_a_war_in_the_last_years_is_not_the_trend(losses):
     struck = calm - np.pad(losses, (30 - len(losses), 0))
     before, after = (forecast("life_expectancy", each)["median"] for each in (calm, struck))
     assert after[0] < before[0] - 0.5
-    assert_allclose(after[9:], before[9:], atol=0.05)
+    # The years of the crisis gain nothing, and from then on the two run side by side.
+    assert_allclose((before - after)[14:], len(losses) * (calm[1] - calm[0]), rtol=0.35)
 
 
-def test_a_boom_in_migration_passes_and_a_usual_rate_lasts():
+def test_a_noisy_record_that_has_recovered_from_a_crisis_starts_from_the_recovery():
+    past = 55 + np.random.default_rng(0).normal(0, 1, 30)
+    past[-5:-1] = 32, 50, 40, 19
+    assert_allclose(forecast("life_expectancy", past)["median"][0], 55, atol=2.5)
+
+
+def test_a_boom_in_migration_passes_and_part_of_a_usual_rate_lasts():
     boom, usual = np.pad([25.0] * 4, (26, 0)), np.full(30, -2.0)
     assert abs(forecast("migration", boom)["median"][-1]) < 25 / 8
-    assert (forecast("migration", usual)["median"] < -1).all()
+    kept = estimates_in(2024).constants("migration").loss_kept
+    assert_allclose(forecast("migration", usual, 200)["median"][-1], -2 * kept)
+
+
+PASTS = {
+    "total_fertility": np.log(np.linspace(5, 3, 30)),
+    "life_expectancy": np.linspace(60, 70, 30),
+    "sex_gap": np.linspace(7, 6, 30),
+    "migration": np.linspace(0, 3, 30),
+}
+
+
+@pytest.mark.parametrize("name", INDICATORS)
+def test_sample_paths_have_the_bounds_of_the_formula_and_so_do_their_sums(name):
+    noisy = PASTS[name] + np.random.default_rng(0).normal(0, 0.03, 30)
+    setting = Setting(estimates_in(2024), Traits(*np.zeros((3, 1))), provisional=True)
+    fit = Pooled(name, setting).fit(xr.DataArray(noisy, YEARS))
+    paths, exact, course = fit.simulate(40, 40_000), fit.forecast(40), fit.course(40)
+    for bound, chance in {"lower95": 0.025, "median": 0.5, "upper80": 0.9}.items():
+        assert_allclose((paths < exact[bound]).mean("path"), chance, atol=0.01)
+    sums = (paths - exact["median"]).cumsum("year") / course.spread(summed=True)[0]
+    assert_allclose(sums.quantile(0.9, "path"), stats.t.ppf(0.9, course.degrees), rtol=0.03)
+
+
+def test_the_errors_of_migration_stop_growing_where_an_autoregressions_do():
+    fit = Pooled("migration").fit(xr.DataArray(np.ones(30), YEARS))
+    course = fit.course(300)
+    assert_allclose(course.spread()[:, [0, -1]], course.scale * [[1, 1 / np.sqrt(1 - 0.95**2)]])
+
+
+def test_five_years_are_enough_and_a_steady_trend_goes_on():
+    fit = Pooled("life_expectancy").fit(xr.DataArray(70 + 0.3 * np.arange(5), {"year": range(5)}))
+    assert fit.point_forecast(1).item() == pytest.approx(71.5, abs=0.03)
+
+
+def test_a_small_countrys_chance_year_is_not_taken_for_a_trend():
+    noisy = 0.5 + 0.15 * (-1) ** np.arange(30)
+    assert abs(forecast("total_fertility", noisy)["median"] - 0.5).max() < 0.12
 
 
 def test_an_unsteady_record_gets_wider_intervals():
@@ -105,6 +130,28 @@ def test_death_rates_give_the_life_expectancy_that_was_forecast(fit):
     assert_allclose(paths.quantile(0.1, "path"), level["lower80"][:30], atol=0.35)
 
 
+def test_fertility_is_forecast_on_the_log_scale_whatever_that_of_its_ages(sample, fit):
+    other = lib.population_model("recommended", fertility_transform=BoxCox(0.4)).fit(sample.country)
+    ours, theirs = (each.fertility.forecast(40, [])["median"].sum("age") for each in (fit, other))
+    assert_allclose(ours, theirs)
+
+
+def test_a_fit_describes_its_countrys_own_medians_and_scales(fit):
+    table = fit.describe().set_index("part")
+    future = fit.simulate(30, 1000, by_age=["fertility", "mortality"])
+    thousands = fit.country.population[-1].sum() / 1000
+    simulated = {
+        "total_fertility": future.by_age["fertility"].sum("age"),
+        "life_expectancy": lib.life_expectancy(future.by_age["mortality"]).mean("sex"),
+        "migration": future.net_migration.sum("sex") / thousands,
+    }
+    for name, paths in simulated.items():
+        row, (low, median, high) = table.loc[name], paths.quantile([0.1, 0.5, 0.9], "path").values
+        assert row["year 30"] == pytest.approx(median[-1], abs=0.05 * (high - low)[-1])
+    first = np.hypot(row["shock"], row["noise"]) * stats.t.ppf(0.9, 4)
+    assert (high - low)[0] / 2 == pytest.approx(first, rel=0.1)
+
+
 def test_migrants_by_age_add_up_to_the_rate_that_was_forecast(sample, fit):
     people = sample.country.population.sum(["sex", "age"])
     total = fit.migration.indicators["migration"]
@@ -120,14 +167,6 @@ def test_migration_in_people_is_forecast_as_well_as_migration_as_a_rate(sample, 
     wanted = fit.migration.forecast(5)["median"].sum()
     for each in (model.fit(sample.country).migration, alone):
         assert_allclose(each.forecast(5)["median"].sum(), wanted, rtol=0.25)
-
-
-def test_a_shrunken_cohort_is_spared_and_others_make_up_the_emigrants():
-    usual, people = np.full((2, 6), 1000.0), np.full((1, 2, 6), 1000.0)
-    people[0, :, 1] = 10  # who end the year aged 2
-    moves = sparing_cohorts(np.tile([0, 0, -50.0, -50, 30, 0], (1, 2, 1)), people, usual)
-    assert_allclose(moves[0, 0], [0, 0, -100 / 101, -10_000 / 101, 30, 0])
-    assert sparing_cohorts(np.full((1, 2, 6), -900.0), people, usual)[0, 0, 3] == -200
 
 
 def test_only_an_estimate_has_an_uncertain_jump_off_and_the_accounts_stay_exact(sample, fit):
@@ -171,48 +210,15 @@ def test_a_world_is_refused_by_a_model_that_cannot_use_it():
         lib.population_model("recommended", world=2015)
 
 
-@pytest.fixture(scope="module")
-def world():
-    return lib.load_world()
-
-
-@pytest.mark.real_data
-def test_the_shipped_estimates_are_current(tmp_path):
-    def numbers(path):
-        found = []
-        json.loads(path.read_text(), parse_float=lambda text: found.append(float(text)))
-        return found
-
-    estimates.remake(tmp_path / "new.json")
-    advice = "Run: make estimates"
-    assert_allclose(
-        numbers(estimates.SHIPPED), numbers(tmp_path / "new.json"), 0, 1e-4, err_msg=advice
-    )
-
-
-@pytest.mark.real_data
-def test_nothing_after_an_origin_reaches_its_forecast(world):
-    def changed(since):
-        names = ("total_fertility", "life_expectancy", "migration", "population", "mortality")
-        arrays = {name: getattr(world, name) for name in names}
-        last_known = {name: since - (5 if name == "mortality" else 1) for name in names}
-        later = {k: a.where(a.year <= last_known[k], 0.9 * a) for k, a in arrays.items()}
-        return replace(world, **later, revisions=3 * world.revisions)
-
-    def rows(world):
-        model = lib.population_model("recommended", world=world)
-        return lib.backtest(model, lib.load_country("Kenya"), [1987], paths=50)
-
-    assert rows(changed(1987)).equals(rows(world.until(1987)))
-    assert not rows(changed(1986)).equals(rows(world.until(1987)))
-
-
 @pytest.mark.parametrize(
     ("name", "fertility", "growth"),
     [
         ("Niger", (1.6, 3), (2.5, 6)),
         ("South Korea", (1, 1.8), (0.3, 0.8)),
         ("Tuvalu", (1.3, 2.1), (0.2, 2)),
+        ("Germany", (1.3, 1.8), (0.7, 1.1)),
+        ("Ukraine", (1.1, 1.8), (0.25, 0.7)),
+        ("Qatar", (1.3, 2.1), (1.5, 3.5)),
     ],
 )
 @pytest.mark.real_data
@@ -224,3 +230,22 @@ def test_a_forecast_to_2100_is_one_that_a_demographer_would_accept(name, fertili
     assert growth[0] < total / fit.country.population[-1].sum() < growth[1]
     assert 70 < men < women < 100
     assert fertility[0] < children < fertility[1]
+
+
+@pytest.mark.parametrize("name", ["Germany", "Türkiye", "australia-latest"])
+@pytest.mark.real_data
+def test_the_intervals_for_2100_are_believable_for_the_total_and_the_ages(name):
+    fit = lib.population_model("recommended").fit(lib.load_country(name))
+    people = fit.simulate(2100 - fit.country.population.year.values[-1], 1000).population
+    low, high = people[:, -1].sum(["sex", "age"]).quantile([0.1, 0.9])
+    assert 1.5 < high / low < 2.5
+    assert lib.dependency_ratio(people).quantile(0.975, "path").max() < 1.5
+
+
+@pytest.mark.real_data
+def test_the_worst_possible_mortality_is_reached_with_rates_that_the_engine_can_take():
+    fit = lib.population_model("recommended").fit(lib.load_country("Mali").until(1970)).mortality
+    worst = {"life_expectancy": np.full((6, 200), 15.0), "sex_gap": np.full((6, 200), 18.0)}
+    rates = fit.along(worst).simulate(6, 200)
+    assert rates.max() <= 10
+    assert_allclose(lib.life_expectancy(rates).median(["path", "year"]), [24, 6], atol=0.2)

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import lib
 from lib.projection import project_population
-from lib.projection.cohort_step import Year, apportion, with_net_total
 from lib.studies.world import choose_countries, forecast_countries, peaks
+from lib.studies.world.ties import FixedTotals, apportion
 
 WORLD = choose_countries("sample")
 PAIR = replace(WORLD, table=WORLD.table.loc[["XSA", "XMI"]])
@@ -57,9 +57,10 @@ def test_the_surplus_is_shared_by_population_and_other_countries_do_not_matter(f
     people = both.population.sum("ages")[..., :-1]
     shares = people / people.sum("country")
     assert_allclose(both.net_migration - future.net_migration, shares * future.surplus, atol=1)
-    # The extra migrants are real people, who are there on the next 1 January.
+    # The extra migrants are real people. The year's births and deaths are drawn anew with them.
     gained = (future.population - both.population).sum("ages")[..., 1]
-    assert_array_equal(gained, (future.net_migration - both.net_migration)[..., 0])
+    extra = (future.net_migration - both.net_migration)[..., 0]
+    assert_allclose((gained * extra).sum("path") / (extra**2).sum("path"), 1, atol=0.02)
 
 
 def test_the_projection_from_median_rates_runs_through_the_middle_of_the_fan(future):
@@ -87,11 +88,13 @@ def test_apportioned_numbers_are_whole_add_up_and_are_within_one_of_their_shares
     assert_allclose(parts, totals[:, None] * weights / weights.sum(axis=1, keepdims=True), atol=1)
 
 
-def test_nobody_is_made_to_leave_who_is_not_there():
-    people = np.full((2, 2, 30), 5.0)
-    year = with_net_total(Year(people, 0, 0, 0 * people), np.array([-7, -(10**6)]))
-    assert year.net_migration.sum(axis=(1, 2)).tolist() == [-7, -300]
-    assert year.population.min() == 0
+def test_fixed_totals_are_met_exactly_but_nobody_is_made_to_leave_who_is_not_there():
+    fit = lib.population_model("recommended").fit(WORLD.load("XSA"))
+    totals = np.array([[-7, 123_457], [-400_001, 0], [-(10**9), 0]])
+    future = fit.simulate(2, 3, migration=FixedTotals(fit.migration, totals))
+    assert_array_equal(future.net_migration.sum("sex")[:2], totals[:2])
+    assert future.population.min() == 0
+    assert -future.net_migration[2, 0].sum() < 1.02 * future.population[2, 0].sum()
 
 
 def test_a_country_that_only_shrinks_peaks_at_once_and_one_that_only_grows_never_does():
