@@ -225,7 +225,9 @@ def revisions(every):
         table = table.sort_index(axis=1)
         table.columns = map(", ".join, table.columns)
         if by == ["measure"]:
-            marks = evaluation.score(trials, ["measure", "by", "iso3"])["interval_score"]
+            marks = evaluation.score(trials, ["measure", "by", "iso3"])[
+                "interval_score"
+            ].sort_index()
             errors = {m: ratio(marks[m, "Ours"], marks[m, "UN"])[1] for m in table.index}
             table["interval_score, standard error"] = pd.Series(errors)
             table["countries"] = trials.groupby("measure")["iso3"].nunique()
