@@ -20,8 +20,8 @@
 #
 # Remade from {{ len(origins) }} past years for {{ record.name }}, the `coherent` model's intervals held
 # {{ standing.coverage["coherent"]:.0f }}% of the outcomes. Those of the model that we recommend held
-# {{ standing.coverage["recommended"]:.0f }}%. On the CRPS, a score that penalises both misses and width, it
-# {{ verdict(trials) }}.
+# {{ standing.coverage["recommended"]:.0f }}%. The CRPS is a score that penalises both misses and width. Against the best
+# of four rivals on that score, it {{ verdict(trials) }}.
 
 # %% [markdown] if="country == 'australia'"
 # In Norway its intervals held {{ norway_standing.coverage["recommended"]:.0f }}%, and it {{ verdict(contests["Norway"]) }}.
@@ -212,9 +212,8 @@ page.table(standing, 1, crps=2, coverage=0)
 
 # %%
 def against_rivals(trials, score="crps"):
-    each = evaluation.score(
-        trials[trials["group"].isin(evaluation.AGE_GROUPS)], ["origin", "model"]
-    )
+    people = trials[trials["group"].isin(evaluation.AGE_GROUPS)]
+    each = evaluation.score(people, ["origin", "model"])
     sums = (each[score] * each["count"]).unstack()
     ours, rivals = sums["recommended"], sums[models[:-1]]
     ratio = ours.sum() / rivals.sum()
@@ -233,18 +232,18 @@ page.table(pd.concat({name: against_rivals(trials, s) for name, s in scored.item
 def verdict(trials, score="crps"):
     """In words, the recommended model against the best of its rivals."""
     rivals = against_rivals(trials, score)
-    best = rivals["difference"].idxmax()
-    gap, error = rivals.loc[best]
-    size = f"{abs(gap):.0f}% {'better' if gap < 0 else 'worse'}"
+    best, (gap, error) = next(rivals.nlargest(1, "difference").iterrows())
+    best = best.title() if best in ("lee-carter", "hyndman-booth") else f"the {best} model"
+    size = f"{abs(gap):.0f}% {'better' if gap < 0 else 'worse'}" if round(gap) else "no difference"
     if np.isnan(error):
-        return f"was {size} than the best of four rivals, {best}, though one origin proves nothing"
+        return f"cannot be ranked with {best} on one origin ({size})"
     outcome = "tied with" if abs(gap) < 2 * error else "beat" if gap < 0 else "lost to"
-    return f"{outcome} the best of four rivals, {best} ({size}, give or take {2 * error:.0f}%)"
+    return f"{outcome} {best} ({size}, give or take {2 * error:.0f}%)"
 
 
 # %% [markdown]
-# We call a difference of under two standard errors a tie. On the CRPS, then, the recommended model {{ verdict(trials) }}. On the interval score it
-# {{ verdict(trials, "interval_score") }}. Even the errors in {numref}`record-differences` are too small, because neighbouring origins
+# We call a difference of under two standard errors a tie. Against its best rival on the CRPS, the recommended model {{ verdict(trials) }}.
+# On the interval score it {{ verdict(trials, "interval_score") }}. Even the errors in {numref}`record-differences` are too small, because neighbouring origins
 # share most of their years.
 
 # %%
@@ -347,7 +346,9 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # $$ \text{appeal} = \max(\text{lead}, 0) \min(s, 1) - \text{supply} \times s. $$ (record-appeal)
 #
-# Migrants must come from somewhere, so the *supply* is set to make the world's levels sum to zero.
+# Migrants must come from somewhere, so the *supply* is set to make the world's levels sum to zero. Today it is
+# {{ worldwide.supply:.2f }}, and the median country's life expectancy over the last five years is {{ worldwide.median:.1f }}.
+#
 # Let us work out {eq}`record-level` for {{ record.name }} at the origin {{ origins[-1] }}, with the constants `c` that could be
 # estimated then. A country's `size` is the log of $P$ over ten million.
 
@@ -389,9 +390,8 @@ eta, by_year = 0, []
 for centre in path:
     eta = c.memory * eta + sigma * rng.normal(size=k.size)
     by_year.append(centre + k * (eta + noise * rng.normal(size=k.size)))
-ours = xr.DataArray(by_year, {"year": origins[-1] + h - 1}, ["year", "path"]).clip(
-    c.lowest, c.highest
-)
+cells = {"year": origins[-1] + h - 1, "path": range(k.size)}
+ours = xr.DataArray(by_year, cells).clip(c.lowest, c.highest)
 
 # %% [markdown]
 # The library has the same median, and gets its bounds from Student's $t$ with no simulation. (It counts the migrants of one sex, so we
@@ -401,9 +401,8 @@ ours = xr.DataArray(by_year, {"year": origins[-1] + h - 1}, ["year", "path"]).cl
 exact = 2 * library.forecast(40, [80])
 assert np.allclose(path, exact["median"])
 for bound, probability in (("lower80", 0.1), ("upper80", 0.9)):
-    assert (
-        abs(ours.quantile(probability, "path") - exact[bound]) < 0.1 * (exact["upper80"] - path)
-    ).all()
+    below = (ours < exact[bound]).mean("path")
+    assert np.allclose(below, probability, atol=0.02)
 
 seen = per_1000.sel(year=slice(origins[-1] - 30, None))
 plots.fan(ours, "Net migrants per 1,000", history=seen, compare={"One sample path": ours[:, 0]})
@@ -418,18 +417,14 @@ plots.fan(ours, "Net migrants per 1,000", history=seen, compare={"One sample pat
 # {numref}`record-constants-migration` has the constants as they are estimated today.
 
 # %% tags=["remove-input"]
-latest = lib.load_country("australia-latest") if country == "australia" else record
-base_year = latest.population.year.values[-1]
-constants = estimates_in(2024).describe()
+constants, worldwide = estimates_in(2024).describe(), estimates_in(2024).constants("world")
 page.save("constants", constants, "every constant of the recommended model's indicators")
 
 
-def constants_of(*parts):
-    rows = constants[constants["part"].isin(parts)]
-    rows = rows.assign(
-        value=[f"{x:,.0f}" if x > 999 else f"{x:z.3g}".replace("-", "−") for x in rows["value"]]
-    )
-    return page.table(rows.drop(columns=["part"] * (len(parts) == 1)))
+def constants_of(part):
+    rows = constants[(constants["part"] == part) & ~constants["name"].str.endswith("_share")]
+    values = [f"{value:z.3g}".replace("-", "−") for value in rows["value"]]
+    return page.table(rows.assign(value=values).drop(columns="part"))
 
 
 constants_of("migration")
@@ -450,7 +445,16 @@ constants_of("migration")
 #
 # Here $y^*$ is the log of the level where fertility settles. Far above it, the $\tanh$ is near $-1$, so fertility falls at its top pace. That is slower
 # in a country whose life expectancy lags. Near $y^*$, a fixed share of the gap closes each year: the *pull* from above, and a slower
-# *recovery* from below. The inertia, here and in {eq}`record-error`, is greater where fertility starts high. We try three made-up countries.
+# *recovery* from below.
+#
+# How *high* fertility starts is a number from 0, at two children or fewer, to 1, at four or more, and is linear in the log between them. The
+# inertia, here and in {eq}`record-error`, goes from `inertia_low` to `inertia_high` as that number does. The size of the shocks is
+#
+# $$ \sigma_u = \text{scale} \times \text{volatility}^{\text{power}} \times \exp(\text{high effect} \times \text{high}). $$ (record-scale)
+#
+# The *volatility* comes from the yearly changes within the last thirty years. Take each one's distance from their median, in units of `usual_change`,
+# and cap it at `surprise_cap`. Then take the mean, and add `least_volatility`. The noise is measured as it was for migration. A noisy record's last
+# ten years are also smoothed a little, so that a small country's chance year is not taken for a trend. We try three made-up countries.
 
 # %%
 recommended = lib.population_model("recommended")
@@ -490,20 +494,28 @@ constants_of("total_fertility")
 # \text{gain}_h &= \text{least gain} + \text{catch-up} \times \exp\left(-\text{slowing} \times \frac{\max(\hat y_{h-1} - \text{knee}, 0)}{10}\right).
 # \end{aligned} $$ (record-expectancy)
 #
-# Women's lead over men starts from its median over the last five years, brought up to date at its own pace. It keeps that pace for a
-# while, and is pulled towards a settling level $y^*$:
+# To that path we add the last year's shortfall from $\hat y_0$, times $\text{crisis memory}^h$. The shocks are as in {eq}`record-scale`, but
+# the last factor is $\exp(\text{level effect} \times (\hat y_0 - \text{pivot}) / 10)$, and their inertia is `shock_inertia`.
+
+# %% tags=["remove-input"]
+constants_of("life_expectancy")
+
+# %% [markdown] table="record-constants-expectancy"
+# The constants of life expectancy.
+
+# %% [markdown]
+# Women's lead over men starts from its median over the last five years, plus two years of its own pace, because that median is two years old.
+# It keeps that pace for a while, and is pulled towards a settling level $y^*$:
 #
 # $$ \hat y_h = y^* + (1 - \text{pull})^h \Big(\hat y_0 - y^* + \text{own} \sum_{j=1}^h \text{inertia}^j\Big). $$ (record-gap)
 #
-# For these two and for fertility, the last years are first smoothed in proportion to their noise, so that a small country's chance year
-# is not taken for a trend. The size of their shocks is $\sigma_u = \text{scale} \times \text{volatility}^{\text{power}}$, times a factor
-# for the level. The *volatility* is the mean distance of the last thirty years' changes from their median, in units of a usual change.
+# A crisis fades from it in the same way, and its shocks have no factor for the level.
 
 # %% tags=["remove-input"]
-constants_of("life_expectancy", "sex_gap")
+constants_of("sex_gap")
 
-# %% [markdown] table="record-constants-mortality"
-# The constants of life expectancy, and of the gap between the sexes.
+# %% [markdown] table="record-constants-gap"
+# The constants of the gap between the sexes.
 
 # %% [markdown]
 # ### Fitting on long errors
@@ -557,9 +569,9 @@ plots.fan(flows.to_dataarray("model") / 1000, "Thousands a year", history=past_m
 def with_component(ours, theirs, name):
     """Our fitted model, with one component of theirs."""
     settings = replace(ours.model, migration_as_rate=name != "migration")
-    return (
-        ours if name == "nothing" else replace(ours, model=settings, **{name: vars(theirs)[name]})
-    )
+    if name == "nothing":
+        return ours
+    return replace(ours, model=settings, **{name: getattr(theirs, name)})
 
 
 def swapped(country, fits, trials):
@@ -585,10 +597,10 @@ page.table(sources, crps=2)
 # In {numref}`record-sources` the lead is {{ sources.lead["nothing"]:.0f }}%. With the other model's migration it is
 # {{ sources.lead["migration"]:.0f }}%, with its fertility {{ sources.lead["fertility"]:.0f }}%, and with its mortality
 # {{ sources.lead["mortality"]:.0f }}%. Swapping migration takes the coverage from {{ sources.coverage["nothing"]:.0f }}% to
-# {{ sources.coverage["migration"]:.0f }}%.
+# {{ sources.coverage["migration"]:.0f }}%. Set these differences beside the standard errors of {numref}`record-differences` before you trust them.
 
-# %% [markdown] if="0 < sources.lead['nothing'] < 2 * sources.lead['migration'] and sources.lead.idxmin() == 'fertility' and sources.coverage.idxmin() == 'migration'"
-# So migration supplies less than half of the lead, and fertility supplies the most. What our model of migration adds is coverage. The effects
+# %% [markdown] if="0 < sources.lead['nothing'] < 1.5 * sources.lead['migration'] and sources.lead.idxmin() == 'fertility' and sources.coverage.idxmin() == 'migration'"
+# So in these trials fertility supplies most of the lead, and migration little or none of it. What our model of migration adds is coverage. The effects
 # need not add up to the lead, because the errors of two components can cancel.
 
 # %% [markdown] if="country == 'australia'"
@@ -664,9 +676,8 @@ page.table(long_record[["error", "median bias", "crps", "width", "coverage"]], 1
 # %%
 far_origin = max(people.year.values[0] + 15, people.year.values[-1] - 40)
 far = recommended.fit(record.until(far_origin)).simulate(40, paths, seed).population
-plots.fan(
-    far.sum(["sex", "age"]) / unit, label, history=totals.sel(year=slice(far_origin - 20, None))
-)
+since = totals.sel(year=slice(far_origin - 20, None))
+plots.fan(far.sum(["sex", "age"]) / unit, label, history=since)
 
 # %% [markdown] figure="record-far"
 # The population of {{ record.name }}, forecast for forty years from {{ far_origin }}, and what happened.
@@ -701,6 +712,8 @@ years_spanned = (past["origin"] + past["horizon"]).max() - origins[0]
 # number of years for which the 80th percentile of past errors stayed within 5%. To estimate one takes at least five origins.
 
 # %%
+latest = lib.load_country("australia-latest") if country == "australia" else record
+base_year = latest.population.year.values[-1]
 fit = recommended.fit(latest)
 future = fit.simulate(outlook, paths, seed, by_age=["mortality", "fertility"])
 errors = past.rename(columns={"group": "indicator", "median": "forecast"})
@@ -729,7 +742,7 @@ if country == "australia":
     line = fit.simulate_indicators(["total"], outlook, paths, seed, scenario=planned)[
         "total"
     ].median("path")
-    beside[f"Ours, with the ABS's {planned.net_migration:,.0f} migrants a year"] = line / unit
+    beside[f"{planned.net_migration:,.0f} migrants a year"] = line / unit
     others_say = f"With the {planned.net_migration:,.0f} a year that the ABS assumes, it would be {page.people(line[-1])}"
 if country == "australia" and base_year + outlook <= 2100:
     with suppress(DataUnavailableError):
@@ -907,12 +920,17 @@ page.glue(
     recommended_coverage=f"{standing.coverage['recommended']:.0f}%",
     gain=verdict(trials),
     interval_gain=verdict(trials, "interval_score"),
-    source="the ABS's latest estimates" if country == "australia" else "its record",
+    source="the latest estimates of the Australian Bureau of Statistics (ABS)"
+    if country == "australia"
+    else "its record",
     base_year=base_year,
     end_year=base_year + outlook,
     **{key: page.people(end[key]) for key in ("median", "lower80", "upper80")},
     shelf_life=lives.shelf_life["total"],
     others_say=others_say,
+    beside="Lines with marks are other medians, as the text explains"
+    if beside
+    else "The bands are its prediction intervals",
     migration_first=page.people(migrants[0]),
     migration_last=page.people(migrants[-1]),
 )

@@ -292,7 +292,7 @@ if origins:
 # %% [markdown] if="origins" unless="not record.provisional"
 # This test flatters the model, because its forecasts start from today's estimates, which a forecaster of the time did not have.
 
-# %% [markdown] if="origins and coverage < 70"
+# %% [markdown] if="origins" unless="coverage >= 70"
 # That is well short of 80%, so the prediction intervals above probably understate the uncertainty.
 
 # %% [markdown] unless="origins"

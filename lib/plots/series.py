@@ -245,7 +245,9 @@ def traffic_lights(
                 panel.axes.plot(part.year, part, color=colour, ls=dashes, lw=2.6, label=label)
         for (label, other), marker in zip(named(compare, "Comparison").items(), cycle("^sD")):
             (line,) = panel.axes.plot(other.year, panel.of(other), color=DARK, lw=0.9, label=label)
-            line.set(marker=marker, markevery=slice(-1, None, -5), ms=5, fillstyle="none")
+            line.set(
+                marker=marker, markevery=slice(-1, None, -5), ms=5, fillstyle="none", zorder=1.9
+            )
         if outcome:
             later = past.sel(year=slice(jump_off + 1, forecast.year.values[-1]))
             (rings,) = panel.axes.plot(later.year, later, "o", color=DARK, label="What happened")
