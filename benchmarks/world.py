@@ -12,6 +12,7 @@ import tempfile
 import warnings
 import zipfile
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -123,7 +124,9 @@ def on_official_medians(fit, code):
     given["mortality"].values = at_life_expectancy(
         given["mortality"].values, e0[["e0F", "e0M"]].values
     )
-    given["migration"] = FixedTotals(fit.migration, np.tile(1000 * migrants["mig"], (51, 1)))
+    fit = replace(
+        fit, migration=FixedTotals(fit.migration, np.tile(1000 * migrants["mig"], (51, 1)))
+    )
     ours = fit.simulate(len(tfr), 51, workers=1, **given).population[:, -1].sum(["sex", "age"])
     return 100 * (ours.median().item() / 1000 / people.loc[2050, ["popF", "popM"]].sum() - 1)
 

@@ -35,8 +35,8 @@
 # - to build a forecast from a median path and an error, both learnt from all countries;
 # - why even a good record is weak evidence.
 #
-# These are the chapter's parameters; `popbook run track_record -p NAME VALUE` runs it with others. `None`
-# leaves a number to the chapter.
+# These are the chapter's parameters; `popbook run track_record -p NAME VALUE` runs it with others. With `None`,
+# the chapter chooses the value.
 
 # %% tags=["parameters"]
 country = "australia"  # Or any country's name, norway, sample, or your own folder
@@ -237,12 +237,12 @@ def verdict(trials, score="crps"):
     size = f"{abs(gap):.0f}% {'better' if gap < 0 else 'worse'}" if round(gap) else "no difference"
     if np.isnan(error):
         return f"cannot be ranked with {best} on one origin ({size})"
-    outcome = "tied with" if abs(gap) < 2 * error else "beat" if gap < 0 else "lost to"
+    outcome = "tied with" if abs(gap) < 2 * error else "was ahead of" if gap < 0 else "was behind"
     return f"{outcome} {best} ({size}, give or take {2 * error:.0f}%)"
 
 
 # %% [markdown]
-# We call a difference of under two standard errors a tie. Against its best rival on the CRPS, the recommended model {{ verdict(trials) }}.
+# We give or take two standard errors, and call a smaller difference a tie. Against its best rival on the CRPS, the recommended model {{ verdict(trials) }}.
 # On the interval score it {{ verdict(trials, "interval_score") }}. Even the errors in {numref}`record-differences` are too small, because neighbouring origins
 # share most of their years.
 
@@ -316,7 +316,7 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # $$ y_h = \hat y_h + k\,(\eta_h + \text{noise} \times \varepsilon'_h). $$ (record-form)
 #
-# The error $\eta_h$ starts at zero. Each year it gets a push $u_h$, and keeps a share of what it was:
+# Each year the error $\eta_h$ gets a push $u_h$, and keeps a share of what it was. Both start at zero:
 #
 # $$ \begin{aligned}
 # u_h &= \text{inertia} \times u_{h-1} + \sigma_u\, \varepsilon_h, \\
@@ -325,7 +325,10 @@ page.table(hindsight.add_prefix("error at ").add_suffix(" (%)"), 1)
 #
 # Here $\varepsilon_h$ and $\varepsilon'_h$ are standard normal, and the *noise* is the size of the country's own passing ups and downs.
 # Each sample path draws one factor $k = \sqrt{\nu / \chi^2_\nu}$, so that a few paths are far wilder than the rest, as a few countries'
-# histories have been. It makes each year's value follow Student's $t$ with $\nu$ degrees of freedom.
+# histories have been. It makes each year's value follow Student's $t$ with $\nu$ degrees of freedom. If $\psi_j$ is what {eq}`record-error` makes of one
+# unit push after $j$ years, the 80% prediction interval is
+#
+# $$ \hat y_h \pm t_{\nu,\,0.9} \sqrt{\sigma_u^2\,(\psi_0^2 + \dots + \psi_{h-1}^2) + \text{noise}^2}. $$ (record-bounds)
 #
 # The median path and the size of the shocks, $\sigma_u$, are both fixed at the origin. This matters over a long forecast. If a
 # simulated boom could raise its own target, some paths would boom for ever.
@@ -435,7 +438,7 @@ constants_of("migration")
 # %% [markdown]
 # ### Fertility
 #
-# The log of total fertility moves at a *pace* $b_h$, which starts at the last year's change and turns towards an expected pace:
+# The log of total fertility moves at a *pace* $b_h$, which starts at the last year's change (kept within $\pm$`pace_cap`) and turns towards an expected pace:
 #
 # $$ \begin{aligned}
 # \hat y_h &= \hat y_{h-1} + b_h, \\
@@ -444,17 +447,20 @@ constants_of("migration")
 # \end{aligned} $$ (record-fertility)
 #
 # Here $y^*$ is the log of the level where fertility settles. Far above it, the $\tanh$ is near $-1$, so fertility falls at its top pace. That is slower
-# in a country whose life expectancy lags. Near $y^*$, a fixed share of the gap closes each year: the *pull* from above, and a slower
+# in a country whose life expectancy lags. Near $y^*$, a fixed share of the gap closes each year: the *pull* from above, and in its place a slower
 # *recovery* from below.
 #
-# How *high* fertility starts is a number from 0, at two children or fewer, to 1, at four or more, and is linear in the log between them. The
-# inertia, here and in {eq}`record-error`, goes from `inertia_low` to `inertia_high` as that number does. The size of the shocks is
+# A weight $w = \log(\text{TFR}_0 / 2) / \log 2$, kept between 0 and 1, says how high fertility starts. The
+# inertia, here and in {eq}`record-error`, goes from `inertia_low` to `inertia_high` in step with $w$. The size of the shocks is
 #
-# $$ \sigma_u = \text{scale} \times \text{volatility}^{\text{power}} \times \exp(\text{high effect} \times \text{high}). $$ (record-scale)
+# $$ \sigma_u = \text{scale} \times \text{volatility}^{\text{volatility power}} \times e^{\text{high effect} \times w}. $$ (record-scale)
 #
 # The *volatility* comes from the yearly changes within the last thirty years. Take each one's distance from their median, in units of `usual_change`,
-# and cap it at `surprise_cap`. Then take the mean, and add `least_volatility`. The noise is measured as it was for migration. A noisy record's last
-# ten years are also smoothed a little, so that a small country's chance year is not taken for a trend. We try three made-up countries.
+# and cap it at `surprise_cap`. Then take the mean, and add `least_volatility`. The noise is measured as it was for migration.
+#
+# A small country's chance year must not be taken for a trend. So the starting value and pace come from a smooth curve through the last ten years. It minimises
+# the squared residuals, plus $(\text{noise} / \text{usual change})^2$ times its squared second differences, and is then kept within twice the noise of each value.
+# We try the model on three made-up countries.
 
 # %%
 recommended = lib.population_model("recommended")
@@ -473,7 +479,7 @@ plots.fan(xr.concat(courses, before.country), "Children per woman", history=befo
 
 # %% [markdown]
 # None of the pasts in {numref}`record-transition` shows a sign of levelling off, yet every forecast does. That comes from other
-# countries' records, and from one prior assumption. Low fertility has happened only once in history, so we start from the UN's
+# countries' records, and from one prior assumption. No country has had low fertility for long enough to show where it settles, so we start from the UN's
 # old assumption that it settles at 1.85, and let the data move that slowly. By now they have moved it to
 # {{ estimates_in(2024).constants("total_fertility").settling_level:.2f }} ({numref}`record-constants-fertility`).
 
@@ -486,15 +492,15 @@ constants_of("total_fertility")
 # %% [markdown]
 # ### Life expectancy
 #
-# The mean of women's and men's life expectancy starts from the best of the last five years. A fall from there is taken for a
-# crisis, which passes. The yearly gain starts at the country's *own*, the median of its last ten, and turns towards the one that is expected at its level:
+# The mean of women's and men's life expectancy is smoothed in the same way, and $\hat y_0$ is the best of its last five years. A fall from there is taken for a
+# crisis, which passes. The yearly gain starts at the country's *own*, the median of its last ten unsmoothed gains (within $\pm$`pace_cap`), and turns towards the one that is expected at its level:
 #
 # $$ \begin{aligned}
 # \hat y_h &= \hat y_{h-1} + \text{inertia}^h \times \text{own} + (1 - \text{inertia}^h) \times \text{gain}_h, \\
 # \text{gain}_h &= \text{least gain} + \text{catch-up} \times \exp\left(-\text{slowing} \times \frac{\max(\hat y_{h-1} - \text{knee}, 0)}{10}\right).
 # \end{aligned} $$ (record-expectancy)
 #
-# To that path we add the last year's shortfall from $\hat y_0$, times $\text{crisis memory}^h$. The shocks are as in {eq}`record-scale`, but
+# From that path we take the last year's shortfall from $\hat y_0$, times $\text{crisis memory}^h$. The shocks are as in {eq}`record-scale`, but
 # the last factor is $\exp(\text{level effect} \times (\hat y_0 - \text{pivot}) / 10)$, and their inertia is `shock_inertia`.
 
 # %% tags=["remove-input"]
@@ -504,7 +510,8 @@ constants_of("life_expectancy")
 # The constants of life expectancy.
 
 # %% [markdown]
-# Women's lead over men starts from its median over the last five years, plus two years of its own pace, because that median is two years old.
+# The *sex gap* is women's life expectancy less men's, and its own pace is measured in the same way. It starts from the median of its last five smoothed values, plus two
+# years of that pace, because the median is two years old.
 # It keeps that pace for a while, and is pulled towards a settling level $y^*$:
 #
 # $$ \hat y_h = y^* + (1 - \text{pull})^h \Big(\hat y_0 - y^* + \text{own} \sum_{j=1}^h \text{inertia}^j\Big). $$ (record-gap)
@@ -512,6 +519,7 @@ constants_of("life_expectancy")
 # A crisis fades from it in the same way, and its shocks have no factor for the level.
 
 # %% tags=["remove-input"]
+revised = world.saved_record("revisions")["error, UN"]
 constants_of("sex_gap")
 
 # %% [markdown] table="record-constants-gap"
@@ -520,12 +528,13 @@ constants_of("sex_gap")
 # %% [markdown]
 # ### Fitting on long errors
 #
-# Most time-series models are fitted to their errors one step ahead, and then trusted for fifty. We fit this one to what we want of it.
+# Most time-series models are fitted to their errors one step ahead, and then trusted for fifty. We fit this one to its errors up to forty years ahead.
 # We remake every country's forecast from every third year since 1960, and choose the constants under which the errors 5, 10, 20, 30 and 40
 # years later were likeliest. For migration, the error is that of the sum of the rates. Large countries and recent outcomes count for more.
 # Each constant has a normal prior about a rough guess, which matters most at the early origins.
 #
-# The start is uncertain too. Most of the error in the UN's own past forecasts came from later revisions of their starting point. So where the
+# The start is uncertain too. The UN's forecasts of 2012 and 2015 missed countries' totals by {{ revised["total"]:.1f }}% on average, and by
+# only {{ revised["growth"]:.1f }}% once later revisions of their starting point are taken out ([the next chapter](world.ipynb) has the test). So where the
 # last year is a UN estimate, each path starts from its own population, and with an error already in its fertility, life expectancy and migration.
 # Their sizes are fitted to how far the UN moved its estimates of about ten years before. The download `constants.csv` has these constants too.
 #
@@ -600,7 +609,7 @@ page.table(sources, crps=2)
 # {{ sources.coverage["migration"]:.0f }}%. Set these differences beside the standard errors of {numref}`record-differences` before you trust them.
 
 # %% [markdown] if="0 < sources.lead['nothing'] < 1.5 * sources.lead['migration'] and sources.lead.idxmin() == 'fertility' and sources.coverage.idxmin() == 'migration'"
-# So in these trials fertility supplies most of the lead, and migration little or none of it. What our model of migration adds is coverage. The effects
+# So swapping fertility changes the CRPS most, and swapping migration does little to it. What our model of migration adds is coverage. The effects
 # need not add up to the lead, because the errors of two components can cancel.
 
 # %% [markdown] if="country == 'australia'"
@@ -743,7 +752,7 @@ if country == "australia":
         "total"
     ].median("path")
     beside[f"{planned.net_migration:,.0f} migrants a year"] = line / unit
-    others_say = f"With the {planned.net_migration:,.0f} a year that the ABS assumes, it would be {page.people(line[-1])}"
+    others_say = f"With the {planned.net_migration:,.0f} a year that the ABS assumes, the population would be {page.people(line[-1])}"
 if country == "australia" and base_year + outlook <= 2100:
     with suppress(DataUnavailableError):
         un = world.un_forecast()["median"].sel(
@@ -808,8 +817,8 @@ page.table(shown)
 # The last years' death rates and fertility by age are derived from totals.
 
 # %% [markdown]
-# A total hides the ages. {numref}`record-pyramid` shows where the uncertainty is: it starts with the unborn and
-# with young adults, and climbs as they do.
+# A total hides the ages. {numref}`record-pyramid` shows where the uncertainty is: it is greatest for future births and
+# young adults, and moves to older ages with them.
 
 # %%
 plots.pyramid_slider(latest.population[-51:], future.population)
@@ -835,11 +844,10 @@ plots.pyramid_slider(latest.population[-51:], future.population)
 #
 # - A backtest refits everything at each past origin, on what was known then.
 # - Coverage says whether prediction intervals are wide enough. A proper score, such as the CRPS, also rewards their being narrow.
-# - Uncertainty about levels and trends matters more than yearly noise, and a country's own calm past understates it.
-#   Other countries show how much.
-# - A forecast stays believable at long range if its median path and the size of its errors are fixed at the origin, and fitted to long errors.
+# - A country's own calm past can understate its uncertainty. Other countries' records show by how much.
+# - The recommended model fixes each median path and the size of its errors at the origin, and is fitted to errors up to forty years ahead.
 # - A difference between two scores means little without its sampling error.
-# - A model that was chosen on a backtest will do worse in future than it did there.
+# - A model that was chosen on a backtest is likely to do worse in future than it did there.
 #
 # ## Exercises
 #

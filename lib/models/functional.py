@@ -4,6 +4,7 @@ import math
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,7 @@ class CurveModel(ABC):
     errors: str = "normal"
     first_year: int | None = None
     window: int | None = None
+    _SERIES_MODELS: ClassVar[tuple[str, ...]] = ("scores",)  # the settings that model one series
 
     def __post_init__(self) -> None:
         check_type("scores", self.scores, ScoreModel, "a score model, such as Arima()")
@@ -62,10 +64,6 @@ class CurveModel(ABC):
         """
         with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
             return self._fit(select_years(values, self.first_year)[-(self.window or 0) :], exposure)
-
-    def _levels(self) -> dict[str, ScoreModel | None]:
-        """The settings that are models of the curves' overall level, by name."""
-        return {}
 
     @abstractmethod
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit: ...
@@ -104,6 +102,7 @@ class FunctionalModel(CurveModel):
     robust: bool = False
     total_scores: ScoreModel | None = None
     from_last: bool = False
+    _SERIES_MODELS: ClassVar[tuple[str, ...]] = ("scores", "total_scores")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -116,9 +115,6 @@ class FunctionalModel(CurveModel):
         check_type("from_last", self.from_last, bool, "True or False")
         if self.robust and self.total_scores is not None:
             raise InputError("A robust fit chooses its own components. Set total_scores=None.")
-
-    def _levels(self) -> dict[str, ScoreModel | None]:
-        return {"total_scores": self.total_scores}
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         if self.smoother is None:
@@ -227,6 +223,10 @@ class CoherentModel(FunctionalModel):
     """
 
     difference_scores: ScoreModel = field(default_factory=Arfima)
+    _SERIES_MODELS: ClassVar[tuple[str, ...]] = (
+        *FunctionalModel._SERIES_MODELS,
+        "difference_scores",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -26,10 +26,7 @@ from lib.errors import InputError, check_number, check_type
 class ComponentFit(Protocol):
     """What the engine needs of a fitted model of mortality, fertility or migration.
 
-    A model of migration may also have a method `net_migrants(drawn, people, jump_off, steady)`, if
-    its migrants depend on the population. It gets a year of `sample_years`, the people at the start
-    of that year by path, sex and age, those at the jump-off by sex and age, and a number of further
-    net migrants that a scenario fixes. It returns them all, laid out as `drawn`.
+    A fit of migration may also have `shares` by sex and age, in which a scenario changes its total.
 
     >>> import lib
     >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
@@ -55,16 +52,15 @@ class ComponentFit(Protocol):
 
 
 Component = ComponentFit | xr.DataArray | None
-# From a year's drawn migrants, its people, the jump-off and any steady migrants, those who move.
+# The net migrants who move in a year, by path, sex and age. They follow from those that were drawn,
+# the people at its start and at the jump-off, and any steady migrants whom a scenario fixes.
 MigrationRule = Callable[[Floats, Floats, Floats, Floats], Floats]
 _MOST_LEAVING = 0.2  # of a cohort in a year, where cohorts are spared
 
 
-def migration_rule(component: Component) -> MigrationRule:
-    """The component's own `net_migrants`, or else its migrants as they are drawn."""
-    if own := getattr(component, "net_migrants", None):
-        return lambda drawn, people, jump_off, steady: own(drawn, people, jump_off, steady.sum())
-    return lambda drawn, people, jump_off, steady: drawn + steady
+def as_drawn(drawn: Floats, people: Floats, jump_off: Floats, steady: Floats) -> Floats:
+    """The rule by which migrants do not depend on the population."""
+    return drawn + steady
 
 
 def growing(drawn: Floats, people: Floats, jump_off: Floats, steady: Floats) -> Floats:
@@ -96,6 +92,7 @@ class Driver(NamedTuple):
     draw: Callable[[int, np.random.Generator], Iterator[Floats]]  # each is path by sex by age
     median: Callable[[], Floats]  # year by one path by sex by age
     steady: Floats | None = None  # likewise: migrants to add, who do not grow with the population
+    shares: Floats | None = None  # by sex and age, of any change in a total, if the fit has its own
 
 
 def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray) -> Driver:
@@ -166,7 +163,8 @@ def _from_fit(name: str, fit: ComponentFit, years: np.ndarray, ages: np.ndarray)
             years.size, 1, -1, fit.observed.age.size
         )
 
-    return Driver(fit.observed.age.values, draw, median)
+    shares = np.asarray(fit.shares) if hasattr(fit, "shares") else None
+    return Driver(fit.observed.age.values, draw, median, shares=shares)
 
 
 def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> xr.DataArray:
@@ -203,7 +201,8 @@ class Scenario:
 
     Attributes:
         total_fertility: Children per woman. The ages keep their shares.
-        net_migration: People a year. The change is shared between the ages by their size.
+        net_migration: People a year. The change is shared between the ages as the fit's `shares`
+            say, or if it has none, by their size.
         mortality_decline: The fall in death rates at every age, in per cent a year.
         years: The years that the move takes.
 
@@ -262,15 +261,14 @@ def under_scenario(
         factor = np.exp(np.insert(moved[1:] * extra, 0, 0, axis=0).cumsum(axis=0))
         changed["mortality"] = _adjusted(drivers["mortality"], np.multiply, factor)
     if scenario.net_migration is not None:
-        median = drivers["migration"].median()
-        sizes = np.abs(median).mean(axis=0)
+        median, own = drivers["migration"].median(), drivers["migration"].shares
+        sizes = np.abs(median).mean(axis=0) if own is None else own
         if not sizes.any():
             raise InputError("A scenario of net_migration needs some migrants for their ages.")
-        gap = scenario.net_migration - median.sum(axis=(2, 3), keepdims=True)
         # The level is a number of people, even where the model's migrants grow.
-        steady = moved * (median + gap * sizes / sizes.sum())
-        rest = _adjusted(drivers["migration"], np.subtract, moved * median)
-        changed["migration"] = rest._replace(steady=steady)
+        parts, total = moved * sizes / sizes.sum(), median.sum(axis=(2, 3), keepdims=True)
+        rest = _adjusted(drivers["migration"], np.subtract, total * parts)
+        changed["migration"] = rest._replace(steady=scenario.net_migration * parts)
     return changed
 
 

@@ -33,7 +33,8 @@ class PopulationModel(Described):
     population, and each path's migrants grow or shrink with it. A cohort that has shrunk gives
     fewer of the emigrants, and never more than a fifth of itself in a year. The fit's `migration`
     is in people all the same: those that the rates would bring to a population of the base year's
-    size. A model with a rule of its own, as that of "recommended" has, follows that rule instead.
+    size. A fit with a rule of its own, `net_migrants`, follows that instead. Under "recommended", a
+    net loss grows or shrinks with the population, and a net gain does not.
 
     Attributes:
         mortality, fertility, migration: The model of each component, such as a `FunctionalModel`.
@@ -225,9 +226,8 @@ class PopulationFit(Described):
         given = {name: component for name, component in given.items() if component is not None}
         components = {name: getattr(self, name) for name in COMPONENTS} | given
         inputs = Inputs(self.country.population, components, self.boys_per_girl)
-        own_rule = "migration" in given or hasattr(self.migration, "net_migrants")
-        if self.model.migration_as_rate and not own_rule:
-            inputs = inputs._replace(rule=sparing_cohorts)
+        if self.model.migration_as_rate and "migration" not in given:
+            inputs = inputs._replace(rule=getattr(self.migration, "net_migrants", sparing_cohorts))
         if self._setting is not None and self.model.uncertain_jump_off:
             inputs = inputs._replace(jump_off_errors=self._setting.jump_off_errors)
         engine = Engine(inputs, *run)

@@ -20,10 +20,10 @@ from lib.projection.drivers import (
     Component,
     MigrationRule,
     Scenario,
+    as_drawn,
     checked_jump_off,
     driver,
     growing,
-    migration_rule,
     under_scenario,
 )
 from lib.projection.simulation import Simulation
@@ -79,7 +79,7 @@ def simulate_population(
     [0, 110, 200]
     """
     components = {"mortality": mortality, "fertility": fertility, "migration": migration}
-    inputs = Inputs(jump_off, components, boys_per_girl, growing if migration_grows else None)
+    inputs = Inputs(jump_off, components, boys_per_girl, growing if migration_grows else as_drawn)
     return Engine(inputs, horizon, paths, seed, workers, by_age, scenario).simulate()
 
 
@@ -87,14 +87,14 @@ class Inputs(NamedTuple):
     """What is simulated.
 
     Attributes:
-        rule: Takes the place of the migration's own way of responding to the population.
+        rule: How the migrants who move depend on the population.
         jump_off_errors: Draws, for a number of paths, the log of a factor on each one's jump-off.
     """
 
     jump_off: xr.DataArray
     components: Mapping[str, Component]
     boys_per_girl: float
-    rule: MigrationRule | None = None
+    rule: MigrationRule = as_drawn
     jump_off_errors: Callable[[int, np.random.Generator], Floats] | None = None
 
 
@@ -125,7 +125,6 @@ class Engine:
             check_choice("name in by_age:", name, _BY_AGE)
         check_type("scenario", scenario, Scenario | None, "such as Scenario(total_fertility=1.4)")
         drivers = {n: driver(n, inputs.components[n], self.years, ages) for n in COMPONENTS}
-        self.rule = inputs.rule or migration_rule(inputs.components["migration"])
         self.drivers = under_scenario(scenario, drivers, horizon) if scenario else drivers
         settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
         self.provenance = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
@@ -207,12 +206,13 @@ class Engine:
         }
         ages, steady = self.drivers["fertility"].ages, self.drivers["migration"].steady
         mothers, people = slice(ages[0], ages[-1] + 1), population[:, 0].astype(float)
+        none = np.zeros((1, 1, 1))
         for t, label in enumerate(self.years):
             mortality, fertility, drawn = (next(draws[name]) for name in COMPONENTS)
             rates = {"mortality": mortality, "fertility": fertility[:, 0]}  # it has one sex
             for name, values in rates.items():
                 _check_size(values, 1e6, f"simulated {name}", label)
-            moves = self.rule(drawn, people, jump_off, np.zeros(1) if steady is None else steady[t])
+            moves = self.inputs.rule(drawn, people, jump_off, none if steady is None else steady[t])
             year = advance(
                 people,
                 mortality,

@@ -46,21 +46,6 @@ def test_one_that_breaks_the_protocol_is_told_how(model, message):
         simulate_population(NOBODY, 3, 2, migration=model)
 
 
-class Followers(Arrivals):
-    """Each of the drawn migrants brings as many others as there are people in the first cell."""
-
-    def net_migrants(self, drawn, people, jump_off, steady):
-        return drawn * (1 + people[:, :1, :1] - jump_off[0, 0]) + steady / 8
-
-
-def test_a_model_of_migration_can_respond_to_the_population():
-    future = simulate_population(NOBODY, 3, 2, migration=Followers())
-    assert future.net_migration.sum("sex").values.tolist() == [[8, 32, 120]] * 2
-    steady = lib.Scenario(net_migration=80, years=1)
-    future = simulate_population(NOBODY, 3, 2, migration=Followers(), scenario=steady)
-    assert (future.net_migration.sum("sex") == 80).all()
-
-
 def test_a_shrunken_cohort_is_spared_and_others_make_up_the_emigrants():
     usual, people = np.full((2, 6), 1000.0), np.full((1, 2, 6), 1000.0)
     people[0, :, [1, 5]] = [

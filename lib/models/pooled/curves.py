@@ -91,7 +91,11 @@ class SteeredFertility(FunctionalModel):
 
 class _FertilityFit(SteeredFit):
     def _steering(self) -> Callable[[Floats, Floats], Floats]:
-        return lambda rates, targets: rates * (np.exp(targets[0]) / rates.sum(axis=1))[:, None]
+        def steer(rates: Floats, targets: Floats) -> Floats:
+            rates = np.maximum(rates, 1e-12)  # untransformed ones can be negative
+            return rates * (np.exp(targets[0]) / rates.sum(axis=1))[:, None]
+
+        return steer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,15 +111,12 @@ class SteeredMortality(CoherentModel):
 
     life_expectancy: ScoreModel = Pooled("life_expectancy")  # noqa: RUF009  # it is frozen
     sex_gap: ScoreModel = Pooled("sex_gap")  # noqa: RUF009
+    _SERIES_MODELS = (*CoherentModel._SERIES_MODELS, "life_expectancy", "sex_gap")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("life_expectancy", "sex_gap"):
             check_type(name, getattr(self, name), ScoreModel, "a score model, such as Arima()")
-
-    def _levels(self) -> dict[str, ScoreModel | None]:
-        own = {"life_expectancy": self.life_expectancy, "sex_gap": self.sex_gap}
-        return super()._levels() | own
 
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> FunctionalFit:
         fit = super()._fit(observed, exposure)

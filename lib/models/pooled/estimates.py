@@ -1,7 +1,4 @@
-"""What the world's record teaches, at any past date, and the copy of it that the library ships.
-
-`python -m lib.models.pooled` remakes that copy.
-"""
+"""What the world's record teaches, at any past date, and the copy of it that the library ships."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

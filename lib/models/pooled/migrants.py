@@ -59,7 +59,7 @@ class MigrationFit(SteeredFit):
     shares: xr.DataArray
 
     def net_migrants(self, drawn: Floats, people: Floats, jump_off: Floats, steady: Any) -> Floats:
-        """As `ComponentFit` says. A gain is a number of people, and a loss a rate of the mobile.
+        """A `MigrationRule`. A gain is a number of people, and a loss is a rate of the mobile ones.
 
         So gains do not compound, and a cohort that has shrunk sends fewer emigrants.
         """
@@ -73,7 +73,7 @@ class MigrationFit(SteeredFit):
             leaving, adults = cohorts * exits, migration_schedule(ages) * (ages >= _WORKING[0])
             moves += leaving.sum(axis=2, keepdims=True) * adults / adults.sum() - leaving
         np.maximum(moves, -_MOST_LEAVING * cohorts, out=moves)
-        total = np.where(total < 0, total * growth, total) + steady - _sum(moves)
+        total = np.where(total < 0, total * growth, total) + _sum(steady) - _sum(moves)
         flight = np.minimum(total + _FLIGHT * _sum(start) * growth, 0)
         moves += np.maximum(total, 0) * shares + flight / _sum(cohorts) * cohorts
         return moves + (np.minimum(total, 0) - flight) / _sum(mobile) * mobile

@@ -40,7 +40,8 @@ class Setting(NamedTuple):
         deaths, exposure = (x[-RECENT:].sum("year") for x in (country.deaths, country.exposure))
         expectancy = life_expectancy((deaths / exposure.where(exposure > 0)).fillna(0)).mean()
         people, c = country.population[-1].sum().item(), estimates.constants("world")
-        traits = Traits.of(np.array([people]), expectancy.values[None], c)
+        believed = np.minimum(expectancy.values[None], c.median + c.largest_lead)
+        traits = Traits.of(np.array([people]), believed, c)
         return cls(estimates, traits, country.provisional, 1 if migration_as_rate else people / 1e3)
 
     def given_to(self, model: CurveModel) -> CurveModel:
@@ -86,12 +87,12 @@ class Pooled(ScoreModel):
 
 
 def pooled_in(model: CurveModel) -> dict[str, Pooled]:
-    """The models of a `model`'s indicators that are pooled, by the name of their setting."""
-    return {name: each for name, each in model._levels().items() if isinstance(each, Pooled)}
+    """Those of a `model`'s settings that are pooled models, by name."""
+    return {n: each for n in model._SERIES_MODELS if isinstance(each := getattr(model, n), Pooled)}
 
 
 def _average_setting(series: xr.DataArray) -> Setting:
-    counted = abs(series).max() > 1000  # too many to be migrants per 1,000
+    counted = abs(series).median() > 100 or abs(series).max() > 1000  # too many for rates
     migrants = len(SEXES) * float(abs(series).mean()) / _USUAL_FLOW if counted else 1.0
     estimates = estimates_in(int(series.year[-1]) + 1)
     return Setting(estimates, Traits(*np.zeros((3, 1))), migrants=migrants)

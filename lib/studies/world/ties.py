@@ -69,7 +69,7 @@ class FixedTotals:
         for drawn, total in zip(years, self.totals.T, strict=True):
             yield drawn + np.multiply.outer(total - drawn.sum(axis=(1, 2)), self.fit.shares.values)
 
-    def net_migrants(self, drawn: Floats, people: Floats, jump_off: Floats, _: float) -> Floats:
+    def net_migrants(self, drawn: Floats, people: Floats, jump_off: Floats, _: Floats) -> Floats:
         shares, total = self.fit.shares.values, np.rint(drawn.sum(axis=(1, 2), keepdims=True))
         moves = self.fit.net_migrants(drawn - total * shares, people, jump_off, total)
         young = shares * (np.arange(shares.shape[1]) <= _OLDEST_MIGRANT)

@@ -7,7 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lib
+from lib.data import make_sample
 from lib.demography.schedules import migration_schedule
+from lib.models import NoChange
 
 EVEN = np.full((2, 101), 1000.0)
 
@@ -23,7 +25,7 @@ def moves(fit):
 
     def moves(total, people, jump_off=EVEN, steady=0):
         drawn = total * fit.migration.shares.values[None]
-        return fit.migration.net_migrants(drawn, people[None], jump_off, steady)[0]
+        return fit.migration.net_migrants(drawn, people[None], jump_off, np.full((1, 1), steady))[0]
 
     return moves
 
@@ -80,3 +82,23 @@ def test_qatar_stays_young_and_a_scenario_of_emigration_is_met():
     assert lib.dependency_ratio(fit.simulate(40, 100).population[:, -1]).median() < 0.15
     leaving = fit.simulate(30, 2000, scenario=lib.Scenario(net_migration=-50_000))
     assert leaving.net_migration[:, -1].sum("sex").median() == pytest.approx(-50_000, rel=0.1)
+
+
+def test_a_scenario_at_the_forecasts_own_level_leaves_the_ages_as_they_were(sample):
+    model = lib.population_model("recommended", migration_total_scores=NoChange())
+    fit = model.fit(sample.country)
+    level = fit.migration.forecast(1, [])["median"].sum().item()
+    same = lib.Scenario(net_migration=level, years=1)
+    base, moved = (fit.simulate(5, 3, by_age="net_migration", scenario=s) for s in (None, same))
+    assert_allclose(moved.by_age["net_migration"], base.by_age["net_migration"], atol=1)
+
+
+@pytest.mark.parametrize("as_rate", [True, False])
+def test_a_loss_shrinks_with_the_population_only_where_migration_is_a_rate(as_rate):
+    settings = {"migration_as_rate": as_rate, "migration_total_scores": NoChange()}
+    fit = lib.population_model("recommended", **settings).fit(
+        make_sample(2, migration=-0.5).country
+    )
+    lost = fit.simulate(30, 20).net_migration.sum("sex").median("path")
+    assert (0.99 < lost[-1] / lost[0] < 1.01) != as_rate
+    assert lost[-1] / lost[0] < 1.01

@@ -10,7 +10,7 @@ from scipy import stats
 
 import lib
 from lib.data import make_sample
-from lib.models import BoxCox
+from lib.models import BoxCox, FunctionalModel, Identity
 from lib.models.pooled.estimates import estimates_in
 from lib.models.pooled.indicators import INDICATORS, Traits
 from lib.models.pooled.scores import Pooled, Setting
@@ -130,8 +130,11 @@ def test_death_rates_give_the_life_expectancy_that_was_forecast(fit):
     assert_allclose(paths.quantile(0.1, "path"), level["lower80"][:30], atol=0.35)
 
 
-def test_fertility_is_forecast_on_the_log_scale_whatever_that_of_its_ages(sample, fit):
-    other = lib.population_model("recommended", fertility_transform=BoxCox(0.4)).fit(sample.country)
+@pytest.mark.filterwarnings("ignore:The forecast has negative values")
+@pytest.mark.parametrize("transform", [BoxCox(0.4), Identity()], ids=str)
+def test_fertility_is_forecast_on_the_log_scale_whatever_that_of_its_ages(sample, fit, transform):
+    other = lib.population_model("recommended", fertility_transform=transform).fit(sample.country)
+    assert other.fertility.simulate(60, 100).min() >= 0
     ours, theirs = (each.fertility.forecast(40, [])["median"].sum("age") for each in (fit, other))
     assert_allclose(ours, theirs)
 
@@ -203,6 +206,17 @@ def test_ten_thousand_people_get_the_forecast_of_a_large_country_like_them(fit):
     )
     assert_allclose(ours["median"], large["median"], atol=2.5)
     assert 0.8 < width(ours)[-1] / width(large)[-1] < 1.5
+
+
+def test_a_pooled_model_in_any_setting_is_told_its_country(sample):
+    curves = FunctionalModel(components=1, scores=Pooled("migration"))
+    fit = lib.population_model("lee-carter", migration=curves).fit(sample.country)
+    people = sample.country.population[-1].sum().item()
+    assert fit.migration.parts["male"].score_fits[0].setting.migrants == people / 1000
+
+
+def test_a_few_hundred_migrants_are_not_taken_for_a_rate():
+    assert 400 < forecast("migration", np.linspace(200, 600, 30))["median"][0] < 600
 
 
 def test_a_world_is_refused_by_a_model_that_cannot_use_it():

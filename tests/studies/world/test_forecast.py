@@ -91,7 +91,7 @@ def test_apportioned_numbers_are_whole_add_up_and_are_within_one_of_their_shares
 def test_fixed_totals_are_met_exactly_but_nobody_is_made_to_leave_who_is_not_there():
     fit = lib.population_model("recommended").fit(WORLD.load("XSA"))
     totals = np.array([[-7, 123_457], [-400_001, 0], [-(10**9), 0]])
-    future = fit.simulate(2, 3, migration=FixedTotals(fit.migration, totals))
+    future = replace(fit, migration=FixedTotals(fit.migration, totals)).simulate(2, 3)
     assert_array_equal(future.net_migration.sum("sex")[:2], totals[:2])
     assert future.population.min() == 0
     assert -future.net_migration[2, 0].sum() < 1.02 * future.population[2, 0].sum()
