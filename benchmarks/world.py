@@ -327,7 +327,7 @@ def save():
         by_country.round(3).to_csv(BY_COUNTRY)
     for name in filter(None, results):
         cells = results[name].stack().rename_axis(["row", "column"]).reset_index(name="value")
-        tables[name] = cells.assign(table=name)[["table", *cells]].round({"value": 3})
+        tables[name] = cells.assign(table=name)[["table", *cells]].round({"value": 4})
     pd.concat(tables[name] for name in sorted(tables)).to_csv(RECORD, index=False)
 
 

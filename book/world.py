@@ -447,7 +447,8 @@ plots.fan(whole / per, per_axis, history=past_whole / per, compare=un_line)
 # <!-- Alt: A dark line of past population that continues as a widening fan, with 80% and 95% intervals. -->
 
 # %% [markdown]
-# The total in {numref}`world-total` peaks before {{ end_year }} on {{ summit["chance"]:.0% }} of the paths.
+# The total in {numref}`world-total` peaks before {{ end_year }} on {{ summit["chance"]:.0% }} of the paths. Those paths all
+# take the level where fertility settles as known, so they understate the uncertainty of a total.
 
 # %% [markdown] if="summit['chance'] > 0.5"
 # The median year of the peak is {{ summit["year"] }}, and its median height is {{ size(summit["people"]) }}. One path

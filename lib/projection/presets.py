@@ -111,7 +111,7 @@ def population_model(preset: str, **settings: Any) -> PopulationModel:
 
     - "hyndman-booth" is that of Hyndman and Booth (2008).
     - "coherent" is that of Hyndman, Zeng and Shang (2021).
-    - "recommended" is ours. It learns from all countries, and has the best record of these.
+    - "recommended" is ours. It learns from all countries, and its intervals have held best.
     - "lee-carter" is a benchmark: Lee and Carter's (1992) mortality, and one component that
       follows a random walk for each of fertility and migration.
     - "constant-rates" is a benchmark that holds the last year's rates and migrants.

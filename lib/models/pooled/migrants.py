@@ -68,10 +68,9 @@ class MigrationFit(SteeredFit):
         mobile = cohorts * shares
         growth = _sum(mobile) / _sum(start * shares)
         moves = (drawn - total * shares) * np.minimum(growth, 1)
-        if (exits := _guest_exits(jump_off)).any():  # young adults of the same sex replace them
-            ages = np.arange(people.shape[-1])
-            leaving, adults = cohorts * exits, migration_schedule(ages) * (ages >= _WORKING[0])
-            moves += leaving.sum(axis=2, keepdims=True) * adults / adults.sum() - leaving
+        exits, recruits = guest_turnover(jump_off)
+        if exits.any():  # young adults of the same sex replace them
+            moves += np.vecdot(cohorts, exits)[..., None] * recruits - cohorts * exits
         np.maximum(moves, -_MOST_LEAVING * cohorts, out=moves)
         total = np.where(total < 0, total * growth, total) + _sum(steady) - _sum(moves)
         flight = np.minimum(total + _FLIGHT * _sum(start) * growth, 0)
@@ -91,12 +90,13 @@ class MigrationFit(SteeredFit):
         return bounds - drawn + median
 
 
-def _guest_exits(jump_off: Floats) -> Floats:
-    """By sex and age, the share who leave each year because they are guest workers growing old."""
-    women, men = jump_off[:, slice(*_WORKING)].sum(axis=1)
-    excess = (men - women) / max(men + women, 1)
-    by_age = np.interp(np.arange(jump_off.shape[1]), _GUEST_AGES, [0, 1, 1, 0])
-    return (excess > _GUEST_EXCESS) * _GUEST_EXIT * excess * _GUEST_SEXES * by_age
+def guest_turnover(jump_off: Floats) -> tuple[Floats, Floats]:
+    """The yearly share of ageing guest workers who leave, by sex and age; and recruits' ages."""
+    (women, men), ages = jump_off[:, slice(*_WORKING)].sum(axis=1), np.arange(jump_off.shape[1])
+    excess, by_age = (men - women) / max(men + women, 1), np.interp(ages, _GUEST_AGES, [0, 1, 1, 0])
+    exits = (excess > _GUEST_EXCESS) * _GUEST_EXIT * excess * _GUEST_SEXES * by_age
+    adults = migration_schedule(ages) * (ages >= _WORKING[0])
+    return exits, adults / max(adults.sum(), 1e-300)
 
 
 def _sum(cells: Floats) -> Floats:

@@ -21,6 +21,7 @@ from lib.errors import check_number, check_type
 from lib.evaluation.scores import crps
 from lib.limits import check_memory
 from lib.models.forecasts import check_draws
+from lib.models.pooled.migrants import guest_turnover
 from lib.projection.population_model import PopulationFit
 from lib.projection.presets import population_model
 from lib.projection.simulation import Simulation, arrays_of
@@ -215,7 +216,7 @@ def _one_country(
             _past(record),
             intervals(kept["measures"]),
             intervals(kept["pyramid"], [80]).drop_vars("mean").astype(np.float32),
-            _projection(fit, migrants.median("path")),
+            _projection(fit, migrants.median("path"), kept["pyramid"].mean(["path", "year"])),
         )
     return _Run(kept["people"], migrants, record.population.sum(["sex", "age"]), outlook)
 
@@ -241,18 +242,23 @@ def _past(record: Country) -> xr.DataArray:
     return _measures(arrays | {"net_migration": net_migration(record)})
 
 
-def _projection(fit: PopulationFit, net_total: xr.DataArray) -> dict[str, Any]:
-    """Arrivals have the country's usual ages. Leavers have them too, as rates at the jump-off."""
+def _projection(fit: PopulationFit, net_total: xr.DataArray, usual: xr.DataArray) -> dict[str, Any]:
+    """Arrivals have the country's usual ages. Leavers have them too, as rates at the jump-off.
+
+    Any guest workers leave besides. Their recruits are those of the `usual` people by age group.
+    """
     start, horizon = fit.country.population[-1], net_total.size
     arrivals = _TURNOVER * start.sum().item() * fit.migration.shares  # type: ignore[attr-defined]
     cohorts = age_one_year(start.values, start.values[:, 0]) + 1
+    exits, recruits = guest_turnover(start.values)
+    guests = np.vecdot(usual.values[:, :-1], exits[:, 2::5])[:, None]  # at the groups' middles
     return {
         "jump_off": start,
         "horizon": horizon,
         "mortality": fit.mortality.forecast(horizon, [])["median"],
         "fertility": fit.fertility.forecast(horizon, [])["median"],
-        "immigration": arrivals,
-        "emigration": np.minimum(arrivals / cohorts, 5 * _TURNOVER),
+        "immigration": arrivals + guests * recruits,
+        "emigration": np.minimum(arrivals / cohorts, 5 * _TURNOVER) + exits,
         "net_total": net_total,
         "boys_per_girl": fit.boys_per_girl,
     }

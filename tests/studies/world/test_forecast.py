@@ -109,3 +109,11 @@ def test_a_country_that_only_shrinks_peaks_at_once_and_one_that_only_grows_never
 def test_a_bad_argument_is_named(wrong):
     with pytest.raises(lib.InputError, match=next(iter(wrong))):
         forecast_countries(PAIR, **wrong)
+
+
+@pytest.mark.real_data
+def test_guest_workers_leave_in_the_projection_as_they_do_on_the_paths():
+    (outlook,) = forecast_countries(choose_countries("QAT"), 2050, 100, workers=1).outlooks.values()
+    line = project_population(**outlook.projection).population[-1]
+    fan = outlook.future.sel(measure="old-age dependency ratio", year=2050)
+    assert fan["lower80"] < lib.dependency_ratio(line) < fan["upper80"]
