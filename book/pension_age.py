@@ -680,7 +680,7 @@ if border_closed:
 #
 # We fit the same model to all the data, and search again. As a check we do likewise with the {{ other }} model.
 # [A later chapter](track_record.ipynb) tests the papers' models on the past, and builds the recommended one,
-# which has a better record.
+# whose intervals have held more often.
 
 # %% [markdown] if="later_data and record.derived"
 # The last years are partly derived. Death rates by age are not to be had for {{ record.derived["deaths"] }},

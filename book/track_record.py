@@ -58,6 +58,7 @@ import pandas as pd
 import xarray as xr
 from IPython.display import display
 from joblib import Parallel, delayed
+from scipy import stats
 
 import lib
 from lib import evaluation, plots
@@ -237,12 +238,14 @@ def verdict(trials, score="crps"):
     size = f"{abs(gap):.0f}% {'better' if gap < 0 else 'worse'}" if round(gap) else "no difference"
     if np.isnan(error):
         return f"cannot be ranked with {best} on one origin ({size})"
-    outcome = "tied with" if abs(gap) < 2 * error else "was ahead of" if gap < 0 else "was behind"
-    return f"{outcome} {best} ({size}, give or take {2 * error:.0f}%)"
+    margin = round(stats.t.ppf(0.975, trials["origin"].nunique() - 1) * error)
+    side = "was ahead of" if gap < 0 else "was behind"
+    outcome = "tied with" if round(abs(gap)) <= margin else side
+    return f"{outcome} {best} ({size}, give or take {margin}%)"
 
 
 # %% [markdown]
-# We give or take two standard errors, and call a smaller difference a tie. Against its best rival on the CRPS, the recommended model {{ verdict(trials) }}.
+# We give or take the margin of a 95% confidence interval, which is two standard errors or more, and call any difference within it a tie. Against its best rival on the CRPS, the recommended model {{ verdict(trials) }}.
 # On the interval score it {{ verdict(trials, "interval_score") }}. Even the errors in {numref}`record-differences` are too small, because neighbouring origins
 # share most of their years.
 
@@ -751,7 +754,7 @@ if country == "australia":
     line = fit.simulate_indicators(["total"], outlook, paths, seed, scenario=planned)[
         "total"
     ].median("path")
-    beside[f"{planned.net_migration:,.0f} migrants a year"] = line / unit
+    beside[f"The ABS's {planned.net_migration:,.0f} migrants"] = line / unit
     others_say = f"With the {planned.net_migration:,.0f} a year that the ABS assumes, the population would be {page.people(line[-1])}"
 if country == "australia" and base_year + outlook <= 2100:
     with suppress(DataUnavailableError):
