@@ -1,6 +1,7 @@
 """The benchmark over all countries: on a few of them, and its saved result where that is quoted."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +27,13 @@ def test_the_world_benchmark_reads_the_uns_record_and_beats_it():
     row = re.search(r"^total +([\d. ]+)$", done.stdout, re.MULTILINE)[1].split()
     assert float(row[7]) < 1  # the ratio of the interval scores
     assert done.stderr == ""
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(("iso3", "base_year"), [("UKR", 2004), ("NIU", 1990), ("QAT", 2024)])
+def test_every_preset_fits_awkward_countries(iso3, base_year):
+    try_presets = runpy.run_path(ROOT / "benchmarks" / "presets.py")["try_presets"]
+    assert try_presets(iso3, [base_year])["cause"].tolist() == [""] * 5
 
 
 @pytest.mark.real_data

@@ -1,7 +1,6 @@
 """The functional model of Hyndman and Booth (2008), its coherent form, and Lee-Carter."""
 
 import math
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
@@ -9,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.optimize import newton
+from scipy.optimize import brentq, minimize_scalar
 from threadpoolctl import threadpool_limits
 
 from lib.demography.arrays import Floats, as_checked_array, check_consecutive, refuse_cells
@@ -29,6 +28,8 @@ from lib.models.timeseries.arima import Arfima, Arima, RandomWalk
 from lib.models.timeseries.base import FEWEST_YEARS, ScoreModel
 from lib.models.transforms import BestBoxCox, BoxCox, Identity, Logit, Transform
 from lib.steps import remembered
+
+_WIDEST_MOVE = 10  # in any age's log rate, within which Lee-Carter seeks the k for a year's deaths
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -263,7 +264,8 @@ class LeeCarter(CurveModel):
 
     Attributes:
         match_deaths: Whether to move each year's k until the model gives that year's total
-            deaths. This needs `exposure`; without it k stays as the decomposition gave it.
+            deaths. This needs `exposure`; without it k stays as the decomposition gave it. Where
+            no k gives the total, the one that comes nearest is taken, and the fit's `notes` say so.
         from_last: Whether forecasts start from the last year's rates, and not from the fit to them.
 
     >>> rates = xr.DataArray(np.outer([32, 16, 8, 4, 2], [0.001, 0.01]), dims=["year", "age"])
@@ -285,7 +287,7 @@ class LeeCarter(CurveModel):
         log_rates = by_group(transformed(steady, log))
         rates = np.nan_to_num(by_group(steady))
         at_risk = None if exposure is None else by_group(matching_exposure(exposure, observed))
-        parts = {}
+        parts, notes = {}, []
         for g, name in enumerate(group_names(observed)):
             a, b, k = principal_components(log_rates[:, g], 1)
             if at_risk is not None and steady is not observed:
@@ -294,10 +296,17 @@ class LeeCarter(CurveModel):
                 raise InputError(f"Lee-Carter finds no overall change in the rates of {name!r}.")
             b, k = b / b.sum(), k * b.sum()
             if self.match_deaths and at_risk is not None:
-                k = _match_deaths(a, b, k, rates[:, g], at_risk[:, g])
+                k, missed = _match_deaths(a, b, k, rates[:, g], at_risk[:, g])
+                if missed.any():
+                    years = ", ".join(map(str, observed.year.values[missed]))
+                    notes.append(
+                        f"No value of Lee-Carter's k gives the total for {name!r} in {years}, "
+                        "so the one that comes nearest was taken."
+                    )
             part = fit_part(as_surface(log_rates[:, g], observed), (a, b, k), self.scores)
             parts[name] = replace(part, _carried=part.residuals.values[-1] * self.from_last)
-        return FunctionalFit(observed, steady, log, parts, np.eye(len(parts)), self.errors)
+        mixing = np.eye(len(parts))
+        return FunctionalFit(observed, steady, log, parts, mixing, self.errors, notes=tuple(notes))
 
 
 def _terms_from_totals(centred: Floats, events: Floats) -> tuple[Floats, Floats]:
@@ -310,24 +319,33 @@ def _terms_from_totals(centred: Floats, events: Floats) -> tuple[Floats, Floats]
     return 1 + events * (k.T @ (centred - k)) / (events * (k.T @ k) + len(k)), k
 
 
-def _match_deaths(a: Floats, b: Floats, k: Floats, rates: Floats, exposure: Floats) -> Floats:
-    deaths = (rates * exposure).sum(axis=1)
+def _match_deaths(
+    a: Floats, b: Floats, k: Floats, rates: Floats, exposure: Floats
+) -> tuple[Floats, np.ndarray]:
+    """The k that gives each year's deaths or else comes nearest, and the years where none does.
 
-    def excess(index: Floats) -> Floats:
-        return np.log((exposure * np.exp(a + index[:, None] * b)).sum(axis=1) / deaths)
+    Where rates rise at some ages as they fall at others, the total is convex in k. So there may be
+    no such k, or two, of which we take the one on the same side as the `k` of the decomposition.
+    """
+    span = _WIDEST_MOVE / abs(b).max()
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # of a failure, which is reported below
-        try:
-            matched, converged, _ = newton(excess, k[:, 0], tol=1e-9, full_output=True)
-        except RuntimeError:
-            matched, converged = k[:, 0], False
-    if not np.all(converged & np.isfinite(matched)):
-        raise InputError(
-            "No value of k gives some year's total of births or deaths. That is usual for births, "
-            "whose rates rise at some ages as they fall at others. Set match_deaths=False."
-        )
-    return matched[:, None]
+    def match(start: float, rates: Floats, exposure: Floats) -> tuple[float, bool]:
+        if not (deaths := rates @ exposure):
+            return start, False
+
+        def excess(index: float) -> float:
+            return float(np.log(exposure @ np.exp(a + index * b[0]) / deaths))
+
+        least = minimize_scalar(excess, bounds=(start - span, start + span), method="bounded").x
+        if excess(least) > 0:
+            return least, False
+        ends = start + span * np.array([1, -1] if start >= least else [-1, 1])
+        if (end := next((each for each in ends if excess(each) > 0), None)) is None:
+            return max(ends, key=excess), False
+        return brentq(excess, least, end), True
+
+    index, matched = zip(*map(match, k[:, 0], rates, exposure), strict=True)
+    return np.array(index)[:, None], ~np.array(matched)
 
 
 def select_years(values: xr.DataArray, first_year: int | None) -> xr.DataArray:

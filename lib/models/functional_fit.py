@@ -189,6 +189,7 @@ class FunctionalFit(Described):
         parts: The decompositions, by name: one for each group, or "all" where there are no
             groups. A coherent model has "common", and the groups' differences from it.
         box_cox_errors: With `BestBoxCox`, each candidate's out-of-sample error.
+        notes: Where the fit had to depart from its method.
 
     >>> from lib.models import FunctionalModel, RandomWalk
     >>> values = xr.DataArray(np.outer([1, 2, 3, 4, 5], [3, 4]), dims=["year", "age"])
@@ -205,6 +206,15 @@ class FunctionalFit(Described):
     _noise_variance: Floats | float = 0.0  # of one more observation, group by age
     _past_noise: Floats | None = None  # year by group by age; resampled where it is given
     box_cox_errors: pd.DataFrame | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def medians_add_up(self) -> bool:
+        """Whether the ages' medians add up to the median of their total, as for normal errors."""
+        return (
+            getattr(self.transform, "inner", self.transform) == Identity()
+            and self._errors == "normal"
+        )
 
     def forecast(
         self, horizon: int, levels: Sequence[float] = LEVELS, *, noise: bool = False
@@ -284,7 +294,8 @@ class FunctionalFit(Described):
         return values
 
     def _title(self) -> str:
-        return f"Fitted to {span(self.observed, 'year')}, ages {span(self.observed, 'age')}"
+        title = f"Fitted to {span(self.observed, 'year')}, ages {span(self.observed, 'age')}"
+        return ". ".join([title, " ".join(self.notes)]) if self.notes else title
 
     def _future_cells(self, horizon: int) -> dict:
         years = future_years(self.observed.year.values[-1], horizon)

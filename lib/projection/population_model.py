@@ -241,7 +241,9 @@ class PopulationFit(Described):
 
     def _title(self) -> str:
         base_year = self.country.population.year.values[-1]
-        return f"Fitted to {self.country.name}, up to 1 January {base_year}"
+        notes = [note for name in COMPONENTS for note in getattr(getattr(self, name), "notes", ())]
+        title = f"Fitted to {self.country.name}, up to 1 January {base_year}"
+        return f"{title}. {' '.join(notes)}" if notes else title
 
 
 def _measure(indicator: Indicator, future: Simulation) -> xr.DataArray:

@@ -3,7 +3,6 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from lib import InputError
 from lib.models import LeeCarter
 
 
@@ -37,13 +36,21 @@ def test_from_last_moves_the_last_observed_rates_by_the_same_factors(sample):
     assert_allclose(ratios, np.broadcast_to(factor, ratios.shape))
 
 
-def test_births_that_no_index_can_give_are_named_in_the_error():
+def test_a_total_that_no_index_gives_takes_the_nearest_with_a_note():
     # Births move from the young to the old, and one year has fewer than any such move leaves.
     rates = 0.1 * np.exp(np.outer(np.linspace(-1, 1, 9), [-0.9, 1]))
     rates[4] /= 2
     rates = xr.DataArray(rates, dims=["year", "age"])
-    with pytest.raises(InputError, match=r"births.*match_deaths=False"):
-        LeeCarter().fit(rates, xr.full_like(rates, 1e6))
+    fit = LeeCarter().fit(rates, xr.full_like(rates, 1e6))
+    part = fit.parts["all"]
+    a, b, k = part.mean.values, part.basis.values[0], part.scores.values[:, 0]
+    totals = np.exp(a + np.outer(k, b)).sum(axis=1)
+    assert_allclose(np.delete(totals, 4), np.delete(rates.sum("age"), 4))
+    least = (a[0] - a[1] + np.log(-b[0] / b[1])) / (b[1] - b[0])  # where the total's slope is zero
+    assert k[4] == pytest.approx(least, abs=1e-4)
+    assert (np.diff(np.delete(k, 4)) > 0).all()  # of two values, each year keeps to its own side
+    assert "for 'all' in 4, so" in fit.notes[0]
+    assert fit.notes[0] in repr(fit)
 
 
 @pytest.mark.real_data
