@@ -71,7 +71,8 @@ def project_population(
         jump_off: As for `simulate_population`, but at any date, and not rounded.
         horizon: The number of years.
         mortality, fertility: Rates by age, and by year or sex if they vary; None for zero.
-        immigration: Likewise, the people who arrive, by age at the end of the year.
+        immigration: Likewise, the people who arrive, by age at the end of the year. If they are
+            not by sex, each gets half, with a warning.
         emigration: Likewise, the share of each cohort that leaves.
         net_total: Net migration, as one number or by year. Immigration is multiplied, and
             emigration divided, by the one factor that gives it. With None, neither is scaled.

@@ -1,5 +1,6 @@
 """What drives an engine: a jump-off, each component as a model or a schedule, and a scenario."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -27,6 +28,7 @@ class ComponentFit(Protocol):
     """What the engine needs of a fitted model of mortality, fertility or migration.
 
     A fit of migration may also have `shares` by sex and age, in which a scenario changes its total.
+    A scenario finds the median of a total from sample paths, unless the fit's `medians_add_up`.
 
     >>> import lib
     >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
@@ -56,6 +58,9 @@ Component = ComponentFit | xr.DataArray | None
 # the people at its start and at the jump-off, and any steady migrants whom a scenario fixes.
 MigrationRule = Callable[[Floats, Floats, Floats, Floats], Floats]
 _MOST_LEAVING = 0.2  # of a cohort in a year, where cohorts are spared
+_REFERENCE_PATHS = 5000  # which give a median to within 2% of the paths' standard deviation
+_COUNTS = ("migration", "immigration")  # schedules of people. The others are of rates.
+_SLACK, _ROUNDING = 0.02, 20  # a share of a scenario's migrants, and people, that it may miss by
 
 
 def as_drawn(drawn: Floats, people: Floats, jump_off: Floats, steady: Floats) -> Floats:
@@ -93,6 +98,15 @@ class Driver(NamedTuple):
     median: Callable[[], Floats]  # year by one path by sex by age
     steady: Floats | None = None  # likewise: migrants to add, who do not grow with the population
     shares: Floats | None = None  # by sex and age, of any change in a total, if the fit has its own
+    medians_add_up: bool = True  # whether the median of the total is the total of the medians
+
+    def median_total(self) -> Floats:
+        """The median of the sum over sexes and ages, laid out as `median`."""
+        median = self.median().sum(axis=(2, 3), keepdims=True)
+        if self.medians_add_up:
+            return median
+        years = self.draw(_REFERENCE_PATHS, np.random.default_rng(0))
+        return np.reshape([np.median(next(years).sum(axis=(1, 2))) for _ in median], median.shape)
 
 
 def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray) -> Driver:
@@ -159,17 +173,26 @@ def _from_fit(name: str, fit: ComponentFit, years: np.ndarray, ages: np.ndarray)
         raise InputError(f"{name} gave fewer years than the horizon of {years.size}.")
 
     def median() -> Floats:
-        return fit.forecast(years.size)["median"].values.reshape(
-            years.size, 1, -1, fit.observed.age.size
-        )
+        values = fit.forecast(years.size)["median"].values
+        return values.reshape(years.size, 1, -1, fit.observed.age.size)
 
     shares = np.asarray(fit.shares) if hasattr(fit, "shares") else None
-    return Driver(fit.observed.age.values, draw, median, shares=shares)
+    add_up = getattr(fit, "medians_add_up", False)
+    return Driver(fit.observed.age.values, draw, median, shares=shares, medians_add_up=add_up)
 
 
 def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> xr.DataArray:
-    """A schedule by year, sex and age. One with no year or sex holds for all of them."""
-    schedule = as_checked_array(schedule, name, "age").reset_coords(drop=True).astype(float)
+    """A schedule by year, sex and age. One with no year holds in every year.
+
+    Rates with no sex hold for both. People with no sex are divided between them.
+    """
+    schedule = as_checked_array(schedule, name, "age")
+    if name in _COUNTS and "sex" in schedule.coords and "sex" not in schedule.dims:
+        raise InputError(
+            f"{name} is for the sex {schedule.sex.item()!r} alone, so the other could have no "
+            "migrants, or as many. Give it by both sexes."
+        )
+    schedule = schedule.reset_coords(drop=True).astype(float)
     if "year" not in schedule.dims:
         schedule = schedule.expand_dims(year=years)
     schedule = in_years(schedule, years, name)
@@ -177,7 +200,13 @@ def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> x
         return per_woman(schedule).transpose("year", ..., "age")
     (check_finite if name == "migration" else check_counts)(schedule, name)
     if "sex" not in schedule.dims:
-        schedule = schedule.expand_dims(sex=list(SEXES))
+        if name in _COUNTS and schedule.any():
+            warnings.warn(
+                f"{name} is not by sex, so it is taken for both sexes together, and each gets "
+                "half. If it is for each sex, or to divide it otherwise, give it by sex.",
+                stacklevel=1,
+            )
+        schedule = schedule.expand_dims(sex=list(SEXES)) / (len(SEXES) if name in _COUNTS else 1)
     return schedule.transpose("year", ..., "age")
 
 
@@ -250,9 +279,12 @@ def under_scenario(
     moved = np.minimum(np.arange(1, horizon + 1) / scenario.years, 1).reshape(-1, 1, 1, 1)
     changed = dict(drivers)
     if scenario.total_fertility is not None:
-        total = drivers["fertility"].median().sum(axis=-1, keepdims=True)
+        total = drivers["fertility"].median_total()
         if not total.all():
-            raise InputError("A scenario of total_fertility needs some fertility to scale.")
+            raise InputError(
+                "A scenario of total_fertility needs some fertility to scale, but the median has "
+                f"none in year {total.argmin() + 1}. Shorten the horizon, or choose another model."
+            )
         factor = 1 + moved * (scenario.total_fertility / total - 1)
         changed["fertility"] = _adjusted(drivers["fertility"], np.multiply, factor)
     if scenario.mortality_decline is not None:
@@ -266,10 +298,29 @@ def under_scenario(
         if not sizes.any():
             raise InputError("A scenario of net_migration needs some migrants for their ages.")
         # The level is a number of people, even where the model's migrants grow.
-        parts, total = moved * sizes / sizes.sum(), median.sum(axis=(2, 3), keepdims=True)
+        parts, total = moved * sizes / sizes.sum(), drivers["migration"].median_total()
         rest = _adjusted(drivers["migration"], np.subtract, total * parts)
         changed["migration"] = rest._replace(steady=scenario.net_migration * parts)
     return changed
+
+
+def warn_if_unmet(scenario: Scenario, migrants: Floats, years: np.ndarray) -> None:
+    """Warn where the net `migrants`, by path and year, miss the scenario by more than chance."""
+    if (level := scenario.net_migration) is None:
+        return
+    reached, slack = migrants[:, scenario.years - 1 :], _SLACK * abs(level) + _ROUNDING
+    to_one_side = np.maximum((reached > level + slack).sum(0), (reached < level - slack).sum(0))
+    # A sign test, at four standard errors. With few paths it takes all of them.
+    unmet = to_one_side >= min(len(reached) / 2 + 2 * np.sqrt(len(reached)), max(len(reached), 10))
+    if unmet.any():
+        last = np.flatnonzero(unmet)[-1]
+        warnings.warn(
+            f"The scenario's net migration of {level:,.0f} a year is not met from "
+            f"{years[scenario.years - 1 + unmet.argmax()]}. In {years[scenario.years - 1 + last]} "
+            f"the median is {np.median(reached[:, last]):,.0f}, because at some ages too few "
+            "people are left to emigrate.",
+            stacklevel=1,
+        )
 
 
 def _adjusted(driver: Driver, change: Callable[[Floats, Floats], Floats], by: Floats) -> Driver:

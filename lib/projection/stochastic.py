@@ -25,6 +25,7 @@ from lib.projection.drivers import (
     driver,
     growing,
     under_scenario,
+    warn_if_unmet,
 )
 from lib.projection.simulation import Simulation
 from lib.resources import VERSION
@@ -65,7 +66,8 @@ def simulate_population(
         workers: The number of threads; by default one for each core, up to eight.
         mortality, fertility, migration: Each is a fitted model, whose future is random; or a fixed
             schedule by age, and by year or sex if it varies with them; or None for zero. Rates are
-            per person per year. Migration is net migrants by age at the end of the year.
+            per person per year. Migration is net migrants by age at the end of the year; if it is
+            not by sex, each gets half, with a warning.
         boys_per_girl: The sex ratio at birth.
         by_age: Which of "deaths", "net_migration", "mortality" and "fertility" to keep by age.
         migration_grows: Whether the migrants are those of a population of the jump-off's size, and
@@ -74,7 +76,7 @@ def simulate_population(
 
     >>> cells = {"year": [2020], "sex": ["female", "male"], "age": [0, 1, 2]}
     >>> people = xr.DataArray(100, cells, list(cells))
-    >>> future = simulate_population(people, 1, migration=xr.DataArray([0, 10, 0], dims="age"))
+    >>> future = simulate_population(people, 1, migration=people * [0, 0.1, 0])
     >>> future.population.sel(path=0, year=2021, sex="male").values.tolist()
     [0, 110, 200]
     """
@@ -125,7 +127,8 @@ class Engine:
             check_choice("name in by_age:", name, _BY_AGE)
         check_type("scenario", scenario, Scenario | None, "such as Scenario(total_fertility=1.4)")
         drivers = {n: driver(n, inputs.components[n], self.years, ages) for n in COMPONENTS}
-        self.drivers = under_scenario(scenario, drivers, horizon) if scenario else drivers
+        self.scenario = scenario or Scenario()
+        self.drivers = under_scenario(self.scenario, drivers, horizon)
         settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
         self.provenance = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
 
@@ -134,16 +137,20 @@ class Engine:
         self._check_memory(copies * self._bytes_for(self.paths))
         result = self._allocate(np.arange(self.paths))
         self._each_block(lambda block, rows: self._run(block, result, rows))
+        warn_if_unmet(self.scenario, result.net_migration.values.sum(axis=-1), self.years)
         result.provenance.update(self.provenance)
         return result
 
     def indicators(self, functions: Mapping[str, Callable[[Simulation], Any]]) -> xr.Dataset:
         """Only what the functions make of each block of paths."""
         check_number("The number of indicators", len(functions), 1)
+        migrants = {}
 
         def reduced(block: int, rows: slice) -> xr.Dataset:
             part = self._allocate(np.arange(rows.start, min(rows.stop, self.paths)))
             self._run(block, part, slice(None))
+            if self.scenario.net_migration is not None:
+                migrants[block] = part.net_migration.values.sum(axis=-1)
             arrays = {name: _indicator(name, f, part) for name, f in functions.items()}
             return xr.Dataset(arrays)
 
@@ -159,6 +166,8 @@ class Engine:
                 result[name].values[rows] = values.values
 
         self._each_block(fill)
+        if migrants:
+            warn_if_unmet(self.scenario, np.concatenate([*migrants.values()]), self.years)
         return result.assign_attrs(provenance=json.dumps(self.provenance))
 
     def _bytes_for(self, paths: int) -> int:

@@ -53,7 +53,7 @@ def test_net_migration_is_the_assumed_total_and_the_accounts_balance(totals):
         3,
         mortality=by_age([0.01, 0.02, 0.05, 0.1, 0.3]),
         fertility=by_age([0, 0, 1.0, 1.0, 0])[2:4],
-        immigration=by_age([5, 10, 40, 20, 5]),
+        immigration=people([5, 10, 40, 20, 5]),
         emigration=by_age([0.01, 0.02, 0.03, 0.02, 0.01]),
         net_total=xr.DataArray(totals, {"year": [2000, 2001, 2002]}),
     )
@@ -63,7 +63,7 @@ def test_net_migration_is_the_assumed_total_and_the_accounts_balance(totals):
 
 
 def test_immigrants_are_a_number_and_emigrants_a_share():
-    moves = {"immigration": by_age([0, 7, 0]), "emigration": by_age([0, 0.1, 0])}
+    moves = {"immigration": people([0, 7, 0]), "emigration": by_age([0, 0.1, 0])}
     for size in (100, 1000):
         future = project_population(people([size, 0, 0]), 1, **moves)
         assert_allclose(future.population.sel(year=2001, age=1), 0.9 * size + 7)

@@ -1,9 +1,13 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
 import lib
+from lib.data import make_sample
+from lib.projection.presets import PRESETS
 
 RATES = ["mortality", "fertility"]
 
@@ -49,3 +53,79 @@ def test_an_empty_scenario_is_the_baseline(fit):
 def test_an_impossible_level_is_refused():
     with pytest.raises(lib.InputError, match="total_fertility must be from 0 to 15"):
         lib.Scenario(total_fertility=1600)
+
+
+@pytest.fixture(scope="module", params=PRESETS)
+def any_fit(request):
+    return lib.population_model(request.param).fit(make_sample(3, size=0.1).country)
+
+
+def fertility(future):
+    return lib.total_fertility_rate(future.by_age["fertility"][:, -1]).values
+
+
+def migrants(future):
+    return future.net_migration[:, -1].sum("sex").values
+
+
+def decline(future):
+    """Over the last twenty years at age 70. Each path's fall is measured from the median."""
+    rates = future.by_age["mortality"].sel(age=70, sex="female")
+    return 100 * (1 - (rates[:, -1] / rates[:, -21].median()) ** (1 / 20)).values
+
+
+@pytest.mark.parametrize(
+    ("name", "measure", "levels", "tolerance"),
+    [
+        ("total_fertility", fertility, (1.3, 2.4), 0.01),
+        ("net_migration", migrants, (-3000, 40_000), 100),
+        ("mortality_decline", decline, (-0.5, 2.5), 0.05),
+    ],
+)
+def test_under_every_preset_the_median_is_as_asked_and_more_gives_more(
+    any_fit, name, measure, levels, tolerance
+):
+    ends, paths = [], 500
+    for level in levels:
+        future = any_fit.simulate(30, paths, by_age=RATES, scenario=lib.Scenario(**{name: level}))
+        values, margin = measure(future), 3 * 0.5 / np.sqrt(paths)  # three standard errors
+        low, high = np.quantile(values, [0.5 - margin, 0.5 + margin])
+        assert low - tolerance <= level <= high + tolerance
+        ends.append((values, future.population[:, -1].sum(["sex", "age"]).values))
+    for less, more in zip(*ends, strict=True):
+        assert (more > less).all()
+
+
+def test_the_median_of_skewed_rates_total_is_not_the_total_of_their_medians():
+    class Skewed:
+        """Each age's rate is lognormal on its own, about a median of 0.05."""
+
+        observed = xr.DataArray(np.zeros((1, 20)), {"year": [2019], "age": range(20, 40)})
+
+        def forecast(self, horizon):
+            return xr.Dataset({"median": self.observed[[0] * horizon] + 0.05})
+
+        def sample_years(self, horizon, paths, rng, *, noise=False):
+            return iter(0.05 * rng.lognormal(size=(horizon, paths, 20)))
+
+    cells = {"year": [2020], "sex": ["female", "male"], "age": range(50)}
+    start = xr.DataArray(100, cells, list(cells))
+    settings = {"by_age": "fertility", "scenario": lib.Scenario(total_fertility=1.3, years=1)}
+    future = lib.projection.simulate_population(start, 2, 4000, fertility=Skewed(), **settings)
+    assert np.median(fertility(future)) == pytest.approx(1.3, abs=0.03)
+
+
+@pytest.mark.parametrize("kept", [None, ["total"]])
+def test_more_emigrants_than_there_are_people_for_give_a_warning(fit, kept):
+    run = fit.simulate if kept is None else partial(fit.simulate_indicators, kept)
+    with pytest.warns(UserWarning, match=r"-3,000,000 a year is not met from 20\d\d.*too few"):
+        run(15, 20, scenario=lib.Scenario(net_migration=-3e6, years=1))
+
+
+@pytest.mark.real_data
+@pytest.mark.filterwarnings("error")
+def test_a_country_of_guest_workers_can_lose_a_steady_number():
+    fit = lib.population_model("recommended").fit(lib.load_country("Qatar"))
+    future = fit.simulate(30, 1000, scenario=lib.Scenario(net_migration=-50_000))
+    low, high = np.quantile(migrants(future), [0.45, 0.55])
+    assert low < -50_000 < high

@@ -7,15 +7,19 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import lib
 from lib.demography import survivorship
-from lib.projection import simulate_population
+from lib.projection import project_population, simulate_population
 
 
 def by_age(values, first=0):
     return xr.DataArray(np.array(values, float), {"age": first + np.arange(len(values))})
 
 
+def each_sex(values):
+    return by_age(values).expand_dims(sex=["female", "male"])
+
+
 def people(values):
-    return by_age(values).expand_dims(sex=["female", "male"]).assign_coords(year=2000)
+    return each_sex(values).assign_coords(year=2000)
 
 
 def assert_accounts_balance(future):
@@ -32,19 +36,32 @@ def test_with_no_components_everyone_just_ages():
 
 
 def test_more_emigrants_than_people_empties_the_cohort():
-    future = simulate_population(people([100, 80, 60]), 1, paths=3, migration=by_age([0, -500, 0]))
+    future = simulate_population(
+        people([100, 80, 60]), 1, paths=3, migration=each_sex([0, -500, 0])
+    )
     assert (future.population.sel(year=2001) == by_age([0, 0, 140])).all()
     assert (future.net_migration == -100).all()
     assert_accounts_balance(future)
 
 
 def test_migrants_arrive_at_their_age_at_the_end_of_the_year():
-    future = simulate_population(people([0] * 5), 1, paths=2, migration=by_age([1, 3, 5, 7, 9]))
+    future = simulate_population(people([0] * 5), 1, paths=2, migration=each_sex([1, 3, 5, 7, 9]))
     assert (future.population.sel(year=2001) == by_age([1, 3, 5, 7, 9])).all()
 
 
+@pytest.mark.parametrize(
+    ("engine", "name"), [(simulate_population, "migration"), (project_population, "immigration")]
+)
+def test_migrants_with_no_sex_are_divided_and_not_repeated(engine, name):
+    with pytest.warns(UserWarning, match=f"{name} is not by sex.*each gets half"):
+        future = engine(people([0] * 3), 2, **{name: by_age([0, 18_000, 12_000])})
+    assert (future.net_migration == 15_000).all()
+    with pytest.raises(lib.InputError, match=f"{name} is for the sex 'male' alone"):
+        engine(people([0] * 3), 2, **{name: each_sex([0, 10, 0]).sel(sex="male")})
+
+
 def test_only_the_first_half_of_migrants_risk_death():
-    rates, arrivals = by_age([0.1] * 6), by_age([1e5] * 6)
+    rates, arrivals = by_age([0.1] * 6), each_sex([1e5] * 6)
     future = simulate_population(people([0] * 6), 1, 200, mortality=rates, migration=arrivals)
     survivors = future.population.sel(year=2001, age=3).mean()
     assert survivors == pytest.approx(5e4 * (1 + 0.95 / 1.05), rel=0.001)
@@ -114,7 +131,7 @@ def test_deaths_are_poisson():
     st.lists(st.floats(-40, 40), min_size=5, max_size=5),
 )
 def test_the_accounts_balance_in_tiny_populations_at_wild_rates(start, mortality, migration):
-    schedules = {"mortality": by_age(mortality), "migration": by_age(migration)}
+    schedules = {"mortality": by_age(mortality), "migration": each_sex(migration)}
     future = simulate_population(
         people(start),
         4,
@@ -194,7 +211,7 @@ def test_fixing_one_component_leaves_the_others_futures(sample_fit):
         ({"mortality": by_age([0.1, 0.1])}, "mortality has ages 0–1"),
         ({"mortality": by_age([0.1, -1, 0.1])}, "mortality is negative"),
         ({"migration": by_age([0, 0, 0]).expand_dims(year=[2000])}, "lacks the year 2001"),
-        ({"migration": by_age([0, 0, 2e9])}, "explodes"),
+        ({"migration": each_sex([0, 0, 2e9])}, "explodes"),
         ({"by_age": ["death"]}, "Did you mean 'deaths'"),
     ],
 )

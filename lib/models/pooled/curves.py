@@ -39,6 +39,7 @@ class SteeredFit(FunctionalFit):
 
     indicators: dict[str, ScoreFit]
     _given: Floats | None = None  # by year, indicator and path
+    medians_add_up = True  # in fertility and migration, whose totals are what is steered
 
     def along(self, paths: Mapping[str, Floats]) -> "SteeredFit":
         """The fit, steered to these `paths` by year and path in place of its indicators' own."""
