@@ -118,6 +118,7 @@ model = lib.population_model(
     "hyndman-booth", components=components, fertility_transform=models.BoxCox(fertility_box_cox)
 )
 fit = model.fit(known)
+page.warn_if_doubtful(lib.inspect_forecast(fit, horizon), f"This forecast for {final_year}")
 
 # %% [markdown]
 # We take women's smoothed death rates from it, and work the other three steps by hand. After each, we check
@@ -721,9 +722,11 @@ def mean_error(forecast):
 
 # %% if="years_since > 0" tags=["remove-input"]
 if years_since > 0:
+    matched = lee_carter.fit(known.mortality, known.exposure)
+    page.warn(*matched.notes)
     forecasts = {
         "No change": smoothed.drop_vars("year"),
-        "Lee-Carter": lee_carter.fit(known.mortality, known.exposure).forecast(horizon)["median"],
+        "Lee-Carter": matched.forecast(horizon)["median"],
         "Functional model": mortality["median"],
     }
     mean_errors = pd.Series({name: mean_error(forecast) for name, forecast in forecasts.items()})

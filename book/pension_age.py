@@ -205,6 +205,7 @@ plots.components({"fertility": fertility}, count=2, horizon=horizon, mean=True)
 
 # %%
 future = remembered(fit.simulate)(horizon, paths, seed)  # so a new target reuses the paths
+page.warn_if_doubtful(lib.inspect_forecast(fit, horizon), f"The population forecast for {end_year}")
 people = future.population.sum("sex")
 page.save("population", lib.summarise(future.population.sum("age"), [level]), "by year and sex")
 

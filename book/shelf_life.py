@@ -550,6 +550,8 @@ for model in ("coherent", "recommended"):
             raise
 
 # %%
+about = f"The {model} model's forecast, which is used only for shelf lives from intervals,"
+page.warn_if_doubtful(lib.inspect_forecast(fit, horizon), about)
 level = min(percentile, 99)
 widths = shelf_life.interval_profile(future, level=level)
 claimed = shelf_life.shelf_lives(widths, tolerance)

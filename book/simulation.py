@@ -342,6 +342,7 @@ page.table(rows.droplevel(1).rename_axis("number of").drop(columns="median"))
 # %%
 fit = lib.population_model(model).fit(known)
 future = fit.simulate(horizon, paths, seed)
+page.warn_if_doubtful(lib.inspect_forecast(fit, horizon), f"This forecast for {end_year}")
 
 # %%
 yearly_births = future.births.sum("sex")
@@ -762,10 +763,12 @@ chosen = lib.Scenario(
     mortality_decline=mortality_decline,
     years=scenario_years,
 )
-scenario = chosen or lib.Scenario(total_fertility=1.3, years=scenario_years)
+wanted = chosen or lib.Scenario(total_fertility=1.3, years=scenario_years)
 
 # %%
-what_if = fit.simulate(horizon, min(paths, 2000), seed, scenario=scenario)
+scenario, what_if = lib.Scenario(), future  # no change, unless the model can run it
+with page.attempt(f"A scenario with {wanted}"):
+    scenario, what_if = wanted, fit.simulate(horizon, min(paths, 2000), seed, scenario=wanted)
 scenario_total = what_if.population.sum(["sex", "age"])
 page.save("scenario", lib.summarise(scenario_total), "the scenario's total by year")
 

@@ -114,14 +114,28 @@ def trial(model, country, origin):
 assert trial("recommended", record, origins[-1])[1][by_library.columns].equals(by_library)
 
 # %% [markdown]
-# We run every model from every origin, and keep the fitted models, because we shall take them apart later.
+# We run every model from every origin, and keep the fitted models, because we shall take them apart later. A forecaster whose model
+# fails must still forecast, so `constant-rates` then stands in for it, and the page says so.
+
+
+# %%
+def trial_or_stand_in(model, country, origin):
+    try:
+        fit, table = trial(model, country, origin)
+        return fit, table, fit.mortality.notes
+    except lib.InputError as error:
+        fit, table = trial("constant-rates", country, origin)
+        note = f"From {origin}, constant rates stand in for the {model} model. {error}"
+        return fit, table.assign(model=model), [note]
 
 
 # %%
 def backtest_all(country, origins):
     cases = [(model, origin) for model in models for origin in origins]
-    done = Parallel(workers)(delayed(trial)(model, country, origin) for model, origin in cases)
-    fits, tables = zip(*done, strict=True)
+    work = (delayed(trial_or_stand_in)(model, country, origin) for model, origin in cases)
+    fits, tables, notes = zip(*Parallel(workers)(work), strict=True)
+    if said := dict.fromkeys(note for each in notes for note in each):
+        page.warn(" ".join(said))
     return dict(zip(cases, fits, strict=True)), pd.concat(tables).set_index("model").reset_index()
 
 
@@ -728,6 +742,7 @@ latest = lib.load_country("australia-latest") if country == "australia" else rec
 base_year = latest.population.year.values[-1]
 fit = recommended.fit(latest)
 future = fit.simulate(outlook, paths, seed, by_age=["mortality", "fertility"])
+page.warn_if_doubtful(lib.inspect_forecast(fit, outlook), f"The forecast for {base_year + outlook}")
 errors = past.rename(columns={"group": "indicator", "median": "forecast"})
 lives = shelf_life.shelf_lives(shelf_life.error_profile(errors))
 page.save("forecast", lib.summarise(future.population), "the forecast by year, sex and age")

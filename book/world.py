@@ -202,6 +202,8 @@ totals = future.population.sum("ages")  # by country, path and year
 peaks = world.peaks(totals)
 peaks["smaller"] = (totals[..., -1] < totals[..., 0]).mean("path").to_series()
 official = None if places.synthetic else world.un_forecast().sel(year=slice(end_year))
+for code, outlook in future.outlooks.items():
+    page.warn_if_doubtful(outlook.inspect(), f"The forecast of {names[code]} for {end_year}")
 
 # %% tags=["remove-input"]
 base_year, shrinking = totals.year.values[0], (peaks["smaller"] > 0.5).sum()

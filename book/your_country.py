@@ -160,6 +160,14 @@ plots.fan(migration, "Net migrants per year", history=past_migration)
 # {{ life_expectancy[:, -1].sel(sex="male").median():.0f }} for men.
 #
 # ## The forecast
+#
+# We check the forecast as we checked the data: does its last year stay within what populations have been seen to do? If not,
+# a warning at the top of this page says why. The limits are wide, so passing proves little.
+
+# %%
+verdict = lib.inspect_forecast(fit, horizon)
+page.save("forecast_report", verdict, "the checks of the forecast")
+page.warn_if_doubtful(verdict, f"This forecast for {end_year}")
 
 # %%
 total = future.population.sum(["sex", "age"])
@@ -236,8 +244,12 @@ chosen = lib.Scenario(
     years=scenario_years,
 )
 example = lib.Scenario(net_migration=0, years=scenario_years)
-scenario = chosen if chosen or scenario_pension_age != 65 else example
-what_if = fit.simulate(horizon, paths, seed, scenario=scenario).population
+wanted = chosen if chosen or scenario_pension_age != 65 else example
+
+# %%
+scenario, what_if = lib.Scenario(), future.population  # no change, unless the model can run it
+with page.attempt(f"A scenario with {wanted}"):
+    scenario, what_if = wanted, fit.simulate(horizon, paths, seed, scenario=wanted).population
 page.save("scenario", lib.summarise(what_if, [80]).round(1), "the scenario, by year, sex and age")
 
 # %%
@@ -272,9 +284,11 @@ plots.fan(scaled, label, history={"Observed": counted / unit}, levels=[80])
 # as [the track record](track_record.ipynb) does.
 
 # %% if="origins"
-origins = evaluation.usual_origins(record)
+origins, usual = [], evaluation.usual_origins(record)
+if usual:
+    with page.attempt("The test on the past"):
+        origins, trials = usual, lib.backtest(model, record, usual, 20, min(paths, 1000), seed)
 if origins:
-    trials = lib.backtest(model, record, origins, 20, min(paths, 1000), seed)
     page.save("backtest", trials.round(2), "the past forecasts")
     coverage = evaluation.score(trials)["coverage"].item()
     spans = ((trials["horizon"] - 1) // 5 * 5).map(lambda after: f"{after + 1} to {after + 5}")
@@ -296,7 +310,7 @@ if origins:
 # That is well short of 80%, so the prediction intervals above probably understate the uncertainty.
 
 # %% [markdown] unless="origins"
-# We cannot say. A test needs at least 21 years of data, 15 to fit to and 6 to check against.
+# We cannot say. A test needs at least 21 years of data, 15 to fit to and 6 to check against, and a model that runs from each origin.
 
 # %% [markdown]
 # (your-files)=

@@ -43,6 +43,7 @@ __all__ = [
     "countries",
     "dependency_ratio",
     "inspect_country",
+    "inspect_forecast",
     "life_expectancy",
     "life_table",
     "load_country",

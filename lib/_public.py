@@ -11,6 +11,7 @@ from lib.demography.indicators import dependency_ratio, median_age, total_fertil
 from lib.demography.life_tables import life_expectancy, life_table
 from lib.demography.summaries import summarise
 from lib.evaluation.backtests import backtest
+from lib.projection.credibility import inspect_forecast
 from lib.projection.drivers import Scenario
 from lib.projection.presets import population_model
 from lib.projection.simulation import load_simulation

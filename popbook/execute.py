@@ -21,10 +21,11 @@ from lib.limits import free_memory
 from lib.publish.page import RECORD
 from lib.publish.workbook import bind
 from popbook.cache import Cache
-from popbook.chapters import BuildError, outputs
+from popbook.chapters import BuildError, outputs, tags
 from popbook.kernels import Kernel, Kernels
 from popbook.plan import Job
-from popbook.prose import evaluating_cell
+from popbook.prose import TAG, evaluating_cell
+from popbook.solutions import Solutions
 
 NOTEBOOK, PROVENANCE = "executed.ipynb", "provenance.json"
 _EXCERPT_LINES = 4
@@ -52,13 +53,15 @@ def _executed(job: Job, kernel: Kernel) -> NotebookNode:
     for name in ("papermill", "traitlets", "asyncio"):  # a failure is reported once, below
         logging.getLogger(name).setLevel(logging.CRITICAL)
     source = job.chapter.notebook()
-    source.cells.append(text := evaluating_cell(source))
+    source.cells.append(evaluating_cell(source))
     # In two steps, or papermill would check and lay out the result, only to write it nowhere.
     notebook = papermill.execute_notebook(source, None, job.values, prepare_only=True)
+    solutions = Solutions(notebook)
     try:
         notebook = NBClientEngine.execute_notebook(
-            notebook, "python3", progress_bar=False, km=kernel, start_timeout=300
+            notebook, "python3", progress_bar=False, km=kernel, start_timeout=300, **solutions.hooks
         )
+        solutions.tidy(notebook)
         raise_for_execution_errors(notebook, None)
     except papermill.PapermillExecutionError as error:
         if error.ename.endswith("MemoryError"):
@@ -66,7 +69,7 @@ def _executed(job: Job, kernel: Kernel) -> NotebookNode:
                 f"Memory ran out in the chapter {job.chapter.name}, in code cell "
                 f"{error.exec_count}. Close other programs, or {_LESS}."
             ) from error
-        if error.source == text.source:
+        if any(TAG in tags(cell) and cell.source == error.source for cell in notebook.cells):
             raise BuildError(f"In the text of {job.chapter.name}, {error.evalue}") from error
         lines = error.source.splitlines()
         excerpt = lines[:_EXCERPT_LINES] + ["..."] * (len(lines) > _EXCERPT_LINES)
@@ -97,7 +100,7 @@ def workbook_of(chapter: str) -> str:
 
 
 def recorded(notebook: NotebookNode, kind: str) -> dict[str, Any]:
-    """All the "conditions", "quotations" or "downloads" that the cells handed over."""
+    """All the "conditions", "quotations", "cautions" or "downloads" that the cells handed over."""
     found: dict[str, Any] = {}
     for output in outputs(notebook):
         found |= output.get("data", {}).get(RECORD, {}).get(kind, {})

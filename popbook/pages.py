@@ -42,8 +42,8 @@ def lay_out(executed: NotebookNode, job: Job, files: Collection[str]) -> Noteboo
     page.cells = [cell for cell in page.cells if applies(cell, facts, job)]
     fold_parameters(page, job)
     _drop_empty_sentences(page, glued(executed))
-    if job.notice:
-        page.cells.insert(1, new_markdown_cell(f"```{{warning}}\n{job.notice}\n```"))
+    notices = filter(None, [job.notice, *map(as_text, recorded(executed, "cautions"))])
+    page.cells[1:1] = [new_markdown_cell(f"```{{warning}}\n{text}\n```") for text in notices]
     _attach_captions(page, job)
     _number_tables(page, job, files)
     _fold_explanations(page, files)

@@ -158,7 +158,8 @@ def _execute(book: Book, jobs: list[Job], work: Workspace, console: Console) -> 
             name, notebook = job.chapter.name, as_notebook((kernel / NOTEBOOK).read_bytes())
             _report(console, _label(number, jobs, job, cached=cached), seconds)
             _warn(console, own := [f"Warning from {name}: {w}" for w in warnings_in(notebook)])
-            warnings += own
+            _warn(console, said := [f"{name}: {text}" for text in recorded(notebook, "cautions")])
+            warnings += own + said
             glue_quotations(notebook, recorded(notebook, "quotations"))
             (folder / "executed" / f"{name}.ipynb").write_text(json.dumps(notebook))
             nbformat.write(readable(notebook, job, cited), folder / "notebooks" / f"{name}.ipynb")

@@ -3,6 +3,9 @@
 import os
 import re
 import tomllib
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -10,13 +13,14 @@ from typing import Any
 import pandas as pd
 
 from lib.display import html_table, number_text
-from lib.errors import check_choice
+from lib.errors import InputError, check_choice
 from lib.publish.shaded import ShadedTable
 from lib.publish.workbook import SHEETS, write_sheet
 from lib.resources import ROOT
 
 __all__ = [
     "ShadedTable",
+    "attempt",
     "conditions",
     "glue",
     "people",
@@ -26,6 +30,8 @@ __all__ = [
     "save_workbook",
     "table",
     "unit",
+    "warn",
+    "warn_if_doubtful",
 ]
 
 RECORD = "application/vnd.popbook+json"  # outputs of this type are read when the page is laid out
@@ -87,6 +93,47 @@ def conditions(**facts: object) -> None:
     {'application/vnd.popbook+json': {'conditions': {'grows': True}}}
     """
     _record(conditions={name: bool(fact) for name, fact in facts.items()})
+
+
+def warn(*texts: str) -> None:
+    """Put each of the `texts` in a warning at the top of the page. A notebook shows it in place.
+
+    >>> warn("The record is short.")
+    {'application/vnd.popbook+json': {'cautions': {...}}, 'text/plain': 'Warning: The record is...'}
+    """
+    from IPython.display import display
+
+    for text in texts:
+        display({RECORD: {"cautions": {text: True}}, "text/plain": f"Warning: {text}"}, raw=True)
+
+
+def warn_if_doubtful(report: pd.DataFrame, forecast: str) -> None:
+    """`warn` if a `report` from `lib.inspect_forecast` has doubts of the `forecast` so described.
+
+    >>> report = pd.DataFrame({"check": ["Growth"], "found": ["9%"], "doubtful": [True]})
+    >>> warn_if_doubtful(report, "The forecast")
+    {...'Warning: The forecast is not credible. Growth: 9%.'}
+    """
+    doubts = report[report["doubtful"]]
+    if reasons := [f"{row.check}: {row.found.rstrip('.')}." for row in doubts.itertuples()]:
+        warn(" ".join([f"{forecast} is not credible.", *reasons]))
+
+
+@contextmanager
+def attempt(part: str) -> Iterator[None]:
+    """Run a `part` that the page can do without. If it warns or is refused, `warn` with the cause.
+
+    >>> import lib
+    >>> with attempt("The scenario"):
+    ...     lib.Scenario(years=0)
+    {...'Warning: The scenario could not be run. years must be at least 1, not 0...'}
+    """
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            yield
+        except InputError as error:
+            warn(f"{part} could not be run. {error}")
+    warn(*(str(each.message) for each in caught))
 
 
 def save(name: str, frame: pd.DataFrame, description: str) -> None:

@@ -149,3 +149,12 @@ def test_your_country_for_nigeria(run_chapter):
     assert "the starting population is itself an estimate" in run.text
     end = run.table("total").iloc[-1]
     assert end["lower80"] < 359e6 < end["upper80"]  # the UN's median for 2050
+
+
+@pytest.mark.real_data
+def test_a_forecast_that_is_not_credible_says_why_and_keeps_its_page(run_chapter):
+    run = run_chapter(
+        "your_country", country="Ukraine", model="hyndman-booth", horizon=76, paths=20
+    )
+    assert "This forecast for 2100 is not credible. Median female life expectancy: 12" in run.text
+    assert "Women's median lead over men" in run.table("forecast_report").query("doubtful").values

@@ -213,3 +213,39 @@ def test_a_killed_run_leaves_the_earlier_output_and_the_next_succeeds(book, tmp_
     assert stopped(book, tmp_path, signal.SIGKILL)[0] == -signal.SIGKILL
     assert contents(tmp_path / "out") == good
     assert "It is large." in run(book, tmp_path / "out", size="3")[0].read_text(encoding="utf-8")
+
+
+EXERCISES = """
+# %%
+import lib
+
+page.warn("Mind <b>this</b>.")
+with page.attempt("The rival"):
+    lib.Scenario(years=size - 2)
+
+# %% tags=["solution"]
+first = lib.Scenario(years=size - 2).years
+
+# %% [markdown] tags=["solution"] if="first < 9"
+# The first is {{ first }}.
+
+# %% tags=["solution"]
+second = 7
+
+# %% [markdown] tags=["solution"]
+# The second is {{ second }}.
+"""
+
+
+def test_neither_an_exercise_nor_a_rival_costs_the_page_and_warnings_come_first(book, tmp_path):
+    (book.folder / "tiny.py").write_text(CHAPTER + EXERCISES)
+    page, terminal = run(book, tmp_path / "out")
+    article = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser").article
+    text, cause = article.get_text(), "years must be at least 1, not 0."
+    *_, own, rival = (box.select("p")[-1].text for box in article.select(".admonition.warning"))
+    assert own == "Mind <b>this</b>."
+    assert rival.startswith(f"The rival could not be run. {cause}")
+    assert text.index("Half is") < text.index(own) < text.index("There is no excess")
+    assert f"Exercise 1 has no solution for this run. {cause}" in text
+    assert "The first is" not in text and "The second is 7." in text
+    assert "Exercise 1 has no solution" in terminal and "The rival could not" in terminal

@@ -22,6 +22,7 @@ from lib.evaluation.scores import crps
 from lib.limits import check_memory
 from lib.models.forecasts import check_draws
 from lib.models.pooled.migrants import guest_turnover
+from lib.projection.credibility import inspect_measures
 from lib.projection.population_model import PopulationFit
 from lib.projection.presets import population_model
 from lib.projection.simulation import Simulation, arrays_of
@@ -55,6 +56,12 @@ class Outlook(NamedTuple):
     future: xr.Dataset
     pyramid: xr.Dataset
     projection: dict[str, Any]
+
+    def inspect(self) -> pd.DataFrame:
+        """The checks of `lib.inspect_forecast`, but for those of men's life expectancy."""
+        past = {name: self.past.sel(measure=name).dropna("year") for name in MEASURES}
+        future = {name: self.future.sel(measure=name).dropna("year") for name in MEASURES}
+        return inspect_measures(past, future)
 
 
 class _Run(NamedTuple):
@@ -248,16 +255,19 @@ def _projection(fit: PopulationFit, net_total: xr.DataArray, usual: xr.DataArray
     Any guest workers leave besides. Their recruits are those of the `usual` people by age group.
     """
     start, horizon = fit.country.population[-1], net_total.size
-    arrivals = _TURNOVER * start.sum().item() * fit.migration.shares  # type: ignore[attr-defined]
+    shares = fit.migration.shares  # type: ignore[attr-defined]
+    arrivals = _TURNOVER * start.sum().item() * shares
     cohorts = age_one_year(start.values, start.values[:, 0]) + 1
     exits, recruits = guest_turnover(start.values)
     guests = np.vecdot(usual.values[:, :-1], exits[:, 2::5])[:, None]  # at the groups' middles
+    # Scaling to the net total divides departures, so a usual gain must be among the arrivals.
+    gain = exits.any() * max(net_total.mean().item(), 0) * shares
     return {
         "jump_off": start,
         "horizon": horizon,
         "mortality": fit.mortality.forecast(horizon, [])["median"],
         "fertility": fit.fertility.forecast(horizon, [])["median"],
-        "immigration": arrivals + guests * recruits,
+        "immigration": arrivals + gain + guests * recruits,
         "emigration": np.minimum(arrivals / cohorts, 5 * _TURNOVER) + exits,
         "net_total": net_total,
         "boys_per_girl": fit.boys_per_girl,
