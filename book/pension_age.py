@@ -676,14 +676,14 @@ if border_closed:
 # {{ page.people(net_overseas.sel(year=2022)) }} in 2022–23. The data change source in 2021, but that moves the
 # ratio by only {{ abs(source_step):.2f }} points.
 
-# %% [markdown] if="later_data"
+# %% [markdown] if="updated"
 # ### The same question from {{ latest_year }}
 #
 # We fit the same model to all the data, and search again. As a check we do likewise with the {{ other }} model.
 # [A later chapter](track_record.ipynb) tests the papers' models on the past, and builds the recommended one,
 # whose intervals have held more often.
 
-# %% [markdown] if="later_data and record.derived"
+# %% [markdown] if="updated and record.derived"
 # The last years are partly derived. Death rates by age are not to be had for {{ record.derived["deaths"] }},
 # nor fertility for {{ record.derived["fertility"] }}, so the last known age patterns are scaled to the totals
 # of deaths and births.
@@ -700,15 +700,17 @@ def search_if_possible(model_fit, count):
         return None
 
 
-# %% if="later_data"
-refit = fit.model.fit(record)
-people_now = remembered(refit.simulate)(horizon, min(paths, 1000), seed).population
+# %% if="updated"
+refit, people_now, updated = fit.model.fit(record), future.population[:1000], False
+with page.attempt(f"The forecast from {latest_year}"):
+    people_now = remembered(refit.simulate)(horizon, min(paths, 1000), seed).population
+    updated = later_data
 scheme_now = pension.target_scheme(people_now, target_ratio, **settings)
 other_refit = lib.population_model(other).fit(record)
 other_now = search_if_possible(other_refit, 500)
 
-# %% if="later_data"
-if later_data:
+# %% if="updated"
+if updated:
     page.save("scheme_latest", tidy(scheme_now), f"the same schemes, from {latest_year}")
 label_now, label_other = (f"{name.title()}, from {latest_year}" for name in (model, other))
 label_before = f"{model.title()}, from {base_year}"
@@ -718,14 +720,15 @@ if other_now is not None:
 others["Legislated"] = pension.scheme(law, scheme_now.year)
 plots.fan({label_now: scheme_now}, age_label, centre="mean", compare=others)
 
-# %% [markdown] if="later_data" figure="pension-update"
+# %% [markdown] if="updated" figure="pension-update"
 # The target scheme for {{ target_percent:g }}% from the data up to {{ latest_year }}, with its {{ level:g }}%
 # range, beside the one from {{ base_year }} and that of the other model.
 # <!-- Alt: The pension age by year. A solid line with a band shows the newer scheme, and broken lines
 # the law, the older scheme and the other model's. -->
 
-# %% if="later_data"
-focus_now = min(max(focus, latest_year + 1), latest_year + horizon)
+# %% if="updated"
+first_now = people_now.year.values[0]
+focus_now = min(max(focus, first_now + 1), first_now + horizon)
 age_now = scheme_now["mean"].sel(year=focus_now)
 misses_now = pension.shortfalls(people_now, scheme_now[["mean"]], target_ratio, **rules)
 tfr_record = lib.total_fertility_rate(record.fertility)
@@ -735,22 +738,22 @@ tfr_end, tfr_end_now, tfr_end_other = (
 )
 in_words(scheme_now)
 
-# %% [markdown] if="later_data" table="pension-ages-latest"
+# %% [markdown] if="updated" table="pension-ages-latest"
 # The target scheme, and the lower and upper schemes, from the data up to {{ latest_year }}.
 
-# %% [markdown] if="later_data"
+# %% [markdown] if="updated"
 # From these data, the age reaches {{ milestones(scheme_now) or "no whole year above the law's" }}. For
 # {{ focus_now }} it is {{ years_and_months(age_now) }}, where the earlier scheme had
 # {{ years_and_months(at_focus["mean"]) }} for {{ focus }}. The mean ratio {{ pension.verdict(misses_now) }}.
 
-# %% [markdown] if="later_data and tfr_end_now < 0.7 * tfr_record.min()"
+# %% [markdown] if="updated and tfr_end_now < 0.7 * tfr_record.min()"
 # ```{warning}
 # This run's fertility is not credible. The {{ model }} model carries the recent fall on, to a median of
 # {{ tfr_end_now:.1f }} children per woman in {{ latest_year + horizon - 1 }}, though the data never go below
 # {{ tfr_record.min():.1f }}. Do not quote {numref}`pension-ages-latest` without saying so.
 # ```
 
-# %% [markdown] if="later_data and other_now is not None"
+# %% [markdown] if="updated and other_now is not None"
 # Under the {{ other }} model, median fertility ends at {{ tfr_end_other:.1f }}. Its age for {{ focus_now }} is
 # {{ years_and_months(other_now["mean"].sel(year=focus_now)) }}, with a range from
 # {{ years_and_months(other_now[lower].sel(year=focus_now)) }} to
@@ -758,11 +761,11 @@ in_words(scheme_now)
 # so another seed can move them by some months. Fertility matters only slowly, because nobody born
 # after {{ latest_year }} is of working age before {{ latest_year + youngest_age }}.
 
-# %% [markdown] if="later_data"
+# %% [markdown] if="updated"
 # Migration matters sooner. A new forecast depends on how the model reads the last few years, and for migration
 # that reading is fragile.
 
-# %% if="later_data"
+# %% if="updated"
 inflows = [
     each.migration.forecast(horizon)["median"].sum(["sex", "age"])
     for each in (refit, fit, other_refit)
@@ -772,12 +775,12 @@ inflows = dict(zip((label_now, label_before, label_other), inflows, strict=True)
 migrants = lib.net_migration(record).sum(["sex", "age"])
 plots.lines(inflows, "Net migrants per year", history=migrants[-40:])
 
-# %% [markdown] if="later_data" figure="pension-migration"
+# %% [markdown] if="updated" figure="pension-migration"
 # Net migration by calendar year, and its median forecasts. Those of the recommended model are for a population
 # that stays the same size.
 # <!-- Alt: A dark, jagged line of past net migration, and a smoother line for each of three forecasts. -->
 
-# %% [markdown] if="later_data"
+# %% [markdown] if="updated"
 # In {numref}`pension-migration`, this page's model ends at {{ page.people(inflow_now) }} net migrants a year,
 # where from {{ base_year }} it ended at {{ page.people(inflow_before) }}. The {{ other }} model ends at
 # {{ page.people(inflow_other) }}.

@@ -122,11 +122,10 @@ assert trial("recommended", record, origins[-1])[1][by_library.columns].equals(b
 def trial_or_stand_in(model, country, origin):
     try:
         fit, table = trial(model, country, origin)
-        return fit, table, fit.mortality.notes
+        return fit, table, " ".join(fit.mortality.notes)
     except lib.InputError as error:
         fit, table = trial("constant-rates", country, origin)
-        note = f"From {origin}, constant rates stand in for the {model} model. {error}"
-        return fit, table.assign(model=model), [note]
+        return fit, table.assign(model=model), f"Constant rates stand in for it. {error}"
 
 
 # %%
@@ -134,8 +133,10 @@ def backtest_all(country, origins):
     cases = [(model, origin) for model in models for origin in origins]
     work = (delayed(trial_or_stand_in)(model, country, origin) for model, origin in cases)
     fits, tables, notes = zip(*Parallel(workers)(work), strict=True)
-    if said := dict.fromkeys(note for each in notes for note in each):
-        page.warn(" ".join(said))
+    said = pd.Series(notes, pd.MultiIndex.from_tuples(cases))
+    for model, own in said[said != ""].groupby(level=0):
+        years = ", ".join(str(origin) for _, origin in own.index)
+        page.warn(f"The {model} model had trouble at these origins: {years}. {own.iloc[-1]}")
     return dict(zip(cases, fits, strict=True)), pd.concat(tables).set_index("model").reset_index()
 
 

@@ -298,7 +298,8 @@ class LeeCarter(CurveModel):
             if self.match_deaths and at_risk is not None:
                 k, missed = _match_deaths(a, b, k, rates[:, g], at_risk[:, g])
                 if missed.any():
-                    years = ", ".join(map(str, observed.year.values[missed]))
+                    first, *later = observed.year.values[missed]
+                    years = f"{len(later) + 1} years of {first}–{later[-1]}" if later else first
                     notes.append(
                         f"No value of Lee-Carter's k gives the total for {name!r} in {years}, "
                         "so the one that comes nearest was taken."

@@ -117,8 +117,10 @@ def _widened(limits: tuple[float, float], own: xr.DataArray) -> tuple[float, flo
 
 def _within(check: str, value: xr.DataArray, low: float, high: float) -> Row:
     doubtful = not low <= float(value) <= high
-    found = number_text(float(value), 2 if abs(value) < 10 else 0)
+    found = number_text(float(value), 2 if abs(value) < 10 else 1)
     if doubtful:
         side, limit = ("below", low) if value < low else ("above", high)
-        found += f", which is {side} {limit:z.{2 + (abs(limit) >= 100)}g}".replace("-", "−")
+        found += f", which is {side} {round(limit, 2 if abs(limit) < 10 else 1):zg}".replace(
+            "-", "−"
+        )
     return check, found, doubtful

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -156,5 +157,6 @@ def test_a_forecast_that_is_not_credible_says_why_and_keeps_its_page(run_chapter
     run = run_chapter(
         "your_country", country="Ukraine", model="hyndman-booth", horizon=76, paths=20
     )
-    assert "This forecast for 2100 is not credible. Median female life expectancy: 12" in run.text
+    assert "This forecast for 2100 is not credible" in run.text
+    assert re.search(r"Median female life expectancy: 1[12]\d\.\d, which is above 111", run.text)
     assert "Women's median lead over men" in run.table("forecast_report").query("doubtful").values

@@ -36,7 +36,7 @@ def test_one_sex_that_runs_away_is_named(fit):
     change = xr.DataArray([0.93, 1], {"sex": ["female", "male"]})
     found = doubts(replace(fit, mortality=drifting(fit.mortality, change)), 60)
     assert found.index.tolist() == ["Median female life expectancy", "Women's median lead over men"]
-    assert found.iloc[0].endswith("which is above 106")  # 88 in 2020, 61 quarters, and 3 more
+    assert found.iloc[0].endswith("which is above 106.2")  # 88 in 2020, 61 quarters, and 3 more
 
 
 @pytest.mark.parametrize(("change", "side"), [(0.97, "below 0.7"), (1.02, "above 3.1")])
