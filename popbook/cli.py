@@ -5,7 +5,6 @@ import gc
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -145,8 +144,9 @@ def countries(
     with _reporting() as console:
         found = lib.countries(text)
         if found.empty:
-            near = get_close_matches(text.title(), lib.countries()["name"], n=1)
-            hint = f"Did you mean {near[0]!r}?" if near else "Try a shorter part of the name."
+            from lib.data.un.names import suggestion
+
+            hint = suggestion(text).strip() or "Try a shorter part of the name."
             raise InputError(
                 f"None of the UN's countries matches {text!r}. {hint} "
                 "`popbook countries` lists them all."

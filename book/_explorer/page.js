@@ -31,16 +31,22 @@ const explorer = (() => {
   const at = (series, name, year) => series?.[name][series.year.indexOf(year)];
   const isSet = () => Object.keys(LEVERS).filter((name) => state[name] != null);
 
-  function find(text) {
+  /** The countries that have this name or code, or else those whose names hold it. */
+  function candidates(text) {
     const key = plain(text);
+    const isGiven = (name) => (/^\d*$/.test(key) ? name === text.trim() : plain(name) === key);
+    const mayBePart = key && !Object.values(index.names).flat().some(isGiven); // "Niger" is not Nigeria
     const tests = [
-      (name) => name === key,
-      (_, code) => code === key,
-      (name) => name.startsWith(key),
-      (name) => name.includes(key),
+      (place) => [place.Country, place.iso3, ...(index.names[place.iso3] ?? [])].some(isGiven),
+      (place) => mayBePart && plain(place.Country).startsWith(key),
+      (place) => mayBePart && plain(place.Country).includes(key),
     ];
-    const matches = (test) => index.countries.find((c) => test(plain(c.Country), plain(c.iso3)));
-    return key ? tests.map(matches).find(Boolean) : undefined;
+    return tests.map((test) => index.countries.filter(test)).find((found) => found.length) ?? [];
+  }
+
+  function find(text) {
+    const found = candidates(text);
+    return found.length === 1 ? found[0] : undefined;
   }
 
   function readAddress() {
@@ -67,7 +73,9 @@ const explorer = (() => {
 
   function notFound(text) {
     const count = index.countries.length;
-    part("message").textContent = `“${text.slice(0, 60)}” is not among this page's ${count} countries.`;
+    const names = candidates(text).map((place) => place.Country).join("; ");
+    const verdict = names ? `could be any of: ${names}` : `is not among this page's ${count} countries`;
+    part("message").textContent = `“${text.slice(0, 60)}” ${verdict}.`;
   }
 
   /** Only a code from the index ever names a script. */

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.files import decode, read_bytes, read_text, rows_to_array
+from lib.data.un.names import find_place
 from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
@@ -61,7 +62,8 @@ def read_hfd(path: str | Path, country: str | None = None) -> xr.DataArray:
     )
     title, table = _read_columns(Path(path), "an HFD", (value,))
     if "code" in table and country is not None:
-        code = code_of(country) or country.upper()
+        place = find_place(country)
+        code = code_of(country) or (place and code_of(place.name)) or country.upper()
         if not (table["code"] == code).any():
             raise InputError(
                 f"{path} has no rows for {country!r}. It has: {', '.join(table['code'].unique())}."

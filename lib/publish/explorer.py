@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from lib.data.un.names import other_names
 from lib.demography.arrays import Floats
 from lib.studies.world.forecast import Outlook, WorldForecast
 
@@ -50,7 +51,7 @@ def save_explorer(
         }
         write(iso3, "receive", content)
     index = {"columns": list(table), "countries": _rows(table.reset_index())}
-    write("index", "start", index | {"synthetic": future.places.synthetic})
+    write("index", "start", index | {"names": other_names(), "synthetic": future.places.synthetic})
 
 
 def _country(outlook: Outlook) -> dict[str, Any]:

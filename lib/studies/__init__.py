@@ -51,6 +51,7 @@ class Study(NamedTuple):
         own_names: Whether that parameter takes other names than it does in other chapters.
         spare_files: Further files behind a name, of which the chapter needs only one.
         unchecked: Parameters that `check` does not read, so they can change with no record loaded.
+        unread_files: Those of the `files` that these parameters leave unread, and so uncredited.
     """
 
     check: Callable[[Any, Parameters], None] = check_country
@@ -61,3 +62,4 @@ class Study(NamedTuple):
     own_names: bool = False
     spare_files: Callable[[str], tuple[str, ...]] = lambda _: ()
     unchecked: tuple[str, ...] = ("horizon", "paths", "seed", "workers", "level", "target_ratio")
+    unread_files: Callable[[Parameters], tuple[str, ...]] = lambda _: ()

@@ -164,3 +164,13 @@ def test_a_scenario_that_would_empty_a_cohort_stops_and_says_so(address, tab):
         "more people would leave than there are"
     )
     assert downloaded(tab)["scenario_total"].min() > 0
+
+
+@pytest.mark.real_data
+def test_the_search_knows_the_librarys_names_and_does_not_guess(address, tab):
+    for given, name in {"jp": "Japan", "562": "Niger", "uae": HOSTILE}.items():
+        tab.goto(f"{address}#country={given}")
+        expect(tab.locator("#explorer-name")).to_have_text(name)
+    for given, message in {"NI": "is not among", "g": "could be any of"}.items():
+        tab.goto(f"{address}#country={given}")
+        expect(tab.get_by_role("alert")).to_contain_text(message)

@@ -184,9 +184,11 @@ def _read_wide(path: Path) -> pd.DataFrame:
     if "age" in table:
         firsts = {age: whole_label(age, "age", str(path)) for age in table["age"].unique()}
         numbers["age"] = table["age"].map(firsts)
+    numbers = numbers.drop_duplicates()  # the revision of 2019 lists ten regions twice
     repeated = numbers.duplicated(numbers.columns.intersection(["country_code", "age"]))
     if repeated.any():
-        raise InputError(f"{path} repeats a country's row in row {repeated.idxmax() + 2}.")
+        row = repeated.idxmax() + 2
+        raise InputError(f"{path} repeats a country's row in row {row}, with other figures.")
     return numbers
 
 

@@ -6,7 +6,12 @@ from lib.studies import Parameters, Study
 from lib.studies.participation.backtests import backtest, score
 from lib.studies.participation.covariates import Covariates
 from lib.studies.participation.model import ParticipationModel
-from lib.studies.participation.read import load_participation, load_several, participation_files
+from lib.studies.participation.read import (
+    load_participation,
+    load_several,
+    participation_files,
+    unread_files,
+)
 from lib.studies.participation.record import Participation
 from lib.studies.participation.rivals import dynamic_cohort_forecast
 
@@ -34,4 +39,6 @@ def _check(record: Participation, values: Parameters) -> None:
         load_several(values["backtest_countries"])
 
 
-STUDY = Study(_check, load_participation, participation_files, own_names=True)
+STUDY = Study(
+    _check, load_participation, participation_files, own_names=True, unread_files=unread_files
+)

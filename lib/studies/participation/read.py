@@ -1,9 +1,8 @@
 """Records of participation by name, from labour force surveys and the tables of covariates."""
 
-import re
-import unicodedata
 from dataclasses import replace
 from functools import lru_cache
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,18 @@ from lib.data.catalogue import fetch, parsed_once
 from lib.data.cells import parse_count
 from lib.data.files import read_r, rows_to_array
 from lib.data.sheets import Sheet, read_sheets
-from lib.data.un.names import find_place
+from lib.data.un.names import (
+    NameOrCode,
+    Several,
+    each_country,
+    find_place,
+    plain_name,
+    same_country,
+    suggestion,
+)
 from lib.demography.arrays import SEXES, as_checked_array, span
-from lib.errors import InputError, check_type, unknown
+from lib.errors import InputError, check_type
+from lib.studies import Parameters
 from lib.studies.participation.record import FEWEST_YEARS, Participation
 from lib.studies.participation.sample import make_participation
 
@@ -53,7 +61,8 @@ def read_schooling(paths: dict[str, Path], country: str) -> xr.Dataset | None:
     Both are by survey year, sex and ten-year group from 25 to 64: the younger are still at school.
     """
     table = pd.concat(pd.read_csv(path).assign(sex=sex) for sex, path in paths.items())
-    table = table[(table["country"] == country) & table["agefrom"].between(25, 55)]
+    names = [name for name in table["country"].unique() if same_country(name, country)]
+    table = table[table["country"].isin(names) & table["agefrom"].between(25, 55)]
     if table.empty:
         return None
     table = table.assign(
@@ -125,43 +134,42 @@ _SINGLE_AGES = "us-single-age"
 _OECD, _US = "participation/lfpr_oecd.rda", "participation/us_lfpr_age_sex.csv"
 _SCHOOLING = {sex: f"participation/barro-lee-{sex}.csv" for sex in SEXES}
 
-_IN_BARRO_LEE = {
-    "Korea": "Republic of Korea",
-    "Slovak Republic": "Slovakia",
-    "Türkiye": "Turkey",
-    "United States": "USA",
-}
+_CODES = {"Korea": "KOR"}  # of the OECD's names that could be another country's
 _oecd = lru_cache(maxsize=1)(read_oecd)
 
 
-def load_participation(country: str) -> Participation:
+def load_participation(country: NameOrCode) -> Participation:
     """The record of a `country` in the OECD's file, of "us-single-age", or of the "sample".
 
     The OECD's rates are by five-year group, and "us-single-age" (or "us", or "usa") is the one real
-    series by single age. Letter case, accents and hyphens do not matter. The result's `notes` say
-    what was trimmed, filled or split.
+    series by single age. Any other name or code is found as by `lib.load_country`. The result's
+    `notes` say what was trimmed, filled or split.
 
     >>> load_participation("sample").split
     False
     """
-    check_type("country", country, str, "a country's name")
-    wanted = _plain(country)
+    check_type("country", country, str | Real, "a country's name or code")
+    wanted = plain_name(str(country))
     if wanted == "sample":
         return make_participation().record
-    if wanted in (_plain(_SINGLE_AGES), "us", "usa"):
+    if wanted in (plain_name(_SINGLE_AGES), "us", "usa"):
         return _united_states()
     rates = _oecd(fetch(_OECD))
     series = {name: _latest_stretch(rates.sel(country=name)) for name in rates.country.values}
     usable = [name for name, each in series.items() if _count(each) >= FEWEST_YEARS]
     choices = [*usable, _SINGLE_AGES, "sample"]
-    name = next((name for name in series if _plain(name) == wanted), None)
+    known_as = {each: name for name in series for each in (name, _CODES.get(name, name))}
+    name = next((name for each, name in known_as.items() if same_country(country, each)), None)
     if name is None and find_place(country):  # no misspelling, so the nearest name is no help
         raise InputError(
             f"The OECD's participation rates have no country named {country!r}. "
             f"The choices are: {', '.join(choices)}."
         )
     if name is None:
-        raise unknown("country", country, choices)
+        raise InputError(
+            f"Unknown country {country!r}.{suggestion(country, choices)} "
+            f"The choices are: {', '.join(choices)}."
+        )
     if name not in usable:
         raise InputError(
             f"The series for {name} is too short: {FEWEST_YEARS} years are needed, and its latest "
@@ -173,25 +181,27 @@ def load_participation(country: str) -> Participation:
     return _austria(record, notes) if name == "Austria" else replace(record, notes=notes)
 
 
-def load_several(countries: str) -> list[Participation]:
-    """The records of `countries` that are named with commas between them, or of "none".
+def load_several(countries: Several) -> list[Participation]:
+    """The records of `countries`, in a collection or with commas between them, or of "none".
 
     >>> [record.name for record in load_several("sample")], load_several("none")
     (['Sampleland'], [])
     """
-    names = [name for name in countries.split(",") if _plain(name) not in ("", "none")]
-    return [load_participation(name.strip()) for name in names]
+    names = each_country(countries)
+    return [load_participation(name) for name in names if plain_name(str(name)) != "none"]
 
 
 def participation_files(country: str) -> tuple[str, ...]:
     """The catalogue's files behind a page on a country, which may draw on any other."""
-    if _plain(country) == "sample":
+    if plain_name(country) == "sample":
         return ()
     return (_OECD, _US, *_SCHOOLING.values(), *_AUSTRIAN_FILES)
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+def unread_files(values: Parameters) -> tuple[str, ...]:
+    """Those of `participation_files` that a page with these parameters has no use for."""
+    names = [values["country"], *each_country(values.get("backtest_countries", ""))]
+    return () if any(same_country(name, "AUT") for name in names) else _AUSTRIAN_FILES
 
 
 def _complete(rates: xr.DataArray) -> np.ndarray:
@@ -223,7 +233,7 @@ def _notes(observed: xr.DataArray, everything: xr.DataArray) -> tuple[str, ...]:
 
 def _schooling(country: str) -> xr.Dataset | None:
     paths = {sex: fetch(name) for sex, name in _SCHOOLING.items()}
-    return read_schooling(paths, _IN_BARRO_LEE.get(country, country))
+    return read_schooling(paths, _CODES.get(country, country))
 
 
 def _austria(record: Participation, notes: tuple[str, ...]) -> Participation:

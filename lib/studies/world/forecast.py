@@ -17,7 +17,7 @@ from lib.demography.indicators import find_indicator
 from lib.demography.life_tables import age_one_year
 from lib.demography.summaries import intervals
 from lib.display import Described, progress
-from lib.errors import check_number, check_type
+from lib.errors import InputError, check_number, check_type
 from lib.evaluation.scores import crps
 from lib.limits import check_memory
 from lib.models.forecasts import check_draws
@@ -93,10 +93,23 @@ class WorldForecast(Described):
     outlooks: dict[str, Outlook]
 
     def by_region(self, counts: xr.DataArray) -> xr.DataArray:
-        """`counts` by country, added up for each `region` and then for all of them together."""
-        table = self.places.table
+        """`counts` by country, added up for each `region` and then for all of them together.
+
+        They may be of only some of the countries. Any that were not forecast are left out.
+        """
+        check_type("counts", counts, xr.DataArray, "an array by country")
+        if "country" not in counts.dims:
+            counts = counts.expand_dims("country")
+        given, table = counts.get_index("country"), self.places.table
+        table = table[table.index.isin(given)]
+        if table.empty or given.has_duplicates:
+            raise InputError(
+                "counts must be by country, with some of those that were forecast, each once and "
+                f"under its three-letter code, such as {self.places.table.index[0]!r}."
+            )
         members = {**table.groupby("region").groups}
-        members["World" if self.places.whole else "All together"] = table.index
+        whole = self.places.whole and len(table) == len(self.places.table)
+        members["World" if whole else "All together"] = table.index
         sums = {
             name: counts.sel(country=list(each)).sum("country") for name, each in members.items()
         }
@@ -107,7 +120,8 @@ class WorldForecast(Described):
 
         `totals` are people by country, path and year.
         """
-        paths, observed = xr.align(self.by_region(totals)[..., 1:], self.by_region(self.counted))
+        counted = self.counted[self.counted.country.isin(totals.country)]
+        paths, observed = xr.align(self.by_region(totals)[..., 1:], self.by_region(counted))
         rows = intervals(paths, [80]).assign(observed=observed, crps=crps(paths, observed))
         return rows.to_dataframe(["region", "year"]).reset_index()
 

@@ -1,6 +1,5 @@
 """Which countries a forecast of the world covers: the UN's, or those of a synthetic world."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -11,12 +10,12 @@ import xarray as xr
 from lib.data.catalogue import catalogue, fetch_all
 from lib.data.countries import load_country
 from lib.data.sample import make_sample
-from lib.data.un.names import countries, find_place, unknown_country
+from lib.data.un.names import Several, countries, each_country, find_place, unknown_country
 from lib.data.un.revisions import LATEST
 from lib.data.un.world import load_world
 from lib.demography.country import Country
 from lib.display import Described
-from lib.errors import InputError, check_type
+from lib.errors import InputError
 
 # The 50 most populous in 2023, and the book's own three. They are listed, and a test checks the
 # list, so that their files can be chosen before any table has been downloaded.
@@ -85,14 +84,12 @@ class Places(Described):
         return f"{len(self.table)} {'synthetic ' * self.synthetic}countries"
 
 
-def choose_countries(
-    wanted: str | int | Sequence[str | int] = "default", *, offline: bool = False
-) -> Places:
+def choose_countries(wanted: Several = "default", *, offline: bool = False) -> Places:
     """The `wanted` countries, less any whose file cannot be had. `offline` forbids fetching those.
 
-    Give names or codes, as a list or with commas between them, or with semicolons if a name has a
-    comma. "all" is the UN's 235; "default" is the 50 most populous with Australia, Austria and
-    Norway; and "sample" is a small synthetic world.
+    Give names or codes, in any collection or as a text with commas or semicolons between them.
+    "all" is the UN's 235; "default" is the 50 most populous with Australia, Austria and Norway;
+    and "sample" is a small synthetic world.
 
     >>> choose_countries("Norway, BRA, 36").table.index.tolist()  # real data
     ['AUS', 'BRA', 'NOR']
@@ -103,7 +100,8 @@ def choose_countries(
         places = Places(table.set_index("iso3"), whole=True, synthetic=True)
         places.table["people"] = [places.load(c).population[-1].sum().item() for c in table["iso3"]]
         return places
-    table, files = _asked_for(wanted), own_files(wanted)
+    table = _asked_for(wanted)
+    files = own_files(table["code"])
     failures = fetch_all(files, offline=offline)
     lacking = np.isin(files, list(failures))
     if lacking.all():
@@ -121,34 +119,26 @@ def shared_files(wanted: str) -> tuple[str, ...]:
     return tuple(name for name in catalogue() if name.startswith("un/wpp"))
 
 
-def own_files(wanted: str | int | Sequence[str | int]) -> tuple[str, ...]:
+def own_files(wanted: Several) -> tuple[str, ...]:
     """The catalogue's file for each country."""
     codes = [] if _word(wanted) == "sample" else _asked_for(wanted)["code"]
     return tuple(place.file for place in map(find_place, codes) if place)
 
 
-def _asked_for(wanted: str | int | Sequence[str | int]) -> pd.DataFrame:
+def _asked_for(wanted: Several) -> pd.DataFrame:
     table = countries().sort_values("code")
     if _word(wanted) == "all":
         return table
     if _word(wanted) == "default":
         return table[table["iso3"].isin(_DEFAULT.split())]
     codes = []
-    for name in _names(wanted):
+    for name in each_country(wanted):
         if not (place := find_place(name)):
-            raise unknown_country(name, [])
+            raise unknown_country(name)
         codes.append(place.code)
     if not codes:
         raise InputError('countries names no country. Give some, as in "Norway, BRA", or "all".')
     return table[table["code"].isin(codes)]
-
-
-def _names(wanted: str | int | Sequence[str | int]) -> list[str]:
-    check_type("countries", wanted, Sequence | int | np.integer, "names or codes")
-    if isinstance(wanted, str) and not find_place(wanted):
-        wanted = wanted.split(";" if ";" in wanted else ",")
-    listed = [wanted] if isinstance(wanted, str | int | np.integer) else wanted
-    return [name for each in listed if (name := str(each).strip())]
 
 
 def _word(wanted: object) -> str:

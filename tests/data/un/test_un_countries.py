@@ -94,7 +94,11 @@ def test_an_early_open_group_of_eighty_is_spread_over_the_old_ages(folder):
     [
         ("tfr", lambda t: t.assign(**{"1960-1965": "n/k"}), r"tfr.txt cannot have 'n/k' in row 2"),
         ("tfr", lambda t: t.drop(columns="1960-1965"), r"tfr.txt needs one column for each"),
-        ("mxM", lambda t: pd.concat([t, t[:1]]), r"mxM.txt repeats a country's row in row 24"),
+        (
+            "mxM",
+            lambda t: pd.concat([t, t[:1].assign(**{"1960-1965": 0.5})]),
+            r"mxM.txt repeats a country's row in row 24",
+        ),
         ("popF", lambda t: t.drop(columns="country_code"), r"popF.txt must be tab-separated"),
         ("popM", lambda t: t.drop(index=3), r"pop is missing or infinite at sex male, age 15"),
         ("e0F", lambda t: t.assign(country_code=4), r"e0 has no figures for the country with code"),
@@ -104,6 +108,22 @@ def test_a_damaged_table_is_named(folder, name, change, message):
     edit(folder / f"{name}.txt", change)
     with pytest.raises(lib.InputError, match=message):
         lib.load_country("Peru", revision=folder)
+
+
+def test_a_row_that_stands_twice_counts_once(folder):
+    before = lib.load_country("Peru", revision=folder).checksum
+    for name in ("popF", "tfr"):
+        edit(folder / f"{name}.txt", lambda table: pd.concat([table, table[:3]]))
+    assert lib.load_country(604.0, revision=folder).checksum == before
+
+
+def test_a_country_that_is_no_more_is_found_as_any_other(folder):
+    for path in folder.glob("*.txt"):
+        edit(path, lambda table: table.assign(name="Old Isles", country_code=830))
+    found = {lib.load_country(each, revision=folder).name for each in ("old-isles", 830, "830.0")}
+    assert found == {"Old Isles"}
+    with pytest.raises(lib.InputError, match="Unknown country"):
+        lib.load_country(-830, revision=folder)
 
 
 def test_other_revisions_and_absent_countries_are_refused(folder):

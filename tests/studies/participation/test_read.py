@@ -115,3 +115,20 @@ def test_employment_in_july_2022():
     rates = read.employment_in_july_2022()
     assert_allclose(rates.sel(age=55), [50_756 / 70_652, 51_248 / 71_082])
     assert rates.age.values.tolist() == list(range(15, 75))
+
+
+@pytest.mark.real_data
+def test_names_and_codes_are_those_of_every_other_chapter():
+    given = ["South Korea", "KOR", 410, "Korea", "IRL", 372.0, "North Macedonia", "Czechia"]
+    names = ["Korea"] * 4 + ["Ireland"] * 2 + ["FYR of Macedonia", "Czech Republic"]
+    assert [each.name for each in load_several(given)] == names
+    assert [each.name for each in load_several("Korea, Republic of, 40")] == ["Korea", "Austria"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("North Korea", "have no country named"), ("England", "'England'. The choices are: Côte Gap")],
+)
+def test_a_country_that_the_file_lacks_gets_no_neighbour_in_its_place(oecd, name, message):
+    with pytest.raises(InputError, match=message):
+        load_participation(name)

@@ -32,6 +32,26 @@ def test_totals_are_the_sums_of_their_countries_on_every_path(future):
     assert_array_equal(regions.sel(region="World"), future.population.values.sum(axis=0))
 
 
+@pytest.mark.parametrize("some", ["XMI", ["XMI"]])
+def test_some_of_the_countries_have_their_own_totals_and_are_not_the_world(future, some):
+    regions = future.by_region(future.population.sel(country=some))
+    assert regions.region.values.tolist() == ["The South", "All together"]
+    assert_array_equal(regions, [future.population.sel(country="XMI")] * 2)
+
+
+def test_some_of_the_countries_are_tried_against_their_own_estimates():
+    past = forecast_countries(PAIR, 2017, paths=5, workers=1, base_year=2015)
+    rows = past.trials(past.population.sum("ages").sel(country=["XMI"]))
+    wanted = past.counted.sel(country="XMI", year=[2016, 2017]).values
+    assert_array_equal(rows["observed"], [*wanted, *wanted])
+
+
+def test_a_country_is_not_added_twice_and_none_is_no_total(future):
+    for counts in (future.counted[[0, 0]], future.counted.sum("country")):
+        with pytest.raises(lib.InputError, match="each once"):
+            future.by_region(counts)
+
+
 def test_neither_the_workers_nor_the_order_change_anything(future):
     again = forecast_countries(replace(PAIR, table=PAIR.table[::-1]), 2026, paths=520, workers=2)
     xr.testing.assert_equal(again.population.reindex_like(future.population), future.population)

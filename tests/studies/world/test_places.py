@@ -5,7 +5,7 @@ import pytest
 
 import lib
 from lib.data.catalogue import DataUnavailableError
-from lib.studies.world import choose_countries
+from lib.studies.world import choose_countries, own_files
 from popbook.chapters import Book
 from popbook.plan import Planner
 
@@ -68,3 +68,14 @@ def test_with_no_data_the_sample_stands_in(no_real_data):
 def test_a_wrong_name_is_refused_even_with_no_data(no_real_data, wanted, message):
     with pytest.raises(lib.InputError, match=message):
         job(wanted)
+
+
+@pytest.mark.real_data
+def test_a_column_of_the_table_of_countries_or_a_generator_can_be_chosen():
+    rows = lib.countries().query("iso3 in ['FJI', 'TON']")
+    for wanted in (rows["iso3"], rows["code"] / 1, (name for name in rows["name"]), "242, 776"):
+        assert choose_countries(wanted).table.index.tolist() == ["FJI", "TON"]
+
+
+def test_a_run_fetches_the_file_of_each_country_in_a_text():
+    assert own_files("MA, LI") == ("un/single-age/lie.csv", "un/single-age/mar.csv")
