@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 from scipy.special import gammaln, xlogy
 
-from lib.demography.arrays import Floats, check_consecutive, check_counts, span
+from lib.demography.arrays import Floats, check_consecutive, check_counts, refuse_cells, span
 from lib.errors import InputError, check_choice, check_number, check_type
-from lib.models.functional import CurveModel, as_surface, by_group, group_names, transformed
+from lib.models.functional import CurveModel, as_surface, by_group, group_names
 from lib.models.functional_fit import FunctionalFit, Part, fit_part
 from lib.models.poisson_surface import FORMS, Estimate, as_rates, cohort_numbers, deviance, estimate
 from lib.models.smoothers import matching_exposure, steadied
@@ -21,11 +21,16 @@ from lib.models.timeseries.base import FEWEST_YEARS, NoChange, ScoreFit, ScoreMo
 from lib.models.transforms import BoxCox
 
 _OLD = 50  # from about this age, log death rates lie near a line
+_HIGHEST_RATE = 2  # a person-year; even the oldest die at under half of this
+_BEYOND_CHANCE = 30  # deaths too many or too few at one age, which Poisson noise does not explain
+_LARGEST_FALL = 4  # the factor by which noise may put the last age's rate below a younger one's
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CohortPart(Part):
     """A `Part` whose scores have correlated errors, and whose curves have cohort effects added.
+
+    Its `score_fits` are to the years from the first to the last that have weight.
 
     Attributes:
         cohort_fit: The model of the cohort effects. Its `series` is by year of birth.
@@ -47,6 +52,16 @@ class CohortPart(Part):
     def _years(self, horizon: int) -> np.ndarray:
         return self.scores.year.values[-1] + 1 + np.arange(horizon)
 
+    @property
+    def _unseen(self) -> int:
+        """The last years that have no weight, through which the scores must first be forecast."""
+        return int(self.scores.year[-1] - self.score_fits[0].series.year[-1])
+
+    def _effects(self, horizon: int) -> Floats:
+        """By component, the weight of each year's shock (column) in each future score (row)."""
+        effects = [fit.sigma * fit._effects(self._unseen + horizon) for fit in self.score_fits]
+        return np.array(effects)[:, -horizon:]
+
     def _shocks(self) -> Floats:
         """The scores' past errors by year and component, each with a variance of 1 or 0."""
         errors = np.transpose([fit.residuals.values for fit in self.score_fits])
@@ -54,14 +69,14 @@ class CohortPart(Part):
         return (errors - errors.mean(axis=0)) / np.maximum(errors.std(axis=0), 1e-300)
 
     def _point(self, horizon: int) -> Floats:
-        return super()._point(horizon) + self._cohort_effects(self._years(horizon))
+        period = super()._point(self._unseen + horizon)[-horizon:]
+        return period + self._cohort_effects(self._years(horizon))
 
     def _variance(self, horizon: int) -> Floats:
         if self._refits:
             within = np.mean([part._variance(horizon) for part in self._refits], axis=0)
             return within + np.var([part._point(horizon) for part in self._refits], axis=0)
-        shocks, basis = self._shocks(), self.basis.values
-        effects = np.array([fit.sigma * fit._effects(horizon) for fit in self.score_fits])
+        shocks, basis, effects = self._shocks(), self.basis.values, self._effects(horizon)
         joint = np.einsum("jts,kts->tjk", effects, effects) * (shocks.T @ shocks / len(shocks))
         places, ahead = self._cohorts(self._years(horizon))
         cohorts = np.append(0 * self.cohort_fit.series, self.cohort_fit.forecast_variance(ahead))
@@ -79,19 +94,20 @@ class CohortPart(Part):
             bias = np.mean([part._point(horizon) for part in self._refits], axis=0)
             bias, order = bias - self._point(horizon), rng.permutation(paths)
             return lambda t: np.concatenate([sampler(t) for sampler in samplers])[order] - bias[t]
-        past = self._shocks()
+        past, steps = self._shocks(), self._unseen + horizon
         if errors == "resampled":
-            shocks = past[rng.integers(len(past), size=(horizon, paths))]
+            shocks = past[rng.integers(len(past), size=(steps, paths))]
         else:
             root = np.linalg.cholesky(past.T @ past / len(past) + 1e-12 * np.eye(past.shape[1]))
-            shocks = rng.standard_normal((horizon, paths, len(root))) @ root.T
-        for k, fit in enumerate(self.score_fits):
-            shocks[..., k] = fit.sigma * fit._effects(horizon) @ shocks[..., k]
+            shocks = rng.standard_normal((steps, paths, len(root))) @ root.T
+        moves = np.stack(
+            [each @ shocks[..., k] for k, each in enumerate(self._effects(horizon))], 2
+        )
         places, ahead = self._cohorts(self._years(horizon))
         cohorts = self.cohort_fit.sample_departures(ahead, paths, rng, errors)
         cohorts = np.pad(cohorts, ((self.cohort_fit.series.size, 0), (0, 0)))
         point, basis = self._point(horizon), self.basis.values
-        return lambda t: point[t] + shocks[t] @ basis + cohorts[places[t]].T
+        return lambda t: point[t] + moves[t] @ basis + cohorts[places[t]].T
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -152,7 +168,8 @@ class AgePeriodCohort(CurveModel):
     The family is that of Villegas, Kaishev and Millossovich (2018). `fit` needs rates by single
     age, and their exposure. Groups, such as the sexes, are modelled each on its own. Each period
     index follows `scores`, with errors that are correlated as they were in the past. Missing cells
-    get no weight. A fit that does not converge gives a warning, and its `converged` is false.
+    get no weight, and the indices are forecast through any last years that are missing. A fit that
+    does not converge gives a warning, and its `converged` is false.
 
     Attributes:
         form: "LC" (Lee-Carter), "CBD" (Cairns-Blake-Dowd), "APC", "RH" (Renshaw-Haberman), "M7"
@@ -200,10 +217,8 @@ class AgePeriodCohort(CurveModel):
     def _fit(self, observed: xr.DataArray, exposure: xr.DataArray | None) -> CohortFit:
         deaths, at_risk = self._counts(observed, exposure)
         form, basis = FORMS[self.form], self._basis(observed)
-        if self.from_last:
-            logs = by_group(transformed(steadied(observed, exposure), BoxCox(0)))
-        else:
-            logs = np.log(by_group(observed.where(observed > 0)))
+        rates = steadied(observed, exposure) if self.from_last else observed
+        logs = np.log(by_group(rates.where((rates > 0) & observed.notnull())))
         rng, parts, found = np.random.default_rng(self.seed), {}, []
         for g, name in enumerate(group_names(observed)):
             curves, counts = as_surface(logs[:, g], observed), deaths[:, g]
@@ -211,6 +226,10 @@ class AgePeriodCohort(CurveModel):
             redrawn = (rng.poisson(counts).astype(float) for _ in range(self.bootstrap))
             refits = [estimate(form, basis, each, at_risk[:, g], best.terms) for each in redrawn]
             self._report(name, best, refits)
+            if best.converged:
+                self._report_shortfall(
+                    name, curves.copy(data=best.terms.surface), counts, at_risk[:, g]
+                )
             others = tuple(self._part(curves, each) for each in refits)
             parts[name] = replace(self._part(curves, best), _refits=others)
             found.append(best)
@@ -224,14 +243,18 @@ class AgePeriodCohort(CurveModel):
         check_counts(rates.fillna(0), "values")
         at_risk = matching_exposure(exposure, rates)
         check_counts(at_risk, "exposure")
+        _check_rates(rates, at_risk)
+        deaths = by_group(rates.fillna(0) * at_risk)
         cohorts = cohort_numbers(rates.year.size, rates.age.size)[:, None]
-        inner = np.minimum(cohorts, cohorts.max() - cohorts) >= self.edge_cohorts
+        seen = deaths.sum(axis=2, keepdims=True) > 0  # the edges are those of the years with deaths
+        oldest, youngest = seen.argmax(axis=0), cohorts.max() - seen[::-1].argmax(axis=0)
+        inner = np.minimum(cohorts - oldest, youngest - cohorts) >= self.edge_cohorts
         if cohorts.max() + 1 - 2 * self.edge_cohorts < FEWEST_YEARS:
             raise InputError(
                 f"values has {cohorts.max() + 1} cohorts, and {FEWEST_YEARS} are needed besides "
                 f"the {self.edge_cohorts} at each edge. Give more years, or fewer edge_cohorts."
             )
-        return by_group(rates.fillna(0) * at_risk) * inner, by_group(at_risk) * inner
+        return deaths * inner, by_group(at_risk) * inner
 
     def _basis(self, rates: xr.DataArray) -> Floats:
         """The functions of age that the period indices multiply, or a start for estimating one."""
@@ -256,6 +279,26 @@ class AgePeriodCohort(CurveModel):
                 stacklevel=6,
             )
 
+    def _report_shortfall(
+        self, group: str, logs: xr.DataArray, deaths: Floats, exposure: Floats
+    ) -> None:
+        """Warn of zeros that are really gaps, and of the fall in old age that they can leave."""
+        expected = as_rates(logs.values) * exposure
+        # By age, the deaths that were expected in cells with none, less what chance would give.
+        odd = (expected * ((deaths == 0) - np.exp(-expected))).sum(axis=0) > _BEYOND_CHANCE
+        old = logs[-1].sel(age=slice(_OLD, None))
+        if odd.any():
+            cause = f"no deaths, where many are expected, at ages {span(logs[:, odd], 'age')}"
+        elif old.size and old[-1] < old.max() - np.log(_LARGEST_FALL):
+            cause = f"death rates that fall steeply after age {old.idxmax():.0f}"
+        else:
+            return
+        warnings.warn(
+            f"{self.form} finds for {group!r} {cause}, so its forecasts may be far off. If zeros "
+            "stand for figures that are missing, make them NaN, or leave those ages out.",
+            stacklevel=6,
+        )
+
     def _part(self, curves: xr.DataArray, found: Estimate) -> CohortPart:
         """Model the indices and the cohort effects. `curves` are the observed log rates."""
         mean, basis, scores, effects = found.terms
@@ -266,11 +309,24 @@ class AgePeriodCohort(CurveModel):
         model: ScoreModel = NoChange()
         if degree is not None:
             model = self.cohort_scores or Arima((1, 1, 0) if degree < 2 else (2, 0, 0))
-        period = fit_part(curves, (mean, basis, scores), self.scores)
+        period = fit_part(curves, (mean, basis, scores), NoChange())
+        seen = period.scores[found.cells.any(axis=1)]
+        period = replace(period, score_fits=tuple(map(self._index_fit, seen.T)))
         part = CohortPart(**vars(period), cohort_fit=model.fit(series))
         residuals = part.residuals - part._cohort_effects(curves.year.values)
-        carried = residuals.values[-1] if self.from_last else 0.0
-        return replace(part, residuals=residuals, _carried=carried)
+        latest = pd.DataFrame(residuals.values).ffill().fillna(0).to_numpy()[-1]
+        return replace(part, residuals=residuals, _carried=latest if self.from_last else 0.0)
+
+    def _index_fit(self, index: xr.DataArray) -> ScoreFit:
+        """The model of a period `index`, with a straight line through any years that it lacks."""
+        if index.size < FEWEST_YEARS:
+            raise InputError(
+                f"values has {index.size} years with weight; {FEWEST_YEARS} are needed."
+            )
+        years = np.arange(index.year.values[0], index.year.values[-1] + 1)
+        fit = self.scores.fit(xr.DataArray(np.interp(years, index.year, index), {"year": years}))
+        # A gap's equal steps hold the squared error of one step of a random walk between them.
+        return replace(fit, sigma=fit.sigma * ((years.size - 2) / (index.size - 2)) ** 0.5)
 
     def _result(
         self,
@@ -306,3 +362,11 @@ class AgePeriodCohort(CurveModel):
             parameters=parameters,
             converged=all(each.converged for each in found),
         )
+
+
+def _check_rates(rates: xr.DataArray, exposure: xr.DataArray) -> None:
+    wrong = "values must be death rates per person, not counts or rates per 1,000, but they"
+    if rates.max() >= 1 and not (rates % 1 > 0).any():
+        raise InputError(f"{wrong} are all whole numbers. Divide deaths by their exposure.")
+    excess = ((rates - _HIGHEST_RATE) * exposure).sum("year")
+    refuse_cells(excess > _BEYOND_CHANCE, f"{wrong} average over {_HIGHEST_RATE}")

@@ -87,16 +87,18 @@ def estimate(
 
     An age, year or cohort with no deaths at all would have an effect of minus infinity. Leaving
     its cells out gives the others the same estimates, and its own are taken from its neighbours.
+    So are those of a year with too few ages to fix its indices. Beyond the years that are seen,
+    the indices keep to their average change.
     """
     years, ages = np.indices(deaths.shape)
     cohorts = cohort_numbers(*deaths.shape)
     has_cohorts = form.cohort_degree is not None
+    cells = exposure > 0
+    cells &= (np.linalg.matrix_rank(basis * cells[:, None]) == len(basis))[years]
     seen_years, seen_ages, seen_cohorts = (
-        np.bincount(each.ravel(), (deaths * (exposure > 0)).ravel()) > 0
-        for each in (years, ages, cohorts)
+        np.bincount(each.ravel(), (deaths * cells).ravel()) > 0 for each in (years, ages, cohorts)
     )
-    cells = (exposure > 0) & seen_years[years]
-    cells &= (seen_ages[ages] | (not form.by_age)) & (seen_cohorts[cohorts] | (not has_cohorts))
+    cells &= seen_years[years] & seen_ages[ages] & (seen_cohorts[cohorts] | (not has_cohorts))
     # Each constraint that identifies the terms takes one parameter away.
     parameters = int(
         len(basis) * seen_years.sum()
@@ -119,15 +121,22 @@ def estimate(
         terms = terms._replace(mean=_filled(terms.mean, seen_ages))
     if form.free_basis:
         terms = terms._replace(basis=_filled(terms.basis.T, seen_ages).T)
-    terms = terms._replace(
-        scores=_filled(terms.scores, seen_years), cohort=_filled(terms.cohort, seen_cohorts)
+    terms = identified(
+        form, terms._replace(cohort=_filled(terms.cohort, seen_cohorts)), seen_cohorts
     )
+    first, last = np.flatnonzero(seen_years)[[0, -1]]
+    drift = (terms.scores[last] - terms.scores[first]) / max(last - first, 1)
+    trend = np.outer(range(seen_years.size), drift)
+    terms = terms._replace(scores=trend + _filled(terms.scores - trend, seen_years))
     return Estimate(identified(form, terms, seen_cohorts), cells, parameters, converged)
 
 
 def _starts(form: Form, basis: Floats, deaths: Floats, exposure: Floats) -> Iterator[Terms]:
     """Where to climb from, and where to try next if that does not converge."""
     years, ages = deaths.shape
+    if form.cohort_degree and not exposure.any(axis=1).all():
+        # Missing years can confound some cohorts' effects with those of ages, which then go first.
+        yield estimate(form._replace(cohort_degree=None), basis, deaths, exposure).terms
     if form != FORMS["RH"]:
         mean, weight = np.log((deaths.sum(0) + 0.5) / (exposure.sum(0) + 0.5)), deaths.sum(0) ** 0.5
         if not form.by_age:

@@ -127,6 +127,71 @@ def test_missing_cells_get_no_weight_and_their_effects_come_from_neighbours(men,
     assert_allclose(holed.fitted, whole.fitted, rtol=0.06)
 
 
+def falling(years):
+    """Gompertz rates that fall by 3% a year, which every form can fit exactly."""
+    flat = xr.DataArray(0.0, [("year", years), ("age", range(62, 80))])
+    return np.exp(flat - 10 + 0.09 * flat.age) * 0.97 ** (flat.year - 2000)
+
+
+MASKS = {
+    "last": lambda rates: rates.year > 2016,
+    "first": lambda rates: rates.year < 2004,
+    "middle": lambda rates: rates.year.isin([2008, 2009, 2018]),
+    "every other": lambda rates: rates.year % 2 == 1,
+    "all but one age": lambda rates: (rates.year == 2019) & (rates.age != 70),
+}
+
+
+@each_form
+@pytest.mark.parametrize("mask", MASKS.values(), ids=MASKS)
+@pytest.mark.parametrize("from_last", [False, True])
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_masked_years_leave_the_true_rates(form, mask, from_last):
+    past = falling(range(2000, 2020))
+    fit = AgePeriodCohort(form, from_last=from_last).fit(past.where(~mask(past)), 0 * past + 1e6)
+    assert_allclose(fit.fitted, past, rtol=1e-6)
+    assert_allclose(fit.forecast(8)["median"], falling(range(2020, 2028)), rtol=1e-6)
+
+
+@each_form
+def test_masking_the_end_years_is_forecasting_from_without_them(men, form):
+    rates, exposure = men
+    inner = rates[3:-2]
+    masked, cut = (
+        AgePeriodCohort(form).fit(r, exposure) for r in (inner.reindex_like(rates), inner)
+    )
+    wanted = cut.forecast(7).isel(year=slice(2, None))
+    xr.testing.assert_allclose(masked.forecast(5), wanted, rtol=1e-3)
+    assert_allclose(masked.simulate(5, 4000).quantile(0.9, "path"), wanted["upper80"], rtol=0.02)
+
+
+def test_gaps_do_not_narrow_the_intervals():
+    walk = xr.DataArray(np.random.default_rng(1).normal(0, 0.02, 31).cumsum(), dims="year")
+    rates = falling(range(1990, 2021)) * np.exp(walk)
+    fit = AgePeriodCohort("CBD").fit(rates[::3].reindex_like(rates), 0 * rates + 1e6)
+    bounds, yearly = np.log(fit.forecast(1)), np.diff(walk[::3]).std(ddof=1) / np.sqrt(3)
+    assert_allclose(bounds["upper80"] - bounds["median"], 1.28155 * yearly, rtol=1e-4)
+
+
+@each_form
+def test_ages_with_no_deaths_are_taken_as_missing_with_a_warning(men, form):
+    rates, exposure = men
+    with pytest.warns(UserWarning, match="no deaths, where many are expected, at ages 86–89"):
+        zeros = AgePeriodCohort(form).fit(rates.where(rates.age < 86, 0), exposure)
+    missing = AgePeriodCohort(form).fit(rates.where(rates.age < 86), exposure)
+    assert_allclose(zeros.forecast(10)["median"], missing.forecast(10)["median"])
+
+
+@pytest.mark.parametrize("form", ["APC", "M7"])
+def test_old_ages_with_deaths_in_only_one_year_get_a_warning(men, form):
+    rates, exposure = men
+    with pytest.warns(UserWarning, match="may be far off"):
+        AgePeriodCohort(form).fit(
+            rates.where((rates.age < 86) | (rates.year == 2000), 0), exposure / 300
+        )
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_cells_with_no_deaths_count_as_observations():
     country = make_sample(2, size=0.003).country
     rates = country.mortality.sel(age=slice(50, None), year=slice(1981, None))
@@ -164,6 +229,13 @@ def test_a_form_for_all_ages_can_be_a_populations_mortality(sample, form):
         (lambda m, e: AgePeriodCohort().fit(m), "needs the rates' exposure"),
         (lambda m, e: AgePeriodCohort().fit(m, e[:-1]), "exposure is missing.*year 2020"),
         (lambda m, e: AgePeriodCohort().fit(-m, e), "values is negative"),
+        (lambda m, e: AgePeriodCohort().fit(m * e + 0.5, e), "must be death rates per person"),
+        (lambda m, e: AgePeriodCohort().fit((m * e / 3000).round(), e), "all whole numbers"),
+        (lambda m, e: AgePeriodCohort().fit(1000 * m, e), "average over 2 at sex female, age 0"),
+        (
+            lambda m, e: AgePeriodCohort("APC").fit(m.where(m.year > 2017), e),
+            "has 3 years with weight",
+        ),
         (lambda m, e: AgePeriodCohort().fit(m[..., ::5], e), "lacks age 1"),
         (lambda m, e: AgePeriodCohort().fit(0 * m, e), "0 cells with deaths are too few"),
         (lambda m, e: AgePeriodCohort().fit(m[:5, :, :5], e), "has 9 cohorts"),
