@@ -449,8 +449,12 @@ page.save("indicators", indicators.to_dataframe().reset_index(), "the main figur
 # %% if="country == 'australia'" tags=["remove-input"]
 if country == "australia":
     quarters = read_abs(fetch("australia/310101.xlsx"))
-    quarters = quarters[quarters.series.str.startswith("Net Overseas Migration")]
-    counted = quarters.groupby(quarters.date.dt.year).value.sum(min_count=4)  # whole years only
+    yearly = quarters.groupby(["series", quarters.date.dt.year]).value.sum(
+        min_count=4
+    )  # whole years
+    counted, born = yearly["Net Overseas Migration ; Australia"], yearly["Births ; Australia"]
+    registered = record.births.sum("age").to_series()
+    backlog_year = (registered - born).idxmax()
     sources = pd.DataFrame({"Left over": net_migration.to_series(), "Counted by the ABS": counted})
     overlap = sources.dropna()
     left_over, at_border = overlap["Left over"], overlap["Counted by the ABS"]
@@ -479,6 +483,12 @@ if country == "australia":
 # The spike around 1970 is a warning. Australia's population has been estimated by usual residence
 # only since 1971, and a change in the counts looks just like migration. {cite:t}`hyndman2008` judge
 # the earlier counts less reliable, and start their migration series in 1972.
+#
+# Age 0 needs a warning too. Australia's fertility rates are by *year of registration*, and some births are registered
+# a year or more after they happen. For {{ backlog_year }} the rates give {{ registered[backlog_year]:,.0f }} births, where the
+# ABS estimates that {{ born[backlog_year]:,.0f }} took place. The extra babies are not in the next count, so
+# {eq}`data-growth-balance` takes them to have left, and finds a net migration of
+# {{ migrants.sel(year=backlog_year, age=0).sum():,.0f }} at age 0.
 
 # %% [markdown]
 # ## What the data cannot tell you

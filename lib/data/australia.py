@@ -25,6 +25,10 @@ _PENSION_PAPER = "australia/ausdata.Rdata"
 _RECENT_FERTILITY = "australia/aus_fertility.rda"
 FILES = (*_HMD.values(), _PENSION_PAPER, _RECENT_FERTILITY)
 FILES_2019 = (_PENSION_PAPER, _HMD["deaths"], _HMD["exposure"])
+_BY_REGISTRATION = (
+    "Fertility is by the year in which births were registered, not the year in which they "
+    "happened. Where the two differ, the gap shows as net migration at age 0."
+)
 
 
 def australia() -> Country:
@@ -40,7 +44,7 @@ def australia() -> Country:
     )
     country = assemble("Australia", tables)
     note = f"Fertility after {last} comes from a second ABS table, rounded to 0.1 per 1,000 women."
-    return replace(country, notes=(*country.notes, note))
+    return replace(country, notes=(*country.notes, _BY_REGISTRATION, note))
 
 
 def australia_2019() -> Country:
@@ -59,6 +63,7 @@ def australia_2019() -> Country:
         "Australia", tables | {"fertility": mothers["rate"] / 1000, "women": mothers["pop"]}
     )
     notes = (
+        _BY_REGISTRATION,
         f"The authors' file has no deaths before {first}. Those are from a later edition.",
         f"From {first}, deaths and exposure at {OPEN_AGE} are for that single age, as in the file.",
     )

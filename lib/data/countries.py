@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from numbers import Integral
+from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from lib.data.catalogue import fetch
 from lib.data.folders import country_from_files, files_in
 from lib.data.sample import make_sample
 from lib.data.un.country import un_country
-from lib.data.un.names import Place, find_place, unknown_country
+from lib.data.un.names import NameOrCode, Place, find_place, same_country, unknown_country
 from lib.data.un.revisions import LATEST, SHARED_FILES, Revision
 from lib.demography.country import Country
 from lib.errors import InputError, check_type
@@ -32,7 +32,7 @@ COUNTRIES = {
     "australia-2019": CountrySource(australia.australia_2019, australia.FILES_2019),
     "australia-latest": CountrySource(australia.australia_latest, australia.FILES_LATEST),
     "norway": CountrySource(
-        lambda: country_from_files(map(fetch, _NORWAY), "Norway's data"), _NORWAY
+        lambda: country_from_files(map(fetch, _NORWAY), "Norway's data", warn=False), _NORWAY
     ),
     "sample": CountrySource(lambda: make_sample().country, ()),
 }
@@ -46,7 +46,7 @@ def country_files(country: str) -> tuple[str, ...] | None:
     return None if place is None else (place.file, *SHARED_FILES)
 
 
-def load_country(country: str | int | Path, revision: int | str | Path | None = None) -> Country:
+def load_country(country: NameOrCode | Path, revision: int | str | Path | None = None) -> Country:
     """The record of a `country`, by its name or from a folder of your own files.
 
     "australia" ends on 1 January 2021, and "australia-latest" carries it on to 2025 with official
@@ -65,7 +65,7 @@ def load_country(country: str | int | Path, revision: int | str | Path | None = 
     >>> round(people.item() / 1e6)  # millions
     25
     """
-    check_type("country", country, str | Integral | Path, "a country's name or a folder's path")
+    check_type("country", country, str | Real | Path, "a country's name or a folder's path")
     if revision is not None:
         chosen = Revision.named(revision)
         return un_country(_place(str(country), chosen), chosen)
@@ -91,9 +91,13 @@ def _place(country: str, revision: Revision) -> Place:
     """One of today's countries, or else one that only an old revision has, by its name there."""
     place, names = find_place(country), {} if revision.is_yearly else revision.names()
     if place is None:
-        own = [code for code, name in names.items() if country.lower() in (name.lower(), str(code))]
+        own = [
+            code
+            for code, name in names.items()
+            if same_country(country, name) or same_country(country, code)
+        ]
         if not own:
-            raise unknown_country(country, [])
+            raise unknown_country(country)
         return Place(names[own[0]], own[0], "")
     if names and place.code not in names:
         raise InputError(f"{place.name} is not in {revision}. Small countries had no rates then.")

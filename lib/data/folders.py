@@ -1,7 +1,9 @@
 """Which of a folder's files hold what: HMD's and HFD's by their contents, and a user's by name."""
 
 import re
+import warnings
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,8 +60,11 @@ def files_in(folder: Path) -> list[Path]:
     return sorted(p for p in files if p.name[0] not in ".~" and p.suffix not in _BACKUPS)
 
 
-def country_from_files(paths: Iterable[Path], where: str) -> Country:
-    """Read the tables among `paths`, which `where` describes in messages."""
+def country_from_files(paths: Iterable[Path], where: str, *, warn: bool = True) -> Country:
+    """Read the tables among `paths`, which `where` describes in messages.
+
+    Counts that are too new for the other tables get a first note, and with `warn` a warning.
+    """
     notes = list[str]()
     files, own = _choose(list(paths), where, notes)
     tables, titled = _read_published(files)
@@ -77,8 +82,28 @@ def country_from_files(paths: Iterable[Path], where: str) -> Country:
     except InputError as error:
         raise InputError(f"In {where}: {error}") from error
     if "population" in own:
-        return with_timing_checked(country, tables["population"], own["population"])
+        checked = with_timing_checked(country, tables["population"], own["population"])
+        if checked is not country:  # its years are in doubt, and that must be settled first
+            return checked
+    if note := _unused_counts(tables, int(country.population.year[-1])):
+        country = replace(country, notes=(note, *country.notes))
+        if warn:
+            warnings.warn(note, stacklevel=3)
     return country
+
+
+def _unused_counts(tables: dict[str, xr.DataArray], base_year: int) -> str:
+    """What to say of any populations after the `base_year`."""
+    ends = {kind: int(table.year[-1]) for kind, table in tables.items()}
+    newest = ends.pop("population")
+    if newest == base_year:
+        return ""
+    short = " and ".join(f"{kind} after {end}" for kind, end in ends.items() if end < newest - 1)
+    return (
+        f"The newer counts of the population, up to 1 January {newest}, were not used, so a "
+        f"forecast starts from 1 January {base_year}. To use them, add the {short}, up to "
+        f"{newest - 1}. Provisional figures will do, or the last year's scaled to new totals."
+    )
 
 
 def _choose(

@@ -4,7 +4,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import lib
-from lib.data import abs_extracts, fetch, read_r
+from lib.data import abs_extracts, fetch, read_abs, read_r
 from lib.data.australia import extend
 
 
@@ -79,3 +79,14 @@ def test_the_edition_of_2019_gives_its_authors_net_migration():
     ours = lib.net_migration(lib.load_country("australia-2019")).sel(year=theirs.year)
     assert theirs.year.size > 60
     assert_allclose(ours, theirs.transpose(*ours.dims), atol=1)
+
+
+@pytest.mark.real_data
+def test_late_registrations_pass_for_migration_at_age_0_and_the_notes_say_so(australia):
+    quarters = read_abs(fetch("australia/310101.xlsx"))
+    born = quarters[quarters.series.str.startswith("Births") & (quarters.date.dt.year == 2018)]
+    extra = australia.births.sel(year=2018).sum().item() - born.value.sum()
+    assert extra == pytest.approx(315_080 - 304_200, abs=1)
+    assert_allclose(lib.net_migration(australia).sel(year=2018, age=0).sum(), -extra, rtol=0.1)
+    for name in ("australia", "australia-2019", "australia-latest"):
+        assert any("births were registered" in note for note in lib.load_country(name).notes)

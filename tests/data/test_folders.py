@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import lib
-from lib.data import templates
+from lib.data import read_hfd, templates
 from lib.demography.ages import in_groups
 from popbook.plan import checksums
 
@@ -222,3 +222,24 @@ def test_the_readers_notes_reach_the_country(tmp_path, truth):
         (note,) = (note for note in lib.read_table(tmp_path / name).notes if word in note)
         assert f"{name}: {note}" in country.notes
     assert not any("told apart" in note for note in country.notes)
+
+
+def test_counts_that_are_newer_than_the_events_are_not_dropped_in_silence(tmp_path, truth):
+    deaths, births = truth["deaths"].sel(year=slice(2017)), truth["births"].sel(year=slice(2018))
+    save(tmp_path, population=truth["population"], deaths=deaths, births=births)
+    advice = "2021, were not used.* 2018.*deaths after 2017 and births after 2018, up to 2020"
+    with pytest.warns(UserWarning, match=advice) as caught:
+        country = lib.load_country(tmp_path)
+    assert (country.population.year[-1], country.notes[0]) == (2018, str(caught[0].message))
+
+    years = {"year": truth["deaths"].year, "method": "ffill"}
+    save(tmp_path, deaths=deaths.reindex(**years), births=births.reindex(**years))
+    xr.testing.assert_allclose(lib.load_country(tmp_path).population, truth["population"])
+
+
+@pytest.mark.parametrize("name", ["FRA", "fr", "250"])
+def test_the_fertility_of_all_countries_is_searched_by_any_name(tmp_path, name):
+    (path := tmp_path / "all.txt").write_text(
+        "Code Year Age ASFR\nAUT 2000 30 0.1\nFRATNP 2000 30 0.2"
+    )
+    assert read_hfd(path, name).item() == 0.2
