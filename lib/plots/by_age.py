@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from lib.demography.summaries import LEVELS
+from lib.errors import InputError
 from lib.plots.series import draw_history
 from lib.plots.theme import (
     BLUE,
@@ -21,6 +22,7 @@ from lib.plots.theme import (
     Named,
     as_intervals,
     bands,
+    check_loggable,
     finish,
     grid,
     label_axis,
@@ -32,6 +34,12 @@ from lib.plots.theme import (
 )
 
 SIDES = {"male": -1e-3, "female": 1e-3}  # the direction, and people to thousands
+
+
+def check_sides(*counts: xr.DataArray) -> None:
+    """Refuse what a pyramid would draw on the other sex's side, as if it were above zero."""
+    if any(each.min() < 0 for each in counts):
+        raise InputError("A pyramid cannot show negative values. Draw them with lines or fan.")
 
 
 @themed
@@ -60,6 +68,7 @@ def pyramid(
     ages = population.age.values
     outlines = [(DARK, ":", *item) for item in named(history, "Observed").items()]
     outlines += [(RED, "--", *item) for item in named(compare, "Comparison").items()]
+    check_sides(population, *(array for *_, array in outlines))
     size = int(np.searchsorted([1000, 5e6], summary["median"].max().item(), side="right"))
     sides = {sex: side * (1000, 1, 0.001)[size] for sex, side in SIDES.items()}
     for panel in panels:
@@ -140,6 +149,8 @@ def heat_map(
     (0.1, 0.4)
     """
     chart, panels = grid(values, ["year", "age"])
+    if log:
+        check_loggable(float(values.min()))
     values = values.where(np.isfinite(values) & ((values > 0) | (not log)))
     scale: Normalize = (LogNorm if log else Normalize)(float(values.min()), float(values.max()))
     colours: Any = "viridis"

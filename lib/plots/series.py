@@ -271,7 +271,7 @@ def stretches(
 def bars(values: pd.Series, xlabel: str, *, texts: Mapping[str, str] | None = None) -> Figure:
     """A level bar for each of `values`, labelled by its index, on an axis titled `xlabel`.
 
-    At its end is its value, or its entry in `texts`.
+    A negative one runs to the left. At its end is its value, or its entry in `texts`.
 
     >>> chart = bars(pd.Series({"Births": 3, "Deaths": 12}), "Shelf life (years)")
     >>> [text.get_text() for text in chart.axes[0].texts]
@@ -286,8 +286,14 @@ def bars(values: pd.Series, xlabel: str, *, texts: Mapping[str, str] | None = No
     axes.yaxis.grid(False)
     ends = [f"{v:g}" if texts is None else texts[name] for name, v in values.items()]
     axes.bar_label(axes.containers[0], ends, padding=4)  # type: ignore[arg-type]
-    label_axis(axes.xaxis, "horizon", titled=False)
-    axes.set(xlabel=xlabel, xlim=(0, 1.3 * max(values.max(), 1)))
+    low, high = min(0, values.min()), max(0, values.max())
+    room = 0.3 * (high - low) or 1  # for the texts
+    if high - low >= 1:
+        label_axis(axes.xaxis, "horizon", titled=False)
+    if low < 0:
+        axes.axvline(0, color=DARK, linewidth=0.8)
+    axes.xaxis.set_major_formatter(FuncFormatter(number))
+    axes.set(xlabel=xlabel, xlim=(low - room * (low < 0), high + room * (not (values < 0).all())))
     return chart
 
 

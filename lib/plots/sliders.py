@@ -16,7 +16,7 @@ from lib.demography.arrays import SEXES, as_checked_array, refuse_other_dims
 from lib.demography.summaries import intervals
 from lib.display import PLOTLY
 from lib.errors import InputError, check_choice, check_type
-from lib.plots.by_age import SIDES
+from lib.plots.by_age import SIDES, check_sides
 from lib.plots.series import GRADE_LABELS, GRADE_STYLES, stretches
 from lib.plots.theme import (
     AXIS_TITLES,
@@ -167,7 +167,7 @@ def _assembled(
     steps = [step(name, traces, (notes or {}).get(name, "")) for name, traces in moving.items()]
     control = {"steps": steps, "active": list(moving).index(start), "name": escape(title)}
     values = [y for traces in (fixed, *moving.values()) for trace in traces for y in trace["y"]]
-    axes = layout(dim, escape(ylabel), min(values), max(values), control)
+    axes = layout(dim, escape(ylabel), np.nanmin(values), np.nanmax(values), control)
     return Slider(go.Figure([*moving[start], *fixed], axes))
 
 
@@ -212,6 +212,7 @@ def pyramid_slider(history: xr.DataArray, future: xr.DataArray) -> Slider:
     """
     history = as_checked_array(history, "history", "year", "sex", "age")
     summary = intervals(as_checked_array(future, "future", "path", "year", "sex", "age"))
+    check_sides(history, summary["median"])
     jump_off = summary["median"].isel(year=0)
     past = history.sel(year=slice(jump_off.year.item()))
     alike = history.age.equals(summary.age) and history.sex.size == summary.sex.size == len(SEXES)

@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
 from itertools import cycle, product
@@ -207,11 +208,18 @@ def log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def check_loggable(lowest: float) -> None:
+    """Warn of negative values, which vanish from a log scale. Zero rates are usual, and pass."""
+    if lowest < 0:
+        warnings.warn("A log scale leaves out the negative values. Use log=False.", stacklevel=1)
+
+
 def finish(chart: Chart, dim: str, ylabel: str, log: bool = False) -> None:
     """Label the outer axes, and put one legend under all the panels."""
     for axes in chart.axes:
         label_axis(axes.xaxis, dim, titled=axes.xaxis.get_major_ticks(1)[0].label1.get_visible())
         if log:
+            check_loggable(axes.dataLim.ymin)
             axes.set_yscale("log", nonpositive="mask")
             log_ticks(axes.yaxis)
         axes.yaxis.set_major_formatter(FuncFormatter(number))

@@ -158,3 +158,19 @@ def test_a_notebook_shows_the_picture_that_savefig_writes():
     shown = io.BytesIO(plots.lines(people, "People")._repr_png_())
     saved.seek(0)
     assert abs(imread(shown) - imread(saved)).max() < 0.02  # the shades of an edge may differ
+
+
+def test_a_pyramid_refuses_what_it_would_draw_on_the_wrong_side():
+    people = xr.DataArray([[5, 4], [5, 3]], SEXES | {"age": [0, 1]})
+    for given in ({"population": people - 4}, {"population": people, "compare": people - 4}):
+        with pytest.raises(lib.InputError, match="cannot show negative values"):
+            plots.pyramid(**given)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("draw", [plots.lines, plots.rainbow, plots.heat_map])
+def test_a_log_scale_says_that_it_leaves_out_negative_values(draw):
+    values = xr.DataArray([[0, 4], [5, 3]], {"year": [2000, 2001], "age": [0, 1]})
+    draw(values, "y", log=True)
+    with pytest.warns(UserWarning, match="leaves out the negative values"):
+        draw(values - 1, "y", log=True)

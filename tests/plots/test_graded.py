@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 import xarray as xr
 
 from lib import plots
@@ -32,3 +33,13 @@ def test_bars_have_their_values_and_their_texts():
     (axes,) = plots.bars(values, "x", texts={"b": "more than 20", "a": "3"}).axes
     assert [bar.get_width() for bar in axes.patches] == [3, 20]
     assert [text.get_text() for text in axes.texts] == ["3", "more than 20"]
+
+
+@pytest.mark.parametrize("values", [[-7, 3], [-7, -2], [0.002, -0.001], [float("nan"), -4]])
+def test_every_bar_is_in_view_and_a_negative_one_runs_left(values):
+    values = pd.Series(values)
+    (axes,) = plots.bars(values, "x").axes
+    left, right = axes.get_xlim()
+    assert pd.Series([bar.get_width() for bar in axes.patches]).equals(values)
+    assert left < values.min() and max(values.max(), 0) <= right
+    assert right - left < 3 * values.abs().max()

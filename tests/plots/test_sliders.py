@@ -46,3 +46,8 @@ def test_labels_and_notes_stay_text():
 def test_positions_with_different_bounds_are_refused():
     with pytest.raises(lib.InputError, match="forecast for b needs one dimension, and a's bounds"):
         chart({"a": LOW, "b": LOW[["median"]]}, "a")
+
+
+def test_a_missing_first_value_does_not_blank_the_axis():
+    figure = chart({"low": LOW}, "low", compare={"Other": (-LOW["median"]).shift(year=1)})
+    assert figure["layout"]["yaxis"]["range"] == pytest.approx([-2.28, 5.28])
