@@ -19,7 +19,8 @@ from papermill.execute import raise_for_execution_errors
 
 from lib.limits import free_memory
 from lib.publish.page import RECORD
-from lib.publish.workbook import bind
+from lib.publish.workbook import bind, write_sheet
+from popbook import credits
 from popbook.cache import Cache
 from popbook.chapters import BuildError, outputs
 from popbook.kernels import Kernel, Kernels
@@ -41,11 +42,22 @@ def execute(job: Job, folder: Path, kernel: Kernel) -> NotebookNode:
     notebook.metadata["provenance"] = job.provenance
     record = json.dumps(job.provenance, indent=2)
     (folder / "results" / PROVENANCE).write_text(record + "\n", encoding="utf-8")
-    tables = [Path(name) for name in recorded(notebook, "downloads") if name.endswith(".csv")]
-    if sheets := [folder / "sheets" / table.with_suffix(".xml") for table in tables]:
-        bind(folder / "results" / workbook_of(job.chapter.name), sheets)
-        shutil.rmtree(folder / "sheets")
+    _finish_workbooks(job, folder, [*map(Path, recorded(notebook, "downloads"))])
     return notebook
+
+
+def _finish_workbooks(job: Job, folder: Path, downloads: list[Path]) -> None:
+    """Bind the tables into one workbook. That and any others end with a sheet of their sources."""
+    sources, loose = credits.sources(job), folder / "sheets"
+    if sheets := [loose / each.with_suffix(".xml") for each in downloads if each.suffix == ".csv"]:
+        if job.published:
+            sheets.append(loose / f"{credits.SHEET}.credit")  # a table may have that name too
+            write_sheet(sheets[-1], sources)
+        bind(folder / "results" / workbook_of(job.chapter.name), sheets)
+        shutil.rmtree(loose)
+    for each in downloads:
+        if each.suffix == ".xlsx" and job.published:
+            credits.add_sheet(folder / "results" / each, sources)
 
 
 def _executed(job: Job, kernel: Kernel) -> NotebookNode:

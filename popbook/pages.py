@@ -23,6 +23,7 @@ from lib.data.catalogue import catalogue
 from lib.display import PLOTLY
 from lib.publish.page import COMPARED, RECORD, is_input, published_row
 from popbook.chapters import BuildError, as_notebook, outputs, relinked, tags
+from popbook.credits import credit
 from popbook.execute import PROVENANCE, recorded, workbook_of
 from popbook.parameters import write_cell
 from popbook.plan import Job
@@ -216,7 +217,7 @@ def _downloads(job: Job, tables: dict[str, str]) -> NotebookNode:
         f"- {{download}}`{path.rpartition('/')[2]} <{path}>`: {description}."
         for path, description in files.items()
     ]
-    return new_markdown_cell("\n".join(["## Downloads", "", *items, "", _AIDS]))
+    return new_markdown_cell("\n".join(["## Downloads", "", *items, "", credit(job), "", _AIDS]))
 
 
 # Headings, equations, code and roles, links, comments and targets.

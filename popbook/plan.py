@@ -35,6 +35,7 @@ class Job:
         data: The checksum of each file that it reads.
         own_files: The user's files and folders among those.
         lacking: The files that keep it from the real data, or else those that it does without.
+        published: The catalogue's files among those that it reads.
     """
 
     chapter: Chapter
@@ -44,6 +45,7 @@ class Job:
     data: dict[str, str] = field(default_factory=dict)
     own_files: tuple[Path, ...] = ()
     lacking: dict[str, DataUnavailableError] = field(default_factory=dict)
+    published: tuple[str, ...] = ()
 
     @property
     def notice(self) -> str:
@@ -142,7 +144,9 @@ class Planner:
         if is_own or set(changed) - set(study.unchecked):  # tests check the defaults
             sample = self._checked(study, name, defaults | values, why, lacking).synthetic
         paths = tuple(map(Path, own))
-        return Job(chapter, values, sample, why, checksums(files, paths), paths, lacking)
+        unread = study.unread_files(defaults | values)
+        read = tuple(file for file in files if file not in unread)
+        return Job(chapter, values, sample, why, checksums(files, paths), paths, lacking, read)
 
     def _wanted(self, chapter: Chapter, study: Study, given: dict[str, str]) -> str:
         """The name or path of the data to try for."""

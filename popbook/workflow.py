@@ -18,6 +18,7 @@ from lib.errors import InputError
 from lib.resources import user_path
 from popbook import pages
 from popbook.chapters import Book, as_notebook
+from popbook.credits import credit
 from popbook.execute import NOTEBOOK, execute_all, recorded, warnings_in
 from popbook.notebooks import citations, for_students, readable
 from popbook.output import Output, add_files, copy
@@ -200,6 +201,7 @@ def _write_pages(book: Book, jobs: list[Job], work: Path, *, whole: bool) -> lis
     terms = pages.terms_in(book.folder / "glossary.md")
     # glue:text cannot reach across pages, so Markdown pages say {{ chapter.name }}.
     texts = {"appendix": pages.appendices(work / "results", names)}
+    texts["credit"] = {job.chapter.name: credit(job) for job in jobs}
     for kind in ("pages", "figures"):
         (work / kind).mkdir()
     for name, job in zip(names, jobs, strict=True):
