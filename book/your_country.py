@@ -50,7 +50,8 @@ from lib import evaluation, plots
 from lib.data import templates
 from lib.publish import page
 
-record = lib.load_country(country)
+with page.showing_warnings():  # such as of a population that is a year off
+    record = lib.load_country(country)
 known = record.until(base_year) if base_year else record
 base_year = known.population.year.values[-1]
 end_year = base_year + horizon
@@ -74,12 +75,6 @@ page.table(pd.DataFrame({"What was done": record.notes}))
 
 # %% [markdown] table="own-notes"
 # How the data were prepared.
-
-# %% [markdown] unless="'a year off' not in record.notes[0]"
-# ```{warning}
-# The population seems to be a year off, because its youngest children match the births of the wrong year. That puts
-# every cohort, and the whole forecast, a year out. The first row of {numref}`own-notes` gives the `day` that would mend it.
-# ```
 
 # %% [markdown] unless="not record.provisional"
 # ```{note}

@@ -28,6 +28,7 @@ __all__ = [
     "reproduction",
     "save",
     "save_workbook",
+    "showing_warnings",
     "table",
     "unit",
     "warn",
@@ -120,6 +121,19 @@ def warn_if_doubtful(report: pd.DataFrame, forecast: str) -> None:
 
 
 @contextmanager
+def showing_warnings() -> Iterator[None]:
+    """`warn` of whatever the code inside warns of.
+
+    >>> with showing_warnings():
+    ...     warnings.warn("The record is short.")
+    {...'Warning: The record is short.'}
+    """
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield
+    warn(*dict.fromkeys(str(each.message) for each in caught))
+
+
+@contextmanager
 def attempt(part: str) -> Iterator[None]:
     """Run a `part` that the page can do without. If it warns or is refused, `warn` with the cause.
 
@@ -128,12 +142,11 @@ def attempt(part: str) -> Iterator[None]:
     ...     lib.Scenario(years=0)
     {...'Warning: The scenario could not be run. years must be at least 1, not 0...'}
     """
-    with warnings.catch_warnings(record=True) as caught:
+    with showing_warnings():
         try:
             yield
         except InputError as error:
             warn(f"{part} could not be run. {error}")
-    warn(*(str(each.message) for each in caught))
 
 
 def save(name: str, frame: pd.DataFrame, description: str) -> None:
