@@ -18,7 +18,20 @@ class InputError(ValueError):
 
 
 class NeedsArgumentError(InputError):
-    """A table could mean several things. The message names the argument that settles it."""
+    """A table could mean several things. The message ends with an `example` that would settle it.
+
+    >>> print(NeedsArgumentError("It has no year. Give one", year=2020))
+    It has no year. Give one, as in year=2020.
+    """
+
+    def __init__(self, message: str, /, **example: Any) -> None:
+        shown = ", ".join(f"{name}={value!r}" for name, value in example.items())
+        super().__init__(f"{message}, as in {shown}." if example else message)
+        self.example = example
+
+
+class SettingError(InputError):
+    """An environment variable cannot be used, whichever file is wanted."""
 
 
 def unknown(kind: str, given: object, choices: Iterable[str]) -> InputError:

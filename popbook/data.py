@@ -18,7 +18,7 @@ from lib.data.catalogue import (
     local_copy,
 )
 from lib.data.files import read_bytes
-from lib.errors import InputError
+from lib.errors import InputError, SettingError
 from lib.resources import cache_folder, user_path, written_whole
 from popbook.chapters import Book
 from popbook.plan import files_for
@@ -75,9 +75,9 @@ def _corrupt() -> dict[str, str]:
     for name in catalogue():
         try:
             local_copy(name)
+        except SettingError:
+            raise
         except InputError as error:
-            if str(error) in found.values():  # a fault of the settings, and not of a file
-                raise
             found[name] = str(error)
     return found
 

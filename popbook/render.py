@@ -18,7 +18,6 @@ import psutil
 
 from popbook.chapters import BuildError
 from popbook.kernels import kill_with_children
-from popbook.workspace import no_room
 
 SITE = "site.json"  # what `popbook.sphinx` needs to know of the pages beside it
 _LATE_IMPORTS = (  # which the extensions put off until they are set up or used
@@ -62,8 +61,6 @@ def renderer(source: Path, modules: Iterable[str]) -> Iterator[Callable[[], Path
 
 def _gist(log: str) -> list[str]:
     """Sphinx's first warnings, or else the end of its traceback."""
-    if cause := no_room(log):
-        return [cause]
     return _COMPLAINT.findall(log)[:8] or log.strip().splitlines()[-8:]
 
 

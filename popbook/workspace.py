@@ -13,9 +13,8 @@ from popbook.cache import Cache
 from popbook.chapters import BuildError
 from popbook.kernels import Kernels
 
-# A kernel and Sphinx report these only as text.
-_NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)]
-_NO_ROOM += ["not enough space on the disk", "No usable temporary directory"]
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_PROBE = 20_000_000  # bytes; a folder that cannot take them is as good as full
 
 
 class Workspace(NamedTuple):
@@ -38,16 +37,15 @@ def workspace(*, fresh: bool = False) -> Iterator[Workspace]:
             tempfile.TemporaryDirectory(prefix="popbook-", ignore_cleanup_errors=True) as folder,
             closing(Kernels(fresh=fresh)) as kernels,
         ):
-            yield Workspace(Path(folder).resolve(), kernels, None if fresh else Cache())
-    except (OSError, BuildError) as error:
-        if cause := no_room(str(error)):
+            try:
+                yield Workspace(Path(folder).resolve(), kernels, None if fresh else Cache())
+            except BuildError:  # a kernel and Sphinx pass on no errno, so we try the disk ourselves
+                Path(folder, "probe").write_bytes(os.urandom(_PROBE))
+                raise
+    except OSError as error:
+        if error.errno in _NO_ROOM or not place:
             raise InputError(
-                f"The temporary folder{place} cannot take the work: {cause}. Free some space, or "
-                "name another folder in TMPDIR. Any earlier output is as it was."
+                f"The temporary folder{place} cannot take the work: {error.strerror}. Free some "
+                "space, or name another folder in TMPDIR. Any earlier output is as it was."
             ) from error
         raise
-
-
-def no_room(report: str) -> str | None:
-    """The words of a `report` which say that a disk is full, if it has any."""
-    return next((words for words in _NO_ROOM if words in report), None)

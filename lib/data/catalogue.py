@@ -16,7 +16,7 @@ from urllib.parse import quote, urlsplit
 import pandas as pd
 
 from lib.data.files import read_bytes
-from lib.errors import InputError, check_choice
+from lib.errors import InputError, SettingError, check_choice
 from lib.resources import PLANNED, ROOT, cache_folder, user_path, written_whole
 
 _verified: set[tuple] = set()
@@ -148,7 +148,7 @@ def keep(name: str, content: bytes) -> bool:
 def _folders() -> list[Path]:
     own = os.environ.get("POPBOOK_DATA")
     if own and os.path.isfile(user_path(own)):  # noqa: PTH113
-        raise InputError(
+        raise SettingError(
             f"POPBOOK_DATA must name a folder, but {own} is a file. If it is an archive of the "
             f"data, unset POPBOOK_DATA and run: popbook data --from {own}"
         )
@@ -168,7 +168,7 @@ def _address(name: str) -> str:
     except ValueError:
         valid = False
     if mirror and not valid:
-        raise InputError(
+        raise SettingError(
             f"POPBOOK_MIRROR must be an address such as https://example.org/data, not {mirror!r}. "
             "For a folder, set POPBOOK_DATA."
         )
