@@ -115,10 +115,9 @@ def decimal_mark(cells: Iterable[object], separator: str, where: str, *, whole: 
             return marks.pop()
         if small and (whole or separator == "," or max(others, default=0) >= 10):
             return "." if "," in marks else ","
-    raise NeedsArgumentError(
-        f"{where} has {either[0]!r}, whose {'comma' if ',' in either[0] else 'point'} could mark "
-        'thousands or decimals. Say which mark is the decimal one, with decimal="." or decimal=",".'
-    )
+    sign = "comma" if "," in either[0] else "point"
+    cause = f"{where} has {either[0]!r}, whose {sign} could mark thousands or decimals."
+    raise NeedsArgumentError(f"{cause} Say if the decimal mark is '.' or ','", decimal=".")
 
 
 def spelling(label: object) -> str:

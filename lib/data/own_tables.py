@@ -12,18 +12,17 @@ import pandas as pd
 import xarray as xr
 
 from lib.data.files import rows_to_array
-from lib.data.settings import SETTINGS, Arguments, Settings, arguments_in, as_line
+from lib.data.settings import SETTINGS, Arguments, Settings, as_line
 from lib.data.sheets import Sheet, read_any, read_sheets
-from lib.data.spreadsheets.labels import kinds_in
+from lib.data.spreadsheets.labels import OF_MOTHERS, kinds_in
 from lib.data.spreadsheets.read import from_sheets
 from lib.data.spreadsheets.request import Request
 from lib.data.spreadsheets.totals import Table
 from lib.data.timing import years_off
 from lib.demography.arrays import SEXES
 from lib.demography.country import Country
-from lib.errors import InputError
+from lib.errors import InputError, NeedsArgumentError
 
-OF_MOTHERS = ("fertility", "births")
 _TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods")
 _DEATH_RATES, _CHILDREN = (0.0002, 0.3), (0.1, 15)  # far beyond any that has been recorded
 
@@ -48,9 +47,8 @@ class Source:
         try:
             return from_sheets(self.sheets, str(self), request)
         except InputError as error:
-            # The first line has the cause. Any arguments after it are those of every refusal.
-            examples = arguments_in(str(error).splitlines()[0]) or arguments_in(str(error))
-            examples.pop("kind", None)
+            place = {"where": {"age": "column A"}}
+            examples = error.example if isinstance(error, NeedsArgumentError) else place
             advice = f"For a folder, the arguments of read_table go in {SETTINGS}"
             end = "\n".join([", as in:", *self.lines(**examples)]) if examples else "."
             raise InputError(f"{error} {advice}{end}") from error
@@ -170,14 +168,12 @@ def _with_everyone(table: Table, kind: str, where: str, notes: list[str]) -> xr.
         known = values.sum("age")
         values = values * (1 + table.unknown / known.where(known > 0, 1))
         done.append("Those of unknown age are shared between the ages in proportion.")
-    if kind in OF_MOTHERS:
-        done = [note for note in done if note != "The sexes are not told apart."]
-    elif table.short and values.age[0] == 0:
+    if kind not in OF_MOTHERS and table.short and values.age[0] == 0:
         raise InputError(
             f"{where} ends at age {table.last_age:.0f}, but its totals hold more people. "
             "Add a last, open group, such as 90+."
         )
-    elif table.last_age < math.inf:
+    if kind not in OF_MOTHERS and table.last_age < math.inf:
         done.append(f"Its last age group, from {values.age[-1].item()}, is taken to be open.")
     notes += [f"{' and '.join(table.files)}: {note}" for note in done]
     return values

@@ -5,7 +5,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import fields
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -22,7 +21,6 @@ Arguments = dict[str, Any]
 
 _NAMES = [field.name for field in fields(Request)]
 _NUMBER = r"[1-9][0-9]{0,9}(\.0|e[0-9])?|0\.[0-9]+"  # 1000, 1e3 or 0.001, but not 1.000 or 01
-_ARGUMENT = r"""\b(\w+)=(\{.*?\}|\[.*?\]|'.*?'|".*?"|\d+)"""  # value='Oslo', or year=2020
 
 
 class Listed(NamedTuple):
@@ -132,21 +130,6 @@ def _entries(node: yaml.Node) -> dict[str, yaml.Node]:
             raise InputError(f"line {key.start_mark.line + 1} sets {key.value} a second time.")
         entries[key.value] = value
     return entries
-
-
-def arguments_in(message: str) -> Arguments:
-    """The first example of each argument in a message of `read_table`'s.
-
-    >>> arguments_in("Choose one, as in value='Oslo' or value='Bergen'.")
-    {'value': 'Oslo'}
-    """
-    found: Arguments = {}
-    for name, text in re.findall(_ARGUMENT, message):
-        with suppress(ValueError, SyntaxError, TypeError):
-            example = {name: ast.literal_eval(text)}
-            Request(**example)
-            found = example | found
-    return found
 
 
 def as_line(name: str, tables: list[Arguments]) -> str:

@@ -91,10 +91,11 @@ def read_sheets(
                 data = open_archive(data, path).read(member)
             sheets = workbook_cells(data, path, lambda title: wanted(_tidy(title)))
             return [Sheet(path, _tidy(title), _tidy_rows(cells)) for title, cells in sheets]
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # a damaged workbook fails as a zip file or as XML, in many ways
-        raise InputError(f"{path} is not an Excel workbook that can be read ({error}).") from error
+    except BaseException as error:  # damage shows in many ways; calamine's panic is no Exception
+        cause = str(error) if isinstance(error, Exception) else f"{error}; check its dates"
+        raise InputError(f"{path} is not an Excel workbook that can be read ({cause}).") from error
 
 
 def read_any(path: Path, words: Collection[str] = ()) -> list[Sheet]:

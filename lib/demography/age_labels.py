@@ -44,7 +44,7 @@ _FORMS: dict[str, Callable[..., Ages]] = {
     rf"{_N} ?(?:未満|미만)": lambda a: Ages(0, a - 1),
     rf"{_N} ?{_AND}{_YOUNGER}": lambda a: Ages(0, a),
     rf"(?:<=|le|up to|bis|fino a|- ) ?{_N}": lambda a: Ages(0, a),
-    rf"{_N} ?(?:\+|{_AND}{_ABOVE})": lambda a: Ages(a, math.inf),
+    rf"{_N} ?(?:\+|-?{_AND}{_ABOVE})": lambda a: Ages(a, math.inf),
     rf"(?:>=|ge|ab) ?{_N}": lambda a: Ages(a, math.inf),
     rf"{_N} ?-": lambda a: Ages(0, a) if a < 20 else Ages(a, math.inf),
     rf"(?:>|gt|{_ABOVE}(?: than| de)?|u(?:e)?ber) ?{_N}": lambda a: Ages(a, math.inf, True),
@@ -56,6 +56,8 @@ _WORDS = {
     "infant": Ages(0, 0),
     "infants": Ages(0, 0),
 }
+# The World Bank's codes for counts: "sp.pop.0004.fe", "sp.pop.80up.ma.in"
+_SERIES = r"^[a-z]{2}[._]pop[._](\d\d)(\d\d|up)[._](?:(fe)|ma)(?:[._]in)?$"
 
 
 @lru_cache(100_000, typed=True)
@@ -67,6 +69,7 @@ def normalise_label(cell: object) -> str:
         cell = int(cell)
     text = re.sub(r"^\[([^]]{2,}|\d)\]$", r"\1", str(cell).lower())
     text = re.sub(r"\[.*?\]|[*†‡¹²³⁴⁵⁶⁷⁸⁹]|\([^\W\u3000-\uffff]\)$|(?<= )\d\)$", "", text)
+    text = re.sub(_SERIES, r"population, \1-\2, \3male", text)
     text = re.sub(r"[\u2010-\u2014−]", "-", text.replace("≥", ">=").replace("≤", "<="))
     text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     text = unicodedata.normalize("NFC", text)

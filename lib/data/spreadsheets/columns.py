@@ -5,22 +5,19 @@ from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from lib.data.cells import is_number, is_value
+from lib.data.sheets import Row
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.headings import BLANK, Labels, are_ages, dims_named, labels_in
-from lib.data.spreadsheets.labels import (
-    ABOUT_THE_FILE,
-    DIMS,
-    TOTAL,
-    parse_date,
-)
+from lib.data.spreadsheets.labels import ABOUT_THE_FILE, DIMS, TOTAL, parse_date
 from lib.data.spreadsheets.request import Places
 from lib.demography.age_labels import ages_by_position, ages_within, normalise_label, parse_ages
-from lib.errors import NeedsArgumentError
+from lib.errors import InputError, NeedsArgumentError
 
 VALUES, OTHER, UNUSED = "value", "other", "unused"
 READERS: dict[str, Callable[[object], object]] = {
@@ -29,6 +26,7 @@ READERS: dict[str, Callable[[object], object]] = {
     "age": parse_ages,
 }
 _OF_BIRTH = r"birth|born|cohort|geburt|jahrgang|naissance|nacimiento"
+_GROUP = r"gr(ou|up)?p|band|class"  # "agegrp", "altersgruppe"
 _UPPER_END = r"(end|to|max|upper|high|bis)$"
 
 
@@ -67,6 +65,12 @@ class Column:
         counts = self.cells.value_counts()
         return 2 * sum(n for cell, n in counts.items() if is_value(cell)) >= counts.sum() > 0
 
+    @property
+    def is_of_ages(self) -> bool:
+        """Whether its labels are ages, used or not. Small counts and "< 5" may look like them."""
+        is_named = "age" in dims_named(self.name) and self.role != VALUES and are_ages(self.seen)
+        return self.share("age") >= 0.5 and (self.role == "age" or is_named or not self.is_numeric)
+
     def share(self, dim: str) -> float:
         """The share of its labels that could be of a dimension. A long column is sampled."""
         sample = self.seen[:: len(self.seen) // 1000 + 1]
@@ -85,12 +89,14 @@ def assign_roles(columns: list[Column], places: Places, sections: Labels, where:
     given = {*places.columns.values(), *places.rows.values()}
     for column in columns:
         unused = UNUSED if _is_of_other_years(column, columns) else ""
-        column.role = places.columns.get(column.place, unused)
+        column.role = places.columns.get(column.place, unused or OTHER * _is_id(column, columns))
     headed = [column for column in columns if _heads_values(column)]
     aged = [column for column in headed if parse_ages(column.name)]
     if len(aged) == 1 and are_ages(aged[0].seen):  # a heading such as AGE100
         headed.remove(aged[0])
     for dim in DIMS:
+        if len({tuple(c.cells) for c in columns if c.role == dim}) > 1:
+            raise InputError(f"{where} has several columns that where gives for {dim}. Give one.")
         free = [c for c in columns if not c.role and c.seen and c not in headed]
         rivals = sorted((c for c in free if _holds(c, dim)), key=lambda c: _rank(c, dim))
         if dim == "year" and dim not in given:
@@ -109,6 +115,19 @@ def assign_roles(columns: list[Column], places: Places, sections: Labels, where:
             column.role = VALUES
     for column in columns:
         column.role = column.role or OTHER
+
+
+def _is_id(column: Column, columns: list[Column]) -> bool:
+    """Whether a column only numbers the sexes or ages that another names, one for one."""
+    for dim in {"sex", "age"} & set(dims_named(column.name)):
+        for other in (
+            c for c in columns if dim in dims_named(c.name) and not labels.is_code(c.name)
+        ):
+            is_clear = not other.is_numeric and (not other.seen or other.share(dim) >= 0.5)
+            is_twin = column.is_numeric and column.cells.nunique() == other.cells.nunique()
+            if is_twin and (labels.is_code(column.name) or is_clear):
+                return True
+    return False
 
 
 def _heads_values(column: Column) -> bool:
@@ -144,6 +163,9 @@ def _holds(column: Column, dim: str) -> bool:
         return True  # codes, whose meaning the user is asked for
     if dim == "age" and sum(map(labels.is_worded_age, column.seen[:400])) > 3:
         return True  # among other things, perhaps
+    if dim == "age" and headed and parse_ages(0) not in (ages := [*map(parse_ages, column.seen)]):
+        numbers_groups = parse_ages(2) in ages and re.search(_GROUP, normalise_label(column.name))
+        headed = not (numbers_groups or labels.is_code(column.name)) or are_ages(column.seen)
     return column.share(dim) >= 0.5 and (headed or column.is_worded(dim))
 
 
@@ -152,13 +174,8 @@ def _rank(column: Column, dim: str) -> tuple[float, ...]:
     name = normalise_label(column.name)
     secondary = labels.is_code(name) or bool(re.search(_UPPER_END, name))
     detail = column.cells.nunique() if dim == "age" else dim in dims_named(name)
-    return (
-        column.share(dim) <= 0.5,
-        secondary,
-        -detail,
-        -column.share(dim),
-        not column.is_worded(dim),
-    )
+    share = column.share(dim)
+    return share <= 0.5, secondary, -detail, not column.is_worded(dim), -share
 
 
 def _is_of_other_years(column: Column, columns: list[Column]) -> bool:
@@ -188,11 +205,11 @@ def _check_same_years(rivals: list[Column], where: str) -> None:
         return [found.year if (found := parse_date(cell)) else None for cell in column.cells]
 
     for other in rivals[1:]:
-        if years(other) != years(rivals[0]):
-            raise NeedsArgumentError(
-                f"{where} has more than one column of years. Choose one, as in "
-                f"year={str(rivals[0].name)!r} or year={str(other.name)!r}."
-            )
+        is_its_id = labels.is_code(other.name) and not labels.is_code(rivals[0].name)
+        if years(other) != years(rivals[0]) and not is_its_id:
+            one, two = str(rivals[0].name), str(other.name)
+            cause = f"{where} has more than one column of years: {one!r} and {two!r}."
+            raise NeedsArgumentError(f"{cause} Choose one", year=one)
 
 
 def _guess(free: list[Column], columns: list[Column], dim: str) -> list[Column]:
@@ -232,6 +249,20 @@ def _is_of_codes(column: Column) -> bool:
         return labels.is_code(column.name)
     counted = [normalise_label(cell) for cell in column.cells]
     return any(counted == [str(n + first) for n in range(len(counted))] for first in (0, 1))
+
+
+def side_table(columns: list[Column], headings: list[Row]) -> int:
+    """Where a second table starts, or 0: past a gap that no heading spans, or at other ages."""
+    values = [column.place for column in columns if column.role == VALUES] or [0]
+    ages = {c: c.cells.map(parse_ages).dropna().str[0] for c in columns if c.is_of_ages}
+    first = next(iter(ages.values()), pd.Series())
+    for before, column in pairwise(c for c in columns if values[0] <= c.place <= values[-1]):
+        spans = [max(row) >= column.place for row in headings if min(row) <= before.place]
+        is_apart = column.place > before.place + 1 and spans and not any(spans)
+        own = ages.get(column, first)  # if they all follow the first table's, it only goes on
+        if is_apart or (own.min() <= first.max() and (own - first).any()):
+            return column.place
+    return 0
 
 
 BESIDE = "beside:"  # starts the name of a column of other labels, such as regions

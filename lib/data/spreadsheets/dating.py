@@ -37,6 +37,12 @@ _ANOTHER_DAY = (  # "based on the census of 9 May", "age on 31 December", "bound
     r"(\b(based on|basis|grundlage|(?<!mean )years? end(ed|ing))|(^|[,(;] ?)age \(?(on|at)).*"
     r"|\b(boundaries|division into|gebietsstand)[^,;)]*"
 )
+# A table's code may look like a year: "tbl-1900", "t1900", "1900k", "ab-7-1900"
+_CODE = r"tbl\W\d{4}|(?<![a-z])(?!pop|mid)[a-z]{1,3}\d{4}|[a-z]-?\d+-\d{4}"
+_CODE += r"|\d{4}(?!p\b(?!-)|pop|q)[a-z]{1,3}(?![a-z])"
+_STAMP = r"\d{4}\W(?!01.01)\d+|\d\d\W\d{4}"  # in a name: "2024_03_15", "12411-2001"
+_NO_DAY = "No day was found, so a count of people is taken to be of 1 January. "
+_NO_DAY += 'If it is of another, give that, as in day="07-01" or day="12-31".'
 _AT_START, _AT_END = r"first day|beginning|start|primo|den 1\.", r"\bend\b|last day|as at"
 
 
@@ -55,17 +61,15 @@ def with_years(rows: pd.DataFrame, given: int | str | None, margins: Margins) ->
     if given is None:
         for label in (x for name in extras(rows) for x in rows[name].unique()[:3]):
             if re.fullmatch(r"(19|20)\d\d ?[-/] ?(\d\d){1,2}", normalise_label(label)):
-                raise NeedsArgumentError(
-                    f"{where} has periods such as {label!r}, which are not calendar years. To "
-                    f"read each as one, say which, as in labels={{{label!r}: {label[:4]}}}."
-                )
-        if not (titled := titled or next(filter(None, map(_only_year, zip(margins.names))), None)):
-            raise NeedsArgumentError(
-                f"{where} does not say what calendar year it is for. Give the year of a table that "
-                "has only one, as in year=2020."
-            )
+                cause = f"{where} has periods such as {label!r}, which are not calendar years."
+                raise NeedsArgumentError(f"{cause} Give each one", labels={label: int(label[:4])})
+        named = (_only_year([re.sub(_STAMP, " ", normalise_label(x))]) for x in margins.names)
+        source = "title" if titled else "name of the sheet or the file"
+        if not (titled := titled or next(filter(None, named), None)):
+            cause = f"{where} does not say what calendar year it is for."
+            raise NeedsArgumentError(f"{cause} If it has only one, give that", year=2020)
         given = titled.year
-        margins.notes.append(f"The title gives the year: {given}.")
+        margins.notes.append(f"The {source} gives the year: {given}.")
     return rows.assign(year=int(given), day=None)
 
 
@@ -81,10 +85,13 @@ def dated(
         _check_yearly(rows, [*own, *margins.titles], margins)
         margins.notes += [f"The day is not used, since the table is of {kind}."] * bool(given)
         return rows, None
+    words = normalise_label(" ".join(margins.titles + margins.names)).replace("mother", "births")
+    named = set() if kind else set(kinds_in(words))
     counts, day = _with_dates(rows, given, own, margins)
+    if counts["day"].isna().any() and (not named or "population" in named):
+        margins.notes.append(_NO_DAY)
     moved = YEAR_END in set(rows["day"]) or counts["year"].min() > rows["year"].min()
-    events = {"births", "deaths"} & set(kinds_in(" ".join(margins.titles + margins.names)))
-    if moved and not given and kind is None and events:
+    if moved and not given and named & {"births", "deaths"}:
         raise NeedsArgumentError(
             f"{margins.where} is dated 31 December, which for a population is the next year's "
             '1 January. Say what it holds, as in kind="population" or kind="deaths".'
@@ -108,8 +115,6 @@ def _with_dates(
         given = _exact(given, None, "", margins)
         wanted = days.isin([given]) if given in meant.values() else days.notna()
         rows, days = rows[wanted], days[wanted].map(lambda _: given)
-    if days.isna().any():
-        notes.append("No day was found, so a count of people is taken to be of 1 January.")
     if (late := days.isin([YEAR_END])).any():
         rows = rows.assign(year=rows["year"] + late)
         days = days.map(lambda x: NEW_YEAR if x == YEAR_END else x)
@@ -124,7 +129,7 @@ def _with_dates(
         rows, years = rows[days.isin([best])], {best: 0}
     if _has_repeats(rows):
         _several_days(years, where)
-    return rows, next(iter(set(years) - {NEW_YEAR}), None)
+    return rows.assign(day=days), next(iter(set(years) - {NEW_YEAR}), None)
 
 
 def _own_days(rows: pd.DataFrame) -> list[Day | None]:
@@ -142,10 +147,8 @@ def _day_in(text: str) -> Day | None:
 
 def _several_days(days: Iterable[Day], where: str) -> NoReturn:
     shown = ["{:02}-{:02}".format(*day) for day in days]
-    raise NeedsArgumentError(
-        f"{where} has counts for several days of the year: {some(shown)}. "
-        f"Choose one, as in day={shown[0]!r}."
-    )
+    cause = f"{where} has counts for several days of the year: {some(shown)}."
+    raise NeedsArgumentError(f"{cause} Choose one", day=shown[0])
 
 
 def _exact(day: Day | None, given: Day | None, text: str, margins: Margins) -> Day | None:
@@ -157,18 +160,15 @@ def _exact(day: Day | None, given: Day | None, text: str, margins: Margins) -> D
     if day == MEAN:
         words, end = other_year(text) or ("", 12)
         if end not in (6, 12):
-            raise NeedsArgumentError(
-                f"{where} has means over years ({words}) with no day. Give day=."
-            )
+            cause = f"{where} has means over years ({words}) with no day."
+            raise NeedsArgumentError(f"{cause} Give their middle", day="10-01")
         notes.append("A mean over a year is taken as the count in the middle of that year.")
         return MID_YEAR if end == 12 else NEW_YEAR
     if date == QUARTER:
         at_start = given[1] == 1 if given else re.search(_AT_START, text)
         if not (at_start or given or re.search(_AT_END, text)):
-            raise NeedsArgumentError(
-                f"{where} is by quarter, and does not say whether it counts at their start or end. "
-                'Choose a day, as in day="01-01" or day="12-31".'
-            )
+            cause = f"{where} is by quarter, and does not say if it counts at their start or end."
+            raise NeedsArgumentError(f"{cause} Choose a day, such as 01-01 or 12-31", day="01-01")
         return (month - 2, 1) if at_start else last_day(month)
     # The Australian Bureau of Statistics writes the first of a month for its last day.
     if date == MONTH or "collection month" in text:
@@ -233,7 +233,7 @@ def _of_the_data(texts: Iterable[str]) -> list[str]:
 
 
 def _only_year(texts: Iterable[str]) -> When | None:
-    texts = [re.sub(r"\b(based on|basis|grundlage).*", "", text) for text in _of_the_data(texts)]
+    texts = [re.sub(rf"\b(based on|basis|grundlage).*|{_CODE}", "", x) for x in _of_the_data(texts)]
     years = {found.year for text in texts if (found := when_within(text)[0])}
     return When(years.pop()) if len(years) == 1 else None
 

@@ -8,12 +8,7 @@ from typing import Any
 
 from lib.data.sheets import Row
 from lib.data.spreadsheets import labels
-from lib.data.spreadsheets.labels import (
-    DIMS,
-    day_within,
-    parse_date,
-    when_within,
-)
+from lib.data.spreadsheets.labels import DIMS, day_within, parse_date, when_within
 from lib.demography.age_labels import ages_by_position, ages_within, normalise_label, parse_ages
 
 OVER = "over:"  # starts the name of the other words in one row of headings, such as "deaths"

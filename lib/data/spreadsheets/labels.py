@@ -37,12 +37,14 @@ _SEXES = {
 }
 _LETTERS = {"f": "female", "w": "female", "k": "female", "h": "male", "m": "m", "v": "v"}
 _CODES = r"(.* )?(codes?|id|index|no\.?|nr\.?|decimals|coordinate|mult|flags?|status|footnotes?)"
-_JOINED_CODES = r"(loc|var|geo|row|loctype|parent)id|\w*(code|span)|sortorder|unnamed.*"
+_JOINED_CODES = r"(loc|var|geo|row|loctype|parent)id|\w*(code|span)|sort ?order|unnamed.*"
+_JOINED_CODES += r"|(age\w*|sex|gender|year|time)(id|cd|key)|(id|cod|code|codigo) .*"  # "ID Age"
 
 
 def is_code(heading: object) -> bool:
     """Whether a heading is that of codes or flags, which may look like counts."""
-    return bool(re.fullmatch(f"{_CODES}|{_JOINED_CODES}", normalise_label(heading)))
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading))  # "PlaceId"
+    return bool(re.fullmatch(f"{_CODES}|{_JOINED_CODES}", normalise_label(words)))
 
 
 @lru_cache(100_000, typed=True)
@@ -249,7 +251,7 @@ KINDS = {
     "population": r"\bpop|bevo(e)?lk|einwohner|poblacion|habitant|befolkning|folkmangd|folketal"
     r"|人口|인구",
 }
-RATE_KINDS = ("fertility", "mortality")
+RATE_KINDS, OF_MOTHERS = ("fertility", "mortality"), ("fertility", "births")
 _RATES = r"\brates?\b|\btaux\b|\btasas?\b|ziffer|\b(per|pour|por|je) (1|thousand|mil|woman|femme)"
 _SHARE = r"%|per ?cent|\b(share|ratio)s?\b|anteil|prozent|pourcent|porcent|proportion|^pc$"
 _NO_UNIT = r"\b(per|pour|por|je|cent|nearest|rounded to|arrondis? aux?|hundreds of|tens of) \S+"

@@ -5,8 +5,9 @@ headings. A label can be in a column, over a column, or on a line of its own abo
 """
 
 import re
+import sys
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 import pandas as pd
@@ -22,13 +23,14 @@ from lib.data.spreadsheets.columns import (
     Column,
     assign_roles,
     row_labels,
+    side_table,
     with_inner_labels,
 )
 from lib.data.spreadsheets.headings import OVER, Labels, column_labels, dims_named, labels_in
 from lib.data.spreadsheets.labels import DIMS, day_within, is_worded_age, parse_date
 from lib.data.spreadsheets.request import NoTableError, Places, Request
-from lib.demography.age_labels import normalise_label, parse_ages
-from lib.errors import InputError
+from lib.demography.age_labels import OLDEST, normalise_label, parse_ages
+from lib.errors import InputError, NeedsArgumentError
 
 Rows = dict[int, Row]
 _TOP = 30  # the headings come within this many rows
@@ -100,7 +102,7 @@ def _cuts(row: Row, below: list[Row]) -> list[int]:
 
 def _has_ages(column: int, rows: list[Row]) -> bool:
     starts = [group.first for row in rows if column in row and (group := parse_ages(row[column]))]
-    return len(set(starts)) > 1 and starts == sorted(starts)
+    return len(set(starts)) > 1 and starts[1:] == sorted(starts[1:])  # a row may number them
 
 
 def _panel(rows: Rows, start: int, stop: int, headings: int) -> Rows:
@@ -118,6 +120,7 @@ SECTION = "section"  # a line over some rows that is no year or sex, such as a r
 _LONGEST_SECTION = 80
 _FOOTNOTE = r"(notes?|sources?|quelle|fuente)\b|\(?\w\)|\d "
 _DESCRIPTION = r"units?|series (type|start|end|id)|data type|frequency|collection month|no\. obs"
+_COLUMN_NUMBER = r"[-(]?(?:(\d\d?)(?:\.0)?|[a-d\u0430-\u0433])\)?(?: ?=.*)?"  # "B", "(3)=(1)+(2)"
 _UNIT = r"1[ .,]?000|'000"
 
 
@@ -128,6 +131,7 @@ class Block:
     headings: dict[int, Row] = field(default_factory=dict)
     sections: Labels = field(default_factory=dict)
     rows: dict[int, Row] = field(default_factory=dict)
+    named: dict[int, str] = field(default_factory=dict)  # what `where` says that headings hold
 
 
 @dataclass
@@ -153,8 +157,10 @@ def _blocks(rows: Rows, places: Places, margins: Margins) -> list[Block]:
     widths = Counter(max(rows[n]) for n in data)
     usual = max(widths, key=widths.__getitem__, default=0)
     preamble = _preamble(rows, min((n for n in data if max(rows[n]) >= usual), default=0))
-    blocks, block, inherited = list[Block](), Block(), False
+    blocks, block, inherited = list[Block](), Block(named=places.rows), False
     for n, row in rows.items():
+        if not (block.rows or inherited or n in places.rows) and _numbers_columns(rows, n, block):
+            continue
         # Above the table, a short row with a number in it is a note, such as "Table, 12".
         is_note = n in preamble or (not blocks and not block.headings and max(row) < usual)
         if (n in data and not is_note) or _is_lone_age(row, block, rows.get(n + 1, {})):
@@ -163,11 +169,15 @@ def _blocks(rows: Rows, places: Places, margins: Margins) -> list[Block]:
             block.rows[n] = row
             continue
         if block.rows:
-            block, inherited = Block(block.headings, dict(block.sections)), True
-        if n in places.rows or (n not in data and n not in preamble and _is_of_the_grid(row)):
+            block, inherited = replace(block, sections=dict(block.sections), rows={}), True
+        # Under the headings of the numbers, a row may head only the labels, at either side.
+        _, *below = next((rows[m] for m in range(n, n + 9) if m in data), row).items()
+        is_subheading = inherited and not any(c in row and is_value(x) for c, x in below)
+        is_heading = n not in data and n not in preamble and _is_of_the_grid(row)
+        if n in places.rows or (is_heading and not is_subheading):
             block.headings, inherited = ({} if inherited else block.headings) | {n: row}, False
             continue
-        if len(row) == 1:
+        if len(row) == 1 or is_heading:
             block.sections |= _section(row[min(row)], bool(blocks), "age" in block.sections)
         block.sections |= _setting(row, n in preamble)
         if not blocks:
@@ -180,6 +190,21 @@ def _blocks(rows: Rows, places: Places, margins: Margins) -> list[Block]:
         for each in blocks:
             del each.sections["year"]
     return blocks
+
+
+def _numbers_columns(rows: Rows, n: int, block: Block) -> bool:
+    """Whether a row, such as "A, 1, 2", only numbers columns that the headings tell apart."""
+    cells = {c: re.fullmatch(_COLUMN_NUMBER, str(x), re.I) for c, x in rows[n].items()}
+    numbers = {c: int(match[1]) for c, match in cells.items() if match and match[1]}
+    above = {c: [row.get(c) for row in block.headings.values()] for c in numbers}
+    run = [numbers[b] in (numbers[a] + 1, 1) and above[a] != above[b] for a, b in pairwise(above)]
+    if not (run and all([*run, *cells.values(), *map(any, above.values()), 1 in numbers.values()])):
+        return False
+    # "0, 1, 2" may be an age and two small counts. Then the next age follows it.
+    ages = next((c for c in numbers if any("age" in dims_named(x) for x in above[c])), 0)
+    below = (parse_ages(rows.get(n + step, {}).get(ages)) for step in (1, 2, 3))
+    own, following = numbers.get(ages), next((x.first for x in below if x), OLDEST)
+    return own is None or not own < following <= (5 if own else OLDEST)
 
 
 def _preamble(rows: Rows, start: int) -> set[int]:
@@ -354,20 +379,52 @@ def long_table(sheet: Sheet, request: Request, margins: Margins) -> pd.DataFrame
     parts: list[pd.DataFrame] = []
     rows = _with_dates(_with_row_names(_unpacked(request.translated(sheet).rows)))
     places, largest = request.places(rows, sheet), 0
+    unused = {f"row {n}": role for n, role in places.rows.items()}
+    unused |= {_column(place): role for place, role in places.columns.items()}
     for panel in [rows] if places.columns else _panels(rows):
-        for number, block in enumerate(_blocks(panel, places, margins)):
+        blocks = _blocks(_one_table(panel, places, margins), places, margins)
+        for number, block in enumerate(blocks):
             columns = _columns(block)
             assign_roles(columns, places, block.sections, str(sheet))
             if len(block.rows) > largest:
                 margins.understood, largest = _understood(block, columns), len(block.rows)
             if number == 0:
                 margins.titles += _titles_among_headings(block, columns)
-            if (part := _long(block, columns, places, margins)) is not None:
+            if (part := _long(block, columns, margins)) is not None:
                 _check_widths(sheet, block, columns)
                 parts.append(part)
+                used = [f"row {n}" for n in _heading_rows(block, columns)]
+                used += [_column(c.place) for c in columns if c.cells.notna().any()]
+                unused = {place: role for place, role in unused.items() if place not in used}
     if not parts:
         raise NoTableError(f"{sheet} has no numbers by age that could be found.")
+    if ignored := " and no ".join(f"{role} in {place}" for place, role in unused.items()):
+        raise NoTableError(f"{sheet} has no {ignored} for its numbers by age. Check `where`.")
     return pd.concat(parts, ignore_index=True)
+
+
+def _column(place: int) -> str:
+    return f"column {get_column_letter(place + 1)}"
+
+
+def _one_table(rows: Rows, places: Places, margins: Margins) -> Rows:
+    """The rows without another table at the side, such as someone's own sums."""
+    blocks = _blocks(dict(islice(rows.items(), 2 * _TOP)), places, Margins("", []))
+    block = max(blocks, key=lambda each: len(each.rows), default=Block())
+    of_labels = {place: role for place, role in places.columns.items() if role != VALUES}
+    assign_roles(columns := _columns(block), replace(places, columns=of_labels), {}, margins.where)
+    edge = side_table(columns, list(block.headings.values()))
+    sides = {place >= edge for place in places.columns}
+    if not edge or len(sides) > 1:
+        return rows
+    ages = {_column(c.place): c.place >= edge for c in columns if c.is_of_ages}
+    if not sides and any(ages.values()):
+        cause = f"{margins.where} has tables side by side, with ages in {' and '.join(ages)}."
+        raise NeedsArgumentError(f"{cause} Choose one", where={"age": next(iter(ages))})
+    right, top = True in sides, min(block.headings, default=0)
+    margins.notes.append(f"All {'before' if right else 'from'} {_column(edge)} is left out.")
+    kept = {n: {c: x for c, x in rows[n].items() if n < top or (c >= edge) == right} for n in rows}
+    return {n: row for n, row in kept.items() if row}
 
 
 def _understood(block: Block, columns: list[Column]) -> str:
@@ -407,9 +464,10 @@ def _columns(block: Block) -> list[Column]:
 
 
 def _heading_rows(block: Block, columns: list[Column]) -> Rows:
-    first = min((column.place for column in columns if column.role == VALUES), default=0)
-    over_values = [(n, row) for n, row in block.headings.items() if max(row) >= first]
-    return dict(over_values[-_MOST_LEVELS:])
+    """The lowest rows of headings over the values, and any above those that `where` names."""
+    at = [column.place for column in columns if column.role == VALUES] or [0, sys.maxsize]
+    over = [n for n, row in block.headings.items() if any(at[0] <= c <= at[-1] for c in row)]
+    return {n: block.headings[n] for n in over if n in over[-_MOST_LEVELS:] or n in block.named}
 
 
 def _titles_among_headings(block: Block, columns: list[Column]) -> list[str]:
@@ -427,17 +485,14 @@ def _titles_among_headings(block: Block, columns: list[Column]) -> list[str]:
     return titles
 
 
-def _long(
-    block: Block, columns: list[Column], places: Places, margins: Margins
-) -> pd.DataFrame | None:
+def _long(block: Block, columns: list[Column], margins: Margins) -> pd.DataFrame | None:
     """A block's part of the long table, if it is by age."""
     values = {column.place: column for column in columns if column.role == VALUES}
     if not values:
         return None
     rows = row_labels(columns)
-    headings = column_labels(
-        _heading_rows(block, columns), list(values), "age" not in rows, places.rows
-    )
+    levels = _heading_rows(block, columns)
+    headings = column_labels(levels, list(values), "age" not in rows, block.named)
     # Where some columns are headed by years, sexes or ages, the others are not part of the table.
     aged = [found for found in headings.values() if "age" in found] or headings.values()
     across = {dim for found in aged for dim in DIMS if dim in found} - set(rows)
@@ -453,7 +508,7 @@ def _long(
         given = {
             name: pd.Series([label] * len(rows), rows.index, object)
             for name, label in (block.sections | found).items()
-            if name not in rows
+            if name not in rows or name in map(block.named.get, levels)
         }
         parts.append(rows.assign(**given, row=rows.index, column=place, cell=values[place].cells))
     return pd.concat(parts) if parts else None

@@ -145,10 +145,8 @@ def _of_one_table(
         keys = [dim for dim in ("year", "sex", "age") if dim in parts[0].rows]
         if not pd.concat([x.rows[keys].drop_duplicates() for x in parts]).duplicated().any():
             return parts
-    raise NeedsArgumentError(
-        f"{where} has several tables: {some(names)}. Choose one, as in sheet={names[0]!r}, "
-        "or list those that make up one table."
-    )
+    advice = "Choose one, or list those that make up one table"
+    raise NeedsArgumentError(f"{where} has several tables: {some(names)}. {advice}", sheet=names[0])
 
 
 @contextmanager
@@ -159,13 +157,12 @@ def _explained(margins: Margins) -> Iterator[None]:
     except InputError as error:
         if not margins.understood:
             raise
-        message = f"{error}\nIt was read as: {margins.understood}."
-        if not isinstance(error, NeedsArgumentError):
-            message += (
-                ' If that is wrong, say where things are, as in where={"age": "column A"}, '
-                'or what its words mean, as in labels={"Muži": "male"}.'
-            )
-        raise type(error)(message) from None
+        advice = (
+            ' If that is wrong, say where things are, as in where={"age": "column A"}, '
+            'or what its words mean, as in labels={"Muži": "male"}.'
+        ) * (not isinstance(error, NeedsArgumentError))
+        error.args = (f"{error}\nIt was read as: {margins.understood}.{advice}",)
+        raise
 
 
 def _read_sheet(sheet: Sheet, request: Request) -> _Part:
@@ -183,13 +180,15 @@ def _read_sheet(sheet: Sheet, request: Request) -> _Part:
             raise NoTableError(f"{where} has no numbers by age, but only {found}.")
         rows = selection.with_sexes(rows, request.sex, margins)
         rows = dating.with_years(rows, request.year, margins)
-        rows = selection.narrow(rows, request.kind, where, notes)
+        rows = selection.narrow(rows, request.kind, margins)
 
         # The labels of the chosen numbers say more about them than a title or a file's name does.
         own = selection.shared_labels(rows)
         sources = [[*own.values(), *request.wanted], margins.titles, *([x] for x in margins.names)]
         headed = [label for name, label in own.items() if name.startswith(OVER)]
         rows = selection.with_titled_sex(rows, request.sex, [headed, *sources[1:]], notes)
+        if "sex" not in rows and request.kind not in labels.OF_MOTHERS:
+            notes.append("The sexes are not told apart.")
         _check_kind(request.kind, headed, where)
         kind = request.kind or _kind_in(sources)
         rates = kind in RATE_KINDS or any(map(is_rate, own.values()))
@@ -220,13 +219,13 @@ def _joined(parts: list[_Part], where: str) -> Table:
             table, used = tabulate(rows, first.rates, where, notes)
         except InputError as error:
             odd = first.strays.loc[[not is_summary(label) for label in first.strays["label"]]]
-            if odd.empty or "lacks year" in str(error):
-                raise
-            row, label = odd[["row", "label"]].iloc[0]
-            raise type(error)(f"{error} Row {row} has {label!r} where an age should be.") from None
+            if len(odd) and "year" not in getattr(error, "example", ()):
+                row, label = odd[["row", "label"]].iloc[0]
+                error.args = (f"{error} Row {row} has {label!r} where an age should be.",)
+            raise
         table = replace(table, kind=first.kind, day=first.day)
-        if first.shares and not first.rates:
-            _check_counts(table, where)
+        if not first.rates:
+            _check_counts(table, first.shares, where)
         left: dict[str, list[str]] = {}
         for number, part in enumerate(parts):
             notes += _strays(part, table)
@@ -263,11 +262,15 @@ def _check_kind(kind: str | None, headings: list[str], where: str) -> None:
         )
 
 
-def _check_counts(table: Table, where: str) -> None:
-    """Refuse percentages, which add up to 100 for each sex or for both."""
+def _check_counts(table: Table, shares: bool, where: str) -> None:
+    """Refuse percentages, which add up to 100, and an age that is the total of all the rest."""
     sums = table.values.sum("age")
+    is_total = (abs(2 * table.values - sums) < sums / 1000).all(sums.dims)
+    if is_total.size > 5 and is_total.any():
+        cause = f"{where} has as many at age {is_total.idxmax():.0f} as at all other ages together."
+        raise NeedsArgumentError(f"{cause} Say what its codes mean", labels={0: "total"})
     each, both = sums, sums.sum([dim for dim in sums.dims if dim != "year"])
-    if any((abs(x - 100) < 1).all() for x in (each, both)):
+    if shares and any((abs(x - 100) < 1).all() for x in (each, both)):
         raise InputError(f"{where} holds percentages. Save the numbers of people.")
 
 
@@ -278,7 +281,7 @@ def _strays(part: _Part, table: Table) -> list[str]:
     """
     first, last, added = table.values.age[0], table.last_age, table.values.sum().item()
     unnamed = table.kind is None and first >= 10 and last < 55  # only mothers have these ages alone
-    of_births = table.kind in ("births", "fertility") or unnamed
+    of_births = table.kind in labels.OF_MOTHERS or unnamed
     of_mothers = of_births and first <= 15 and last >= 49
     sums = part.strays.groupby("label", sort=False).agg({"row": "first", "value": "sum"})
     # Where the sexes' total is there too, a total of the ages counts everyone twice.

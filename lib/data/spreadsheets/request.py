@@ -58,8 +58,10 @@ class Request:
             check_choice("decimal mark", self.decimal, ".,")
         if self.unit is not None:
             check_number("unit", self.unit, 1e-9)
-        for role in self.where or {}:
+        for role, given in (self.where or {}).items():
             check_choice("key of where", role, (*DIMS, "value"))
+            if not _listed(given):
+                raise InputError(f'where gives no place for {role}, such as "column B".')
         for theirs, ours in (self.labels or {}).items():
             check_type(f"The meaning of {theirs!r} in labels", ours, str | int, "a word or an age")
         _ = self.month_and_day
@@ -144,7 +146,7 @@ class Request:
         """The columns and rows that `where` names, or that `year` gives the heading of."""
         named = {"year": self.year} if isinstance(self.year, str) else {}
         found = Places()
-        for role, given in (named | dict(self.where or {})).items():
+        for role, given in (*named.items(), *(self.where or {}).items()):
             for place in _listed(given):
                 text = f"column {place}" if isinstance(place, int) else str(place).strip()
                 if match := re.fullmatch(r"row (\d+)", text, re.I):
@@ -153,7 +155,7 @@ class Request:
                     found.rows[int(match[1])], top = role, int(match[1])
                 else:
                     columns, top = self._columns(text, rows, sheet)
-                    if taken := [found.columns[c] for c in columns if c in found.columns]:
+                    if taken := [x for c in columns if (x := found.columns.get(c, role)) != role]:
                         raise InputError(f"where gives {place!r} for {taken[0]} and for {role}.")
                     found.columns |= dict.fromkeys(columns, role)
                 found.top = max(found.top, top)

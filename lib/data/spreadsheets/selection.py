@@ -1,12 +1,13 @@
 """From labels as they were written to one value for each year, sex and age."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from lib.data.cells import bare, is_number, parse_number, spelling, spelt_once
+from lib.data.sheets import row_numbers
 from lib.data.spreadsheets import labels
 from lib.data.spreadsheets.columns import BESIDE
 from lib.data.spreadsheets.headings import BLANK, OVER
@@ -80,7 +81,6 @@ def with_titled_sex(
         if titled := labels.sex_within(" ".join(texts))[0]:
             notes.append(f"The title gives the sex: {titled}.")
             return rows.assign(sex=titled)
-    notes.append("The sexes are not told apart.")
     return rows
 
 
@@ -99,10 +99,8 @@ def _meanings(rows: pd.DataFrame, given: Mapping[Any, str], where: str) -> dict[
     written = rows["sex"].dropna().unique() if "sex" in rows else []
     unexplained = set(map(normalise_label, written)) - set(codes)
     if "v" in unexplained:
-        raise NeedsArgumentError(
-            f"{where} marks a sex with V, which is male in Spanish and female in Dutch. "
-            'Say which, as in sex={"V": "male", "M": "female"}.'
-        )
+        cause = f"{where} marks a sex with V, which is male in Spanish and female in Dutch."
+        raise NeedsArgumentError(f"{cause} Say which", sex={"V": "male", "M": "female"})
     letters = {"m": "female" if "h" in unexplained else "male"}  # a man, or una mujer
     meant: dict[Any, str] = {}
     for x in written:
@@ -115,8 +113,8 @@ def _meanings(rows: pd.DataFrame, given: Mapping[Any, str], where: str) -> dict[
         if not set(SEXES) <= set(meant.values()) or 2 * uses[label] < max(uses):
             row = rows["row"][rows["sex"] == label].iloc[0]
             raise NeedsArgumentError(
-                f"{where} row {row}, has {label!r} for a sex. Say what each of {some(written)} "
-                'means, as in sex={1: "male", 2: "female", 0: "total"}.'
+                f"{where} row {row}, has {label!r} for a sex. Say what {some(written)} mean",
+                sex={1: "male", 2: "female", 0: "total"},
             )
         meant[label] = TOTAL
     return meant
@@ -127,6 +125,7 @@ _VALUE = (
 )
 _ALL = r"total[est]?|totaal|tot|all|alle|insgesamt|zusammen|gesamt|ensemble|todos|todas|i alt|whole"
 _OF_EVERYONE = r"na[ct]ional|population|persons|residents|country|both|grand"
+_KEYS = ("year", "day", "sex", "age")
 # Columns in which a change of label makes the numbers no longer one series.
 _ONE_SERIES = r"region|country|geo|(ref )?area|state|location|unit|unit mult|scalar factor"
 
@@ -153,15 +152,22 @@ def _is_called(option: str, name: str, label: str) -> bool:
     return spelling(normalise_label(label)) in [spelling(normalise_label(x)) for x in forms]
 
 
-def narrow(rows: pd.DataFrame, kind: str | None, where: str, notes: list[str]) -> pd.DataFrame:
+def narrow(rows: pd.DataFrame, kind: str | None, margins: Margins) -> pd.DataFrame:
     """The rows that are plainly meant, so that no year, sex and age is there twice."""
+    where, notes = margins.where, margins.notes
+    again = rows.drop(columns="row").duplicated()
+    if again.any() and rows["cell"].nunique() > 1:  # a list of events has a 1 in every row
+        notes.append(f"What is repeated exactly is read once: {row_numbers(rows['row'][again])}.")
+        rows = rows[~again]
     while varying := _varying(rows, where):
-        obvious = {name: _obvious(list(rows[name].unique()), name, kind) for name in varying}
+        words = " ; ".join([*margins.titles, *margins.names, *shared_labels(rows).values()])
+        rates = is_rate(words) or not set(RATE_KINDS).isdisjoint([kind, *kinds_in(words)])
+        obvious = {name: _obvious(rows, name, kind, rates) for name in varying}
         if not any(obvious.values()):
             obvious = {name: _sum_of_others(rows, name) for name in varying}
         name = next((name for name in varying if obvious[name] is not None), None)
         if name is None:
-            raise _several(rows, min(varying, key=lambda x: _awkwardness(rows, x)), where)
+            raise _several(rows, varying, where)
         others = some(rows[name][rows[name] != obvious[name]])
         notes.append(f"Of its {_called(name)}, only {obvious[name]!r} is read, and not {others}.")
         rows = rows[rows[name] == obvious[name]]
@@ -177,7 +183,7 @@ def shared_labels(rows: pd.DataFrame) -> dict[str, str]:
 
 def _varying(rows: pd.DataFrame, where: str) -> list[str]:
     """The columns of labels among which a choice must still be made."""
-    keys = [dim for dim in ("year", "day", "sex", "age") if dim in rows]
+    keys = [dim for dim in _KEYS if dim in rows]
     if (aged := rows[has_age(rows)]).empty:
         aged = rows.drop_duplicates(["column", "label", *extras(rows)])
     twice = aged[aged.duplicated(keys, keep=False)]
@@ -193,43 +199,65 @@ def _varying(rows: pd.DataFrame, where: str) -> list[str]:
     return varying
 
 
-def _obvious(options: list[str], name: str, kind: str | None) -> str | None:
+def _obvious(rows: pd.DataFrame, name: str, kind: str | None, rates: bool) -> str | None:
     """The one label that is plainly meant: the only count, or the total of the others."""
+    options = list(rows[name].unique())
     counts = [x for x in options if not is_share(x)]
     if kind is not None and kind not in RATE_KINDS:
         counts = [x for x in counts if not is_rate(x)]
     subjects = {tuple(kinds_in(x)) for x in counts} - {()}
-    tests: list[Callable[[str], object]] = [lambda x: True, lambda x: kind in kinds_in(x)]
-    if name.startswith(OVER) and not subjects:
-        tests.append(lambda x: re.fullmatch(_VALUE, normalise_label(x)))
+    wholes = [x for x in counts if _is_whole(x, _heading(name))]
+    false = {x for x in wholes if not rates and not _holds_the_others(rows, name, x)}
+    choices = [counts, [x for x in counts if kind in kinds_in(x)]]
+    has_headed_rival = BLANK in options and f"{OVER}2" in rows  # its heading is in another row
+    if name.startswith(OVER) and not subjects and not has_headed_rival:
+        choices.append([x for x in counts if re.fullmatch(_VALUE, normalise_label(x))])
     if len(subjects) < 2 and BLANK not in options:
-        tests.append(lambda x: _is_whole(x, _heading(name)))
-    for test in tests:
-        if len(found := list(filter(test, counts))) == 1:
-            return found[0]
-    return None
+        choices.append(wholes)
+    choices[2:] = filter(false.isdisjoint, choices[2:])
+    return next((found[0] for found in choices if len(found) == 1), None)
+
+
+def _sums(rows: pd.DataFrame, name: str) -> Iterator[pd.DataFrame]:
+    """The numbers by year and age, with a column for each label: once for each decimal mark."""
+    aged = rows[has_age(rows)]
+    for mark in ".,":
+        values = aged["cell"].map({x: parse_number(bare(x), mark) for x in aged["cell"].unique()})
+        cells = values.astype(float).groupby([aged["year"], aged["age"], aged[name]])
+        yield cells.sum(min_count=1).unstack()
+
+
+def _holds_the_others(rows: pd.DataFrame, name: str, label: str) -> bool:
+    """Whether the others fit in a label's numbers or, if they overlap, some add up to them."""
+    for sums in _sums(rows, name):
+        whole = sums.get(label, pd.Series(index=sums.index, dtype=float))
+        parts = sums.loc[whole.notna(), [x != label and not labels.is_summary(x) for x in sums]]
+        per_mille = (1000 * parts.sum() / parts.notna().mul(whole, axis=0).sum()).dropna().round()
+        reached = {0.0}
+        for part in per_mille:
+            reached |= {x + part for x in reached if x + part <= 1010}  # 1% is for rounding
+        if whole.any() and all(per_mille <= 1010) and max(reached) >= min(990, per_mille.sum()):
+            return True
+    return False
 
 
 def _sum_of_others(rows: pd.DataFrame, name: str) -> str | None:
     """The label, in any language, whose numbers are the sum of the others', as a country's are."""
-    aged = rows[has_age(rows)]
-    if aged[name].nunique() < 3 or any(map(kinds_in, aged[name].unique())):
-        return None
-    for mark in ".,":
-        values = aged["cell"].map({x: parse_number(bare(x), mark) for x in aged["cell"].unique()})
-        sums = values.astype(float).groupby([aged[name], aged["age"]]).sum().unstack()
-        largest = sums.sum(axis=1).idxmax()
-        whole, parts = sums.loc[largest], sums.drop(largest)
-        if (parts.sum(axis=1) > 0).sum() > 1 and (abs(parts.sum() - whole) <= whole / 1000).all():
+    options = rows[name][has_age(rows)].unique()
+    for sums in _sums(rows, name) if len(options) > 2 and not any(map(kinds_in, options)) else ():
+        by_age, largest = sums.groupby(level="age").sum(), sums.sum().idxmax()
+        whole, parts = by_age[largest], by_age.drop(columns=largest)
+        if (parts.sum() > 0).sum() > 1 and (abs(parts.sum(axis=1) - whole) <= whole / 1000).all():
             return str(largest)
     return None
 
 
 def _is_whole(label: str, heading: str) -> bool:
-    """Whether a label is the total of its whole column, and not of a part, as "North total" is."""
-    rest, count = re.subn(rf"\b({_ALL})\b", " ", uncoded(label))
+    """Whether a label names the total of its column, and not of a part, as "North total" does."""
+    text = re.sub(r"( (of|in|de|du|la))+ ", " ", uncoded(label))  # the DE of DE_TOT stays
+    rest, count = re.subn(rf"\b({_ALL})\b", " ", text)
     stems = tuple(word[:4] for word in re.findall(r"[^\W\d]{3,}", heading))
-    words = re.findall(r"[^\W\d]{3,}", re.sub(_OF_EVERYONE, " ", rest))
+    words = re.findall(r"[^\W\d]{2,}", re.sub(_OF_EVERYONE, " ", rest))
     return label in ("_T", "総数", "계") or (
         count > 0 and all(word.startswith(stems) for word in words)
     )
@@ -245,19 +273,22 @@ def _called(name: str) -> str:
     return "sections" if name == SECTION else "columns of numbers"
 
 
-def _awkwardness(rows: pd.DataFrame, name: str) -> tuple[bool, int, bool]:
-    """The choice that is put to the user is that with the fewest options, and names over codes."""
-    return not name.startswith(OVER), rows[name].nunique(), labels.is_code(_heading(name))
+def _several(rows: pd.DataFrame, varying: list[str], where: str) -> InputError:
+    """Asks about the labels that tell most series apart, and not a flag or a code beside them."""
+    groups = rows.groupby([dim for dim in _KEYS if dim in rows], dropna=False, sort=False)
 
+    def worth(name: str) -> tuple[int, ...]:
+        series, heading = groups[name].nunique().max(), _heading(name)
+        is_code = labels.is_code(name.removeprefix(BESIDE)) or rows[name].nunique() > 2 * series
+        return name.startswith(OVER), not is_code, series, bool(re.fullmatch(_ONE_SERIES, heading))
 
-def _several(rows: pd.DataFrame, name: str, where: str) -> InputError:
+    name = max(varying, key=worth)
     options = list(rows[name].unique())
     is_shared = sum(options[0] in set(rows[other]) for other in extras(rows)) > 1
     example = f"{_heading(name)}=" * (is_shared and name.startswith(BESIDE)) + options[0]
-    return NeedsArgumentError(
-        f"{where} has several series, told apart by its {_called(name)}: {some(options)}. "
-        f"Choose one, as in value={example!r}. Several choices go in a list."
-    )
+    cause = f"{where} has several series, told apart by its {_called(name)}: {some(options)}."
+    advice = " (choices in several columns go in a list)" * (len(varying) > 1)
+    return NeedsArgumentError(f"{cause} Choose one{advice}", value=example)
 
 
 def _repeated(twice: pd.DataFrame, where: str) -> InputError:

@@ -212,10 +212,8 @@ def _in_a_run_of_years(rows: pd.DataFrame, where: str, notes: list[str]) -> pd.D
         notes.append(f"The lone years before {years[start]} are left out: {some(years[:start])}.")
         years = years[start:]
     if gaps := [earlier + 1 for earlier, later in pairwise(years) if later > earlier + 1]:
-        raise NeedsArgumentError(
-            f"{where} lacks year {gaps[0]}; every year is needed. "
-            f"To read one alone, give it, as in year={years[-1]}."
-        )
+        cause = f"{where} lacks year {gaps[0]}; every year is needed."
+        raise NeedsArgumentError(f"{cause} To read one alone, give it", year=int(years[-1]))
     return rows[rows["year"].isin(years)]
 
 

@@ -219,7 +219,7 @@ def test_an_ambiguous_table_names_the_argument_that_settles_it(read, text, messa
         ("", "no numbers by age"),
         ("<html><body>Sign in</body></html>", "no numbers by age"),
         (long().replace("2020", "2021"), "lacks year 2020"),
-        (long() + "2019,male,1,40\n", "year 2019, sex male, age 1: rows 6 and 14"),
+        (long() + "2019,male,1,41\n", "year 2019, sex male, age 1: rows 6 and 14"),
         (long().replace("2019,male,1,40\n", ""), "2019, male, has no row for age 1"),
         (long().replace(",40", ",forty"), "row 6, has 'forty'"),
         (long().replace(",40", ",-40"), "row 6, has '-40'"),
