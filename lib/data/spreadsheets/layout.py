@@ -175,7 +175,11 @@ def _blocks(rows: Rows, places: Places, margins: Margins) -> list[Block]:
         is_subheading = inherited and not any(c in row and is_value(x) for c, x in below)
         is_heading = n not in data and n not in preamble and _is_of_the_grid(row)
         if n in places.rows or (is_heading and not is_subheading):
-            block.headings, inherited = ({} if inherited else block.headings) | {n: row}, False
+            if inherited:  # a row that `where` names holds until new headings do its job
+                new = [rows.get(m, {}) for m in range(n, n + _MOST_LEVELS) if m not in data]
+                lacks = set(DIMS).difference(*(labels_in(x, True) for r in new for x in r.values()))
+                block.headings = {m: rows[m] for m in block.headings if block.named.get(m) in lacks}
+            block.headings, inherited = block.headings | {n: row}, False
             continue
         if len(row) == 1 or is_heading:
             block.sections |= _section(row[min(row)], bool(blocks), "age" in block.sections)

@@ -219,12 +219,12 @@ def _obvious(rows: pd.DataFrame, name: str, kind: str | None, rates: bool) -> st
 
 
 def _sums(rows: pd.DataFrame, name: str) -> Iterator[pd.DataFrame]:
-    """The numbers by year and age, with a column for each label: once for each decimal mark."""
+    """The numbers by year, sex and age, with a column for each label, under each decimal mark."""
     aged = rows[has_age(rows)]
+    keys = [aged[key] for key in (*labels.DIMS, name) if key in rows]
     for mark in ".,":
         values = aged["cell"].map({x: parse_number(bare(x), mark) for x in aged["cell"].unique()})
-        cells = values.astype(float).groupby([aged["year"], aged["age"], aged[name]])
-        yield cells.sum(min_count=1).unstack()
+        yield values.astype(float).groupby(keys).sum(min_count=1).unstack()
 
 
 def _holds_the_others(rows: pd.DataFrame, name: str, label: str) -> bool:

@@ -78,6 +78,11 @@ def test_a_total_may_have_all_its_parts_or_some_or_parts_of_parts(read, sizes):
     assert by_age(read(series("población", sizes))) == {0: 200, 15: 700, 65: 100}
 
 
+def test_a_total_may_lack_a_number_that_its_parts_have(read):
+    text = "Area,Age,Men,Women\nTotal,0-49,..,9\nTotal,50+,5,6\nTown,0-49,70,4\nTown,50+,2,3\n"
+    assert read(text, year=2018).fillna(-1).values.tolist() == [[[9, 6], [-1, 5]]]
+
+
 def test_a_total_of_rates_lies_among_its_parts(read):
     text = series("area", {"Town": 3, "Total": 4, "Country": 6}, "Deaths per 1000")
     assert by_age(read(text)) == {0: 8, 15: 28, 65: 4}
@@ -236,6 +241,14 @@ SUBHEADED = "Births\n,2017,2018\nTwins,4,5\n\nAlder,,,Age\n15-29,50,51,15-29\n30
 def test_years_hold_under_a_subheading(read, where):
     table = read(SUBHEADED, where=where)
     assert table.sum("age").to_series().to_dict() == {2017: 110, 2018: 112}
+
+
+def test_a_row_that_where_names_holds_until_other_headings_replace_it(read):
+    top, where = ",2017,2018\nTwins,4,5\n", {"year": "row 1"}
+    table = read(f"{top}Age,Number,Number\n0-49,1,2\n50+,3,4\n", where=where)
+    assert table.sum("age").to_series().to_dict() == {2017: 4, 2018: 6}
+    table = read("Age,2017,2018\n0-49,1,2\nAge,2018,2017\n50+,4,3\n", where=where)
+    assert table.sum("age").to_series().to_dict() == {2017: 4, 2018: 6}
 
 
 def test_where_reaches_a_row_high_above_the_numbers(read):
