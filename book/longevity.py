@@ -70,6 +70,7 @@ import xarray as xr
 
 import lib
 from lib import evaluation, plots
+from lib.errors import ConvergenceWarning
 from lib.models import AgePeriodCohort, BoxCox, FunctionalModel, LeeCarter, MonotoneSpline
 from lib.publish import page
 
@@ -83,11 +84,9 @@ observed = known.mortality.sel(older)[-window:]
 # %% tags=["remove-input"]
 # Years whose age pattern was borrowed from another year can neither test nor compare models.
 counted = known.until(min(known.derived.get("deaths", [base_year])))
-split = [note for note in record.notes if "split to single ages" in note]
-grouped = any("births" not in note and "fertility" not in note for note in split)
-single_ages = not (record.provisional or grouped)
+single_ages = not (record.provisional or record.grouped)
 enough_deaths = known.deaths.sel(older)[-10:].mean() >= 20
-warnings.filterwarnings("ignore", ".* did not converge")  # the tables report it instead
+warnings.simplefilter("ignore", ConvergenceWarning)  # the tables report it instead
 names = {"LC": "Lee-Carter", "CBD": "Cairns-Blake-Dowd", "APC": "age-period-cohort"}
 names |= {"RH": "Renshaw-Haberman", "M7": "M7", "Plat": "Plat"}
 forms = list(names)

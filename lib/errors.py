@@ -34,6 +34,10 @@ class SettingError(InputError):
     """An environment variable cannot be used, whichever file is wanted."""
 
 
+class ConvergenceWarning(UserWarning):
+    """A fit did not converge, as its `converged` says too."""
+
+
 def unknown(kind: str, given: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among the choices, naming the nearest one."""
     names = list(choices)

@@ -31,6 +31,8 @@ def assemble(
     }
     notes = list(earlier_notes)
     first, last = _common_years(tables, notes)
+    of_people = [t for kind, t in tables.items() if kind not in ("fertility", "births", "women")]
+    grouped = any((table.age.diff("age") > 1).any() for table in of_people)
     population = tables.pop("population").sel(year=slice(first, last + 1))
     before = population if old_borders is None else old_borders.sel(year=population.year)
     population, before = _single(population, "population", notes), _single(before, "population", [])
@@ -59,6 +61,7 @@ def assemble(
         fertility=fertility,
         women=events.get("women"),
         border_change=border_change if moved else None,
+        grouped=grouped,
         notes=tuple(notes),
     )
 

@@ -41,6 +41,7 @@ class Country(Described):
         boys_per_girl: The sex ratio at birth by year, where it is known.
         provisional: Whether the last year is an estimate that its source is likely to revise.
         derived: By array, the years whose age pattern was borrowed from another year.
+        grouped: Whether the single ages of people or of deaths were split from wider groups.
         notes: What was converted or derived on the way from the files.
         synthetic: Whether the country is made up.
 
@@ -61,6 +62,7 @@ class Country(Described):
     boys_per_girl: xr.DataArray | None = None
     provisional: bool = False
     derived: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    grouped: bool = False
     notes: tuple[str, ...] = ()
     synthetic: bool = False
 

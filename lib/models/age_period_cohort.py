@@ -11,7 +11,7 @@ import xarray as xr
 from scipy.special import gammaln, xlogy
 
 from lib.demography.arrays import Floats, check_consecutive, check_counts, refuse_cells, span
-from lib.errors import InputError, check_choice, check_number, check_type
+from lib.errors import ConvergenceWarning, InputError, check_choice, check_number, check_type
 from lib.models.functional import CurveModel, as_surface, by_group, group_names
 from lib.models.functional_fit import FunctionalFit, Part, fit_part
 from lib.models.poisson_surface import FORMS, Estimate, as_rates, cohort_numbers, deviance, estimate
@@ -276,6 +276,7 @@ class AgePeriodCohort(CurveModel):
             warnings.warn(
                 f"{self.form} did not converge for {group!r}{where}, so its forecasts may be wild. "
                 "The data hardly tell its terms apart. Try other years or ages, or a simpler form.",
+                ConvergenceWarning,
                 stacklevel=6,
             )
 

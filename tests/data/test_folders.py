@@ -74,6 +74,7 @@ def test_the_templates_make_a_country_close_to_the_sample(tmp_path, sample, trut
     expected = lib.life_expectancy(sample.country.mortality[-20:])
     assert_allclose(lib.life_expectancy(country.mortality), expected, atol=0.3)
     assert sum("split to single ages" in note for note in country.notes) == 3
+    assert country.grouped and not sample.country.grouped
 
 
 def test_mid_year_counts_and_unknown_ages(tmp_path, truth):

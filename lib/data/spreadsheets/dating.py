@@ -28,6 +28,7 @@ from lib.data.spreadsheets.labels import (
 )
 from lib.data.spreadsheets.layout import Margins, extras
 from lib.data.spreadsheets.totals import has_age, some
+from lib.data.un.names import find_place
 from lib.demography.age_labels import normalise_label
 from lib.errors import InputError, NeedsArgumentError
 
@@ -40,6 +41,7 @@ _ANOTHER_DAY = (  # "based on the census of 9 May", "age on 31 December", "bound
 # A table's code may look like a year: "tbl-1900", "t1900", "1900k", "ab-7-1900"
 _CODE = r"tbl\W\d{4}|(?<![a-z])(?!pop|mid)[a-z]{1,3}\d{4}|[a-z]-?\d+-\d{4}"
 _CODE += r"|\d{4}(?!p\b(?!-)|pop|q)[a-z]{1,3}(?![a-z])"
+_GLUED = r"(?<![a-z])([a-z]{1,3})(19[5-9]\d|20\d\d)"  # "uk2020"
 _STAMP = r"\d{4}\W(?!01.01)\d+|\d\d\W\d{4}"  # in a name: "2024_03_15", "12411-2001"
 _NO_DAY = "No day was found, so a count of people is taken to be of 1 January. "
 _NO_DAY += 'If it is of another, give that, as in day="07-01" or day="12-31".'
@@ -232,8 +234,15 @@ def _of_the_data(texts: Iterable[str]) -> list[str]:
     return kept
 
 
+def _apart(glued: re.Match[str]) -> str:
+    """A country's code, or a word for a year, leaves the number after it a year."""
+    known = glued[1] in ("y", "yr", "fy", "est") or find_place(glued[1])
+    return f"{glued[1]} {glued[2]}" if known else glued[0]
+
+
 def _only_year(texts: Iterable[str]) -> When | None:
-    texts = [re.sub(rf"\b(based on|basis|grundlage).*|{_CODE}", "", x) for x in _of_the_data(texts)]
+    texts = [re.sub(_GLUED, _apart, text) for text in _of_the_data(texts)]
+    texts = [re.sub(rf"\b(based on|basis|grundlage).*|{_CODE}", "", text) for text in texts]
     years = {found.year for text in texts if (found := when_within(text)[0])}
     return When(years.pop()) if len(years) == 1 else None
 

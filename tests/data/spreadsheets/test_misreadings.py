@@ -225,7 +225,9 @@ def test_a_code_in_a_name_is_no_year(read, name):
         read(PLAIN, name=f"{name}.csv")
 
 
-@pytest.mark.parametrize("name", ["2018", "pop2018", "census2018", "Oz_2018_v2", "2018deaths"])
+@pytest.mark.parametrize(
+    "name", ["2018", "pop2018", "census2018", "Oz_2018_v2", "2018deaths", "people_uk2018", "y2018"]
+)
 def test_a_year_in_a_name_is_read(read, name):
     assert read(PLAIN, name=f"{name}.csv").year.item() == 2018
 
