@@ -11,6 +11,7 @@ import lib
 from lib.data.catalogue import DataUnavailableError
 from lib.models import AgePeriodCohort, Arima, Smile
 from lib.models.smoothers import smooth_curve
+from lib.resources import FRESH, set_to
 from lib.studies import shelf_life, world
 from lib.studies.participation import load_participation
 from lib.studies.pension import target_scheme
@@ -101,7 +102,8 @@ def cohort_expectancy() -> Work:
 def smile() -> Work:
     """One decomposition of American women's participation."""
     record = real_or_sample(load_participation, "us-single-age")
-    return record.name, partial(Smile().decompose, 100 * record.rates.sel(sex="female"))
+    afresh = set_to(FRESH, "1")(Smile().decompose)  # or the cache would answer
+    return record.name, partial(afresh, 100 * record.rates.sel(sex="female"))
 
 
 def past_forecasts() -> Work:

@@ -5,7 +5,6 @@ includes each number that the prose quotes, and no pictures.
 """
 
 import sys
-import tempfile
 from pathlib import Path
 
 import nbformat
@@ -17,6 +16,7 @@ from popbook.chapters import Book
 from popbook.execute import NOTEBOOK, execute_all
 from popbook.parameters import for_chapters
 from popbook.plan import Planner
+from popbook.workspace import workspace
 
 
 def baseline(executed: NotebookNode) -> NotebookNode:
@@ -36,8 +36,8 @@ def refresh(folder: Path) -> None:
     book, planner = Book(), Planner("sample")
     given = for_chapters(folder / "parameters.yml", book)
     jobs = [planner.job(chapter, given[name]) for name, chapter in book.chapters().items()]
-    with tempfile.TemporaryDirectory() as work:
-        for done in execute_all(jobs, Path(work), cache=None):
+    with workspace(fresh=True) as work:
+        for done in execute_all(jobs, work.folder, work.kernels):
             name, executed = done.job.chapter.name, nbformat.read(done.folder / NOTEBOOK, 4)
             nbformat.write(baseline(executed), folder / f"{name}.ipynb")
             print(f"Refreshed {name}")

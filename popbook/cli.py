@@ -12,18 +12,28 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.console import Console
 from rich.table import Table
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 import lib
 from lib.errors import InputError
 from popbook.chapters import Book, BuildError
 from popbook.parameters import for_chapter, for_chapters
-from popbook.terminal import plain_console
+from popbook.terminal import encode_anything, plain_console
 
 if TYPE_CHECKING:
     from popbook.workspace import Workspace
 
+
+class _Commands(TyperGroup):
+    """Typer writes help and its own errors before any command starts."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        encode_anything()
+        return super().main(*args, **kwargs)
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Build Forecasting Populations, or re-run a chapter with your own parameters.",
     no_args_is_help=True,
     add_completion=False,

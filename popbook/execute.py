@@ -20,7 +20,7 @@ from papermill.execute import raise_for_execution_errors
 from lib.limits import free_memory
 from lib.publish.page import RECORD
 from lib.publish.workbook import bind
-from popbook.cache import Cache
+from popbook import cache
 from popbook.chapters import BuildError, outputs
 from popbook.kernels import Kernel, Kernels
 from popbook.plan import Job
@@ -119,25 +119,25 @@ class Done(NamedTuple):
 
 
 def execute_all(
-    jobs: list[Job], work: Path, cache: Cache | None, kernels: Kernels | None = None
+    jobs: list[Job], work: Path, kernels: Kernels | None = None
 ) -> Generator[Done, None, None]:
     """Each job as it finishes. A failure or an interrupt stops the others at once."""
 
     def one(job: Job, kernels: Kernels) -> Done:
         folder, start = work / job.chapter.name, time.perf_counter()
-        key = cache.key(job) if cache else ""
-        if cached := bool(cache and cache.restore(key, folder)):
+        entry = cache.chapter_entry(job)
+        if cached := cache.restore(entry, folder):
             kernels.kill(folder)  # one may have been started early
         else:
             notebook = execute(job, folder, kernels.at(folder))
             (folder / NOTEBOOK).write_text(json.dumps(notebook), encoding="utf-8")
-            if cache and cache.code_is_unchanged() and key == cache.key(job):  # nothing was edited
-                cache.keep(key, folder)
+            if entry.path == cache.chapter_entry(job).path:  # or a user's folder has gained a file
+                cache.keep(entry, folder)
         return Done(job, folder, time.perf_counter() - start, cached)
 
     workers = max(min(cpu_count(), int(free_memory() / _MEMORY_EACH)), 1)
     with ExitStack() as stack:
-        kernels = kernels or stack.enter_context(closing(Kernels(fresh=cache is None)))
+        kernels = kernels or stack.enter_context(closing(Kernels()))
         pool = stack.enter_context(ThreadPoolExecutor(workers))
         futures = [pool.submit(one, job, kernels) for job in slowest_first(jobs)]
         try:

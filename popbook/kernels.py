@@ -22,7 +22,7 @@ PLACES = ("results", "sheets", "scripts", "progress")
 class Kernel(KernelManager):
     """This very Python, since whatever "python3" means here may not have the library installed."""
 
-    def __init__(self, folder: Path, *, fresh: bool, preload: bool) -> None:
+    def __init__(self, folder: Path, *, preload: bool) -> None:
         super().__init__(client_class="jupyter_client.asynchronous.AsyncKernelClient")
         self._clients: list[Any] = []
         self._finished = False
@@ -30,7 +30,7 @@ class Kernel(KernelManager):
         # What cells print is in the notebook. The kernel's chatter would bury our messages.
         quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
         folder.mkdir(parents=True, exist_ok=True)
-        self.start_kernel(extra_arguments=options, cwd=folder, env=_environment(fresh), **quiet)
+        self.start_kernel(extra_arguments=options, cwd=folder, env=_environment(), **quiet)
         self._process = psutil.Process(self.provisioner.pid)  # type: ignore[union-attr]
 
     @property
@@ -63,15 +63,15 @@ class Kernel(KernelManager):
 
 
 class Kernels:
-    """A command's kernels, by the folder that each works in. `fresh` ones use no cached fit."""
+    """A command's kernels, by the folder that each works in."""
 
-    def __init__(self, *, fresh: bool) -> None:
-        self._fresh, self._started = fresh, dict[Path, Kernel]()
+    def __init__(self) -> None:
+        self._started = dict[Path, Kernel]()
 
     def at(self, folder: Path, *, preload: bool = False) -> Kernel:
         """A folder's kernel, started if need be. With `preload` it imports the library at once."""
         if folder not in self._started:
-            self._started[folder] = Kernel(folder, fresh=self._fresh, preload=preload)
+            self._started[folder] = Kernel(folder, preload=preload)
         return self._started[folder]
 
     def kill(self, folder: Path | None = None) -> None:
@@ -104,12 +104,12 @@ def load_ipython_extension(_shell: object) -> None:
         gc.enable()
 
 
-def _environment(fresh: bool) -> dict[str, str]:
+def _environment() -> dict[str, str]:
     # The data were fetched when the job was planned. Chapters run side by side on small matrices,
     # where threads for linear algebra would only fight.
     settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     settings["POPBOOK_OFFLINE"] = PLANNED
-    settings[STEPS] = os.devnull if fresh else str(cache_folder().resolve() / "steps")
+    settings[STEPS] = str(cache_folder().resolve() / "steps")
     settings["MATPLOTLIBRC"] = os.devnull  # a user's own would change the figures
     settings |= {f"POPBOOK_{place.upper()}": place for place in PLACES}
     for name in ("POPBOOK_DATA", "POPBOOK_CACHE"):  # these must hold in another working directory

@@ -16,7 +16,7 @@ from lib.data.countries import COUNTRIES, country_files
 from lib.data.folders import files_in
 from lib.data.un.names import unknown_country
 from lib.errors import InputError, check_choice
-from lib.resources import PLANNED, VERSION, user_path
+from lib.resources import PLANNED, VERSION, set_to, user_path
 from lib.studies import Study
 from popbook.chapters import Book, Chapter
 from popbook.parameters import Value
@@ -83,10 +83,10 @@ class Needs(NamedTuple):
     def files(self) -> list[str]:
         return list(dict.fromkeys((*self.required, *self.one_of, *self.spare)))
 
-    def blocking(self, failed: Container[str]) -> list[str]:
-        """Those of the `failed` files that keep the chapter from these data."""
-        none_left = all(file in failed for file in self.one_of)
-        return [file for file in (*self.required, *self.one_of * none_left) if file in failed]
+    def blocking(self, failed: Container[str], *, whole: bool) -> list[str]:
+        """The `failed` files that keep the chapter from these data, or from the `whole` of them."""
+        needed = whole or all(file in failed for file in self.one_of)
+        return [file for file in (*self.required, *self.one_of * needed) if file in failed]
 
 
 class Planner:
@@ -127,9 +127,10 @@ class Planner:
         self._fetch(needs.files)
         lacking = {file: self._failures[file] for file in needs.files if file in self._failures}
         files, why = [file for file in needs.files if file not in lacking], ""
-        if blocking := needs.blocking(lacking):
+        if blocking := needs.blocking(lacking, whole=self._data == "real"):
             if self._data == "real" or is_own:  # the sample cannot stand in for a user's data
-                raise lacking[blocking[0]]
+                more = f"\n{len(blocking) - 1} more cannot be had either." * (len(blocking) > 1)
+                raise DataUnavailableError(f"{lacking[blocking[0]]}{more}")
             name, files, why = "sample", [], str(lacking[blocking[0]])
             lacking = {file: lacking[file] for file in blocking}
         own = [str(values[each]) for each in changed if parameters[each].is_file]
@@ -160,7 +161,8 @@ class Planner:
         self, study: Study, name: str, values: dict[str, Value], why: str, lacking: Iterable[str]
     ) -> Any:
         """The record, if the `values` suit it."""
-        with _as_in_a_chapter(), warnings.catch_warnings(action="ignore"):  # the chapter will warn
+        # As in the chapter, which will give any warnings, only the fetched files are seen.
+        with set_to("POPBOOK_OFFLINE", PLANNED), warnings.catch_warnings(action="ignore"):
             record = self._load(study.load, name)
             try:
                 study.check(record, values)
@@ -168,17 +170,6 @@ class Planner:
                 notes = [f"The sample is standing in: {why}"] if why else _consequences(lacking)
                 raise InputError(" ".join([str(error), *notes])) from error
         return record
-
-
-@contextmanager
-def _as_in_a_chapter() -> Iterator[None]:
-    """See only the files that have been fetched, and do without the rest in silence."""
-    before = os.environ.get("POPBOOK_OFFLINE", "")
-    os.environ["POPBOOK_OFFLINE"] = PLANNED
-    try:
-        yield
-    finally:
-        os.environ["POPBOOK_OFFLINE"] = before
 
 
 @contextmanager

@@ -39,9 +39,9 @@ def renderer(source: Path, modules: Iterable[str]) -> Iterator[Callable[[], Path
     `modules` are imported in the meantime.
     """
     command = [sys.executable, "-m", __name__, source.name, *modules]
-    pipe = subprocess.PIPE
+    pipe, settings = subprocess.PIPE, os.environ | {"PYTHONIOENCODING": "utf-8:replace"}
     with subprocess.Popen(
-        command, cwd=source.parent, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT
+        command, cwd=source.parent, env=settings, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT
     ) as process:
 
         def render() -> Path:

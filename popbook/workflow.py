@@ -16,7 +16,7 @@ from rich.console import Console
 
 from lib.errors import InputError
 from lib.resources import user_path
-from popbook import pages
+from popbook import cache, pages
 from popbook.chapters import Book, as_notebook
 from popbook.execute import NOTEBOOK, execute_all, recorded, warnings_in
 from popbook.notebooks import citations, for_students, readable
@@ -116,9 +116,9 @@ def _publish(
     _announce(jobs, console)
     whole = output.command == "build"
     with nullcontext(given) if given else workspace() as work:
-        cache, present = work.cache, {name: output.folder / name for name in parts}
-        key = cache.output_key(book, jobs) if cache else ""
-        if cache and (warnings := cache.recall(key, present)) is not None:
+        present = {name: output.folder / name for name in parts}
+        entry = cache.output_entry(book, jobs)
+        if (warnings := cache.recall(entry, present)) is not None:
             for number, job in enumerate(jobs, 1):
                 _report(console, _label(number, jobs, job, cached=True), 0)
             _warn(console, warnings)
@@ -134,8 +134,7 @@ def _publish(
                 render().rename(work.folder / "html")
             _report(console, "HTML", time.perf_counter() - start)
         built = {name: work.folder / path for name, path in parts.items()}
-        if cache and cache.code_is_unchanged() and key == cache.output_key(book, jobs):
-            cache.record(key, built, warnings)
+        cache.record(entry, built, warnings)
         output.replace(built)
 
 
@@ -152,7 +151,7 @@ def _execute(book: Book, jobs: list[Job], work: Workspace, console: Console) -> 
     cited, folder, warnings = citations(book.folder / "references.bib"), work.folder, []
     for kind in ("executed", "notebooks", "results"):
         (folder / kind).mkdir()
-    finished = execute_all(jobs, folder / "kernels", work.cache, work.kernels)
+    finished = execute_all(jobs, folder / "kernels", work.kernels)
     with _watching(folder / "kernels", console), closing(finished):
         for number, (job, kernel, seconds, cached) in enumerate(finished, 1):
             name, notebook = job.chapter.name, as_notebook((kernel / NOTEBOOK).read_bytes())

@@ -1,15 +1,15 @@
-"""What one command works with: a temporary folder, its kernels, and the cache."""
+"""What one command works with: a temporary folder, and its kernels."""
 
 import errno
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
 from lib.errors import InputError
-from popbook.cache import Cache
+from lib.resources import FRESH, set_to
 from popbook.chapters import BuildError
 from popbook.kernels import Kernels
 
@@ -21,7 +21,6 @@ _NO_ROOM += ["not enough space on the disk", "No usable temporary directory"]
 class Workspace(NamedTuple):
     folder: Path
     kernels: Kernels
-    cache: Cache | None
 
     def folder_of(self, chapter: str) -> Path:
         """Where a chapter runs."""
@@ -30,15 +29,16 @@ class Workspace(NamedTuple):
 
 @contextmanager
 def workspace(*, fresh: bool = False) -> Iterator[Workspace]:
-    """A `fresh` one has no cache. Nothing of it is left afterwards."""
+    """Within a `fresh` one the cache is bypassed. Nothing of it is left afterwards."""
     place = ""
     try:
         place = f" {tempfile.gettempdir()}"
         with (
             tempfile.TemporaryDirectory(prefix="popbook-", ignore_cleanup_errors=True) as folder,
-            closing(Kernels(fresh=fresh)) as kernels,
+            set_to(FRESH, "1") if fresh else nullcontext(),
+            closing(Kernels()) as kernels,
         ):
-            yield Workspace(Path(folder).resolve(), kernels, None if fresh else Cache())
+            yield Workspace(Path(folder).resolve(), kernels)
     except (OSError, BuildError) as error:
         if cause := no_room(str(error)):
             raise InputError(

@@ -12,11 +12,12 @@ import pytest
 import xarray as xr
 
 import lib
-from lib import steps
+from lib import cache, steps
 from lib.demography.indicators import INDICATORS, Indicator, aged
-from lib.models import FunctionalModel, RandomWalk
+from lib.models import FunctionalModel, RandomWalk, Smile, smile
 from lib.projection.population_model import PopulationModel
-from lib.resources import PACKAGE, ROOT, STEPS
+from lib.resources import FRESH, PACKAGE, ROOT, STEPS
+from lib.studies.participation import ParticipationModel, load_participation
 
 CALLS = []
 
@@ -29,15 +30,15 @@ def total(values, scale=1):
 
 
 total.__module__ = "lib.stand_in"
-remembered_total = steps.remembered(total)
+remembered_total, always_total = steps.remembered(total), steps.always_remembered(total)
 VALUES = xr.DataArray([[1.0, 2], [3, 4]], {"year": [2000, 2001], "age": [0, 1]})
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv(STEPS, str(tmp_path / "steps"))
-    monkeypatch.setattr(steps, "_WORTH_KEEPING", 0)
-    monkeypatch.setattr(steps, "_library", lambda: b"as it was")
+    monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(steps, "_WORTH_KEEPING", dict.fromkeys(steps._WORTH_KEEPING, 0))
     CALLS.clear()
     return tmp_path / "steps"
 
@@ -95,11 +96,41 @@ def test_a_damaged_result_is_made_again(folder, damage):
     assert len(CALLS) == 2
 
 
-def test_another_users_result_is_not_loaded(monkeypatch):
-    remembered_total(VALUES)
-    monkeypatch.setattr(os, "getuid", lambda: -1, raising=False)
-    remembered_total(VALUES)
-    assert len(CALLS) == 2
+def test_a_parsed_file_needs_no_setting_and_is_bypassed_like_a_fit(monkeypatch, tmp_path):
+    monkeypatch.setenv(FRESH, "1")
+    assert remembered_total(VALUES) == always_total(VALUES) == 10
+    assert list(tmp_path.iterdir()) == []
+    monkeypatch.setenv(FRESH, "0")
+    assert remembered_total(VALUES) == always_total(VALUES) == 10
+    monkeypatch.setenv(FRESH, "1")
+    assert remembered_total(VALUES) == always_total(VALUES) == 10
+    assert len(CALLS) == 6
+    monkeypatch.delenv(FRESH)
+    monkeypatch.delenv(STEPS)
+    assert (always_total(VALUES), len(CALLS)) == (10, 6)
+
+
+def test_a_record_whose_rates_were_changed_in_memory_has_a_fit_of_its_own(monkeypatch):
+    def record():
+        whole = load_participation("sample").select_sex("male").until(1986)
+        return replace(whole, observed=whole.observed[:, :, 20:28])
+
+    halved, model = record(), ParticipationModel(components=1)
+    halved.rates.values[:] /= 2
+    low, usual = (model.fit(each).surface["smooth"].mean() for each in (halved, record()))
+    assert usual == pytest.approx(record().rates.mean(), rel=0.02)
+    assert low == pytest.approx(usual / 2, rel=0.02)
+    monkeypatch.delattr(Smile, "decompose")
+    assert model.fit(record()).surface["smooth"].mean() == usual
+
+
+def test_smile_is_solved_once_for_a_surface_with_no_setting(monkeypatch):
+    monkeypatch.delenv(STEPS)
+    values = xr.DataArray(np.ones((5, 5)), dims=["year", "age"])
+    values[2] += 3
+    first = Smile().decompose(values)
+    monkeypatch.delattr(smile, "_least_absolute")
+    assert Smile().decompose(values).identical(first)
 
 
 def test_a_folder_that_cannot_be_written_only_costs_time(folder):
@@ -108,15 +139,15 @@ def test_a_folder_that_cannot_be_written_only_costs_time(folder):
 
 
 def test_the_results_unused_for_longest_make_room(folder, monkeypatch):
-    for scale in range(4):
+    for scale in range(5):
         remembered_total(VALUES, scale)
     for age, entry in enumerate(entries := list(folder.iterdir())):
         os.utime(entry, (1000 - age, 1000 - age))
-    monkeypatch.setattr(steps, "_MOST_BYTES", 3.5 * entries[0].stat().st_size)
+    monkeypatch.setitem(cache.ROOM, "steps", 4.5 * entries[0].stat().st_size)
     (own := folder / "thesis.txt").write_text("mine" * 999)
     os.utime(own, (0, 0))
-    remembered_total(VALUES, 5)
-    assert [entry.exists() for entry in (own, *entries)] == [True, True, True, False, False]
+    remembered_total(VALUES, 6)
+    assert [entry.exists() for entry in (own, *entries)] == [True] * 4 + [False] * 2
 
 
 @dataclass(frozen=True)
@@ -170,29 +201,45 @@ def test_a_backtest_of_the_librarys_own_groups_is_not_fitted_again(monkeypatch):
     assert lib.backtest(*arguments, groups=["65+", *INDICATORS]).equals(first)
 
 
+PARSER = """
+from lib.steps import always_remembered
+import pandas as pd
+from lib.resources import PACKAGE
+UNIT = 1
+def scaled(number): return UNIT * number
+@always_remembered
+def parse(path):
+    print("parsed")
+    added = len(pd.read_csv(PACKAGE / "models/pooled/decline.csv")) - ROWS
+    return scaled(int(path.read_text())) + added
+"""
 PROGRAM = """
 import pathlib, sys
-from lib import steps
-from lib.demography import ages
-steps._WORTH_KEEPING = 0
-source = pathlib.Path(ages.__file__)
+from lib import parser, steps
+steps._WORTH_KEEPING["library"] = 0
 for edit in sys.argv[1:]:
+    source = pathlib.Path(parser.__file__)
     source.write_text(source.read_text() + edit)
-print(steps.remembered(ages.answer)())
+print(parser.parse(pathlib.Path("seven.txt")))
 """
 
 
-def test_an_edit_to_the_library_is_noticed_even_during_a_run(tmp_path, folder):
+def test_an_edit_to_a_constant_a_helper_or_a_shipped_table_is_noticed_even_during_a_run(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "lib")
     shutil.copytree(ROOT / "data", tmp_path / "data")
-    source = tmp_path / "lib" / "demography" / "ages.py"
+    source, table = tmp_path / "lib" / "parser.py", tmp_path / "lib/models/pooled/decline.csv"
+    source.write_text(PARSER.replace("ROWS", str(len(table.read_text().splitlines()) - 1)))
+    os.utime(source, (2**32, 2**32))  # a file from a computer whose clock is ahead is no edit
+    (tmp_path / "seven.txt").write_text("7")
 
     def answer(*edits):
-        os.utime(source, (0, 0))  # well before Python starts
         command = [sys.executable, "-c", PROGRAM, *edits]
-        return int(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
 
-    source.write_text(source.read_text() + "def answer(): return 1\n")
-    assert answer() == 1 and len(list(folder.iterdir())) == 1
-    assert answer("def answer(): return 2\n") == 1  # what it had loaded
-    assert answer() == 2
+    assert [answer(), answer()] == [["parsed", "7"], ["7"]]
+    assert answer("UNIT = 10\n") == ["parsed", "7"]  # what it had loaded, which is not kept
+    assert answer() == ["parsed", "70"]
+    source.write_text(source.read_text().replace("UNIT * number", "UNIT * number * 2"))
+    assert answer() == ["parsed", "140"]
+    table.write_text(table.read_text() + "2100\n")
+    assert answer() == ["parsed", "141"]

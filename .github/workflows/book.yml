@@ -1,4 +1,4 @@
-# Tests, builds the book on the real data, and publishes it from main.
+# Fetches the data, tests, builds the book, and publishes it from main.
 # In the repository's settings, choose "GitHub Actions" as the source of Pages.
 name: Book
 
@@ -14,7 +14,7 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 75
+    timeout-minutes: 150
     env:
       POPBOOK_CACHE: ${{ github.workspace }}/_build/cache
       POPBOOK_BROWSER: /usr/bin/google-chrome
@@ -24,14 +24,27 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - uses: actions/cache@v5
+      - run: make .venv/.installed
+      - id: data
+        uses: actions/cache/restore@v5
         with:
           path: _build/cache
-          key: data-${{ hashFiles('data/catalogue.toml') }}
+          key: all-data-${{ hashFiles('data/catalogue.toml') }}
+      # This fails unless every file is there and verified, and then no later step runs. GitHub
+      # limits the anonymous requests of a shared runner, for up to an hour.
+      - run: .venv/bin/popbook data --all
+        env:
+          POPBOOK_WAIT_MINUTES: "70"
+      # A key's contents can never be replaced. The folder now holds all the files, and no result.
+      - if: success() && steps.data.outputs.cache-hit != 'true'
+        uses: actions/cache/save@v5
+        with:
+          path: _build/cache
+          key: ${{ steps.data.outputs.cache-primary-key }}
       - run: make test
       - run: |
           echo "countries: all" > "$RUNNER_TEMP/all.yml"
-          .venv/bin/popbook build --data real --file "$RUNNER_TEMP/all.yml"
+          .venv/bin/popbook build --data real --offline --file "$RUNNER_TEMP/all.yml"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -10,11 +10,12 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from lib.data.catalogue import fetch, parsed_once
+from lib.data.catalogue import fetch
 from lib.data.files import rows_to_array
 from lib.data.sheets import Sheet, read_sheets
 from lib.demography.arrays import as_checked_array, whole_label
 from lib.errors import InputError
+from lib.steps import always_remembered
 
 _SCALES = {"000": 1000, "'000": 1000}
 _POPULATION_SERIES = r"^Estimated Resident Population ; (?P<sex>Female|Male) ; (?P<age>\d+)"
@@ -119,10 +120,11 @@ def projection_2012() -> xr.DataArray:
     >>> projection_2012().sel(variant="medium/medium/medium", year=2022).sum().item()  # real data
     26866209.0
     """
-    rows = parsed_once(fetch(PROJECTION), _projection_rows)
+    rows = _projection_rows(fetch(PROJECTION))
     return rows_to_array(rows, PROJECTION).astype(float).assign_attrs(date="mid-year")
 
 
+@always_remembered
 def _projection_rows(path: Path) -> pd.DataFrame:
     table = pd.read_excel(path, "reformatted", engine="calamine").rename(columns=str.strip)
     assumptions = ["Fertility Assumption", "Mortality Assumption", "Net Overseas Migration"]

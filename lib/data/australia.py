@@ -9,7 +9,7 @@ import xarray as xr
 
 from lib.data import abs_extracts
 from lib.data.assembly import OPEN_AGE, assemble
-from lib.data.catalogue import do_without, fetch, parsed_once
+from lib.data.catalogue import do_without, fetch
 from lib.data.files import read_r, rows_to_array
 from lib.data.hmd import read_hmd
 from lib.demography.ages import pool_ages
@@ -67,7 +67,7 @@ def australia_2019() -> Country:
 
 def recent_fertility() -> xr.DataArray:
     """Births per 1,000 women by year and age, from 1975 to 2022."""
-    return rows_to_array(parsed_once(fetch(_RECENT_FERTILITY), _national), _RECENT_FERTILITY)
+    return rows_to_array(_national(fetch(_RECENT_FERTILITY)), _RECENT_FERTILITY)
 
 
 def _national(path: Path) -> pd.DataFrame:

@@ -1,23 +1,18 @@
 """The catalogue of real data files: how each is found, verified and cached."""
 
 import hashlib
-import inspect
-import io
 import os
 import tomllib
 import warnings
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
-import pandas as pd
-
 from lib.data.files import read_bytes
 from lib.errors import InputError, check_choice
-from lib.resources import PLANNED, ROOT, cache_folder, user_path, written_whole
+from lib.resources import PLANNED, ROOT, cache_folder, is_on, stamps, user_path, written_whole
 
 _verified: set[tuple] = set()
 
@@ -58,11 +53,6 @@ def catalogue() -> dict[str, Source]:
     return sources
 
 
-def is_offline() -> bool:
-    """Whether `POPBOOK_OFFLINE` forbids downloads."""
-    return os.environ.get("POPBOOK_OFFLINE", "").lower() not in ("", "0", "false", "no")
-
-
 def fetch(name: str, *, offline: bool = False) -> Path:
     """The path of a verified copy of the file that has this `name` in `data/catalogue.toml`.
 
@@ -88,7 +78,7 @@ def fetch_all(names: Iterable[str], *, offline: bool = False) -> dict[str, DataU
         return {}
     if os.environ.get("POPBOOK_OFFLINE") == PLANNED:
         causes = dict.fromkeys(absent, "it is not among the files fetched for the chapter")
-    elif offline or is_offline():
+    elif offline or is_on("POPBOOK_OFFLINE"):
         causes = dict.fromkeys(absent, "downloads are turned off")
     else:
         from lib.data.download import download  # Requests is slow to import
@@ -132,7 +122,7 @@ def local_copy(name: str) -> Path | None:
 
 def is_right(name: str, content: bytes) -> bool:
     """Whether `content` has the checksum of the catalogue's file."""
-    return _checksum(content).decode() == catalogue()[name].sha256
+    return hashlib.sha256(content).hexdigest() == catalogue()[name].sha256
 
 
 def keep(name: str, content: bytes) -> bool:
@@ -156,9 +146,7 @@ def _folders() -> list[Path]:
 
 
 def _stamp(path: Path, name: str) -> tuple:
-    status = path.stat()
-    changes = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    return path, catalogue()[name].sha256, *changes
+    return catalogue()[name].sha256, *stamps([path])
 
 
 def _address(name: str) -> str:
@@ -182,26 +170,3 @@ def _unavailable(name: str, cause: str) -> DataUnavailableError:
     )
     error.cause = cause
     return error
-
-
-def parsed_once(path: Path, parse: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
-    """`parse(path)`, as it comes back from CSV, which is how it is kept in the cache.
-
-    A change to the file or to the source of `parse` is noticed. A copy that is damaged, or that
-    cannot be written, only costs the time to parse again.
-    """
-    key = _checksum(read_bytes(path) + inspect.getsource(parse).encode()).decode()
-    kept = cache_folder() / "parsed" / key
-    checksum = table = b""
-    with suppress(OSError):
-        checksum, _, table = kept.read_bytes().partition(b"\n")
-    if checksum != _checksum(table):
-        table = parse(path).to_csv(index=False).encode()
-        with suppress(OSError):
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            kept.write_bytes(_checksum(table) + b"\n" + table)
-    return pd.read_csv(io.BytesIO(table))
-
-
-def _checksum(data: bytes) -> bytes:
-    return hashlib.sha256(data).hexdigest().encode()

@@ -8,6 +8,7 @@ that is decided or written is done by the caller's thread, so an interrupt leave
 import heapq
 import http.client
 import math
+import os
 import queue
 import shutil
 import ssl
@@ -18,18 +19,20 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 from urllib.parse import urlsplit
 
 import requests
-import truststore
 import urllib3
-from requests.adapters import HTTPAdapter
+
+from lib.data.connections import Adapter
+from lib.errors import InputError
 
 _AT_ONCE = 4
 _TRIES = 4  # of one file, or of the network with no other outcome in between
 _FIRST_WAITS = {"file": 1.0, "network": 0.5, "limit": 2.0}  # seconds, which double at each try
-_LONGEST_WAIT = 120  # seconds that a server may ask for
+_DOUBLINGS = 5  # at most
+_LONGEST_WAIT = 120  # seconds that a server may ask for, unless the user has more `_patience`
 _TIMEOUTS = (3.0, 8.0)  # seconds to connect, and to wait for more bytes
 _SILENCE = 12.0  # seconds with no byte of any file. Looking up a host has no timeout of its own.
 _LOG_EVERY = 5.0  # seconds
@@ -53,7 +56,8 @@ def download(urls: dict[str, str], keep: Callable[[str, bytes], bool]) -> dict[s
     with ExitStack() as stack:
         sessions = [stack.enter_context(requests.Session()) for _ in range(_AT_ONCE)]
         for session in sessions:
-            session.mount("https://", _SystemCertificates())
+            for scheme in ("http://", "https://"):
+                session.mount(scheme, Adapter())
         return _Downloads(urls, keep).run(sessions, stack.enter_context(_progress(len(urls))))
 
 
@@ -70,6 +74,7 @@ class _Downloads:
         self.setbacks, self.last_setback = 0, -math.inf
         self.resume = self.due = self.heard = time.monotonic()
         self.bytes, self.last_cause = 0, ""
+        self.patient_until = self.heard + _patience()
 
     def run(self, idle: list[requests.Session], show: Callable[[int, str], None]) -> dict[str, str]:
         outcomes: queue.SimpleQueue = queue.SimpleQueue()
@@ -122,16 +127,29 @@ class _Downloads:
         elif started >= self.last_setback:  # tries that were under way together count as one
             self.setbacks, self.last_setback = self.setbacks + 1, now
         tries = max(self.setbacks, 1) if shared else self.tries[name]
-        if outcome.kind == "final" or tries >= _TRIES or outcome.wait > _LONGEST_WAIT:
+        if outcome.kind == "final":
+            return
+        doubled = _FIRST_WAITS[outcome.kind] * 2 ** min(tries - 1, _DOUBLINGS)
+        ready = now + max(outcome.wait, doubled)
+        patient = outcome.kind == "limit" and ready <= self.patient_until
+        if not patient and (tries >= _TRIES or outcome.wait > _LONGEST_WAIT):
             if shared:
                 self.given_up = outcome.cause
             return
-        ready = now + max(outcome.wait, _FIRST_WAITS[outcome.kind] * 2 ** (tries - 1))
         heapq.heappush(self.waiting, (ready, 0, name))
         if shared:
             self.resume = max(self.resume, ready)
         if outcome.kind != "network":  # the server is there, and the silence until then is ours
             self.due = max(self.due, ready)
+
+
+def _patience() -> float:
+    """The seconds for which a limit on requests is waited out, however often it is met."""
+    given = os.environ.get("POPBOOK_WAIT_MINUTES") or "0"
+    with suppress(ValueError):
+        if 0 <= float(given) < math.inf:
+            return 60 * float(given)
+    raise InputError(f"POPBOOK_WAIT_MINUTES must be a number, 0 or more, not {given!r}.")
 
 
 def _get(session: requests.Session, url: str, count: Callable[[int], None]) -> bytes | _Fault:
@@ -206,18 +224,6 @@ def _failure(error: BaseException, host: str) -> _Fault:
 
 def _host(url: str) -> str:
     return urlsplit(url).netloc.rpartition("@")[2]
-
-
-class _SystemCertificates(HTTPAdapter):
-    """Trusts what the operating system does, as well as the bundle that Requests is given."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-
-    def build_connection_pool_key_attributes(self, *args: Any, **kwargs: Any) -> Any:
-        host, pool = super().build_connection_pool_key_attributes(*args, **kwargs)
-        return host, {**pool, "ssl_context": self._context}
 
 
 @contextmanager

@@ -15,7 +15,7 @@ import xarray as xr
 from lib import limits
 from lib.demography.arrays import SEXES, as_checked_array, check_consecutive
 from lib.errors import InputError, check_choice
-from lib.steps import remembered
+from lib.steps import always_remembered
 
 # The code pages that offices still use, the commonest first, and words that give some of them away.
 _CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 949, 936, 950)), "l2"]
@@ -128,7 +128,7 @@ def read_r(path: str | Path, name: str | None = None) -> Any:
     return objects[name]
 
 
-@remembered
+@always_remembered
 def _r_objects(path: Path) -> Any:
     import rdata  # slow to import, and most files are not R's
 

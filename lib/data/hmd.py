@@ -11,7 +11,7 @@ from lib.data.files import decode, read_bytes, read_text, rows_to_array
 from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
-from lib.steps import remembered
+from lib.steps import always_remembered
 
 _HEADING_LINES = 10  # the column headings come within this many lines of the top
 
@@ -34,7 +34,7 @@ def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
     return _hmd(Path(path), borders)
 
 
-@remembered
+@always_remembered
 def _hmd(path: Path, borders: str) -> xr.DataArray:
     title, table = _read_columns(path, "an HMD", SEXES)
     table = table[~table["year"].str.endswith("-" if borders == "new" else "+")]

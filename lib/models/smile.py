@@ -15,7 +15,7 @@ from lib.demography.arrays import (
     refuse_other_dims,
 )
 from lib.errors import InputError, check_number
-from lib.steps import remembered
+from lib.steps import always_remembered
 
 _FEWEST_COHORT_YEARS = 8  # a cohort that is seen for less cannot be told from the surface's corner
 _PARTS = ("smooth", "period", "cohort")
@@ -85,7 +85,7 @@ class Smile:
             total += abs(surface - self._solve(rest).sum(axis=0)).flat[fold].sum()
         return total / cells.size
 
-    @remembered
+    @always_remembered
     def _solve(self, surface: Floats) -> Floats:
         """The three parts, by year and age."""
         known = np.isfinite(surface).ravel()

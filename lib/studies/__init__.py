@@ -49,7 +49,7 @@ class Study(NamedTuple):
         parameter: The chapter's parameter that gives that name or path.
         files_for_own: The catalogue's files that a user's own data need as well.
         own_names: Whether that parameter takes other names than it does in other chapters.
-        spare_files: Further files behind a name, of which the chapter needs only one.
+        spare_files: Further files behind a name, of which one will do, but for `--data real`.
         unchecked: Parameters that `check` does not read, so they can change with no record loaded.
     """
 

@@ -62,7 +62,7 @@ def run_chapter(tmp_path_factory, page_text):
 
     def run(chapter, /, **given):
         job = Planner().job(Book().chapter(chapter), {k: str(v) for k, v in given.items()})
-        (done,) = execute_all([job], tmp_path_factory.mktemp(chapter), None)
+        (done,) = execute_all([job], tmp_path_factory.mktemp(chapter))
         executed = nbformat.read(done.folder / NOTEBOOK, 4)
         assert warnings_in(executed) == []
         return Run(executed, page_text(executed, job), done.folder / "results")

@@ -13,13 +13,13 @@ import time
 from collections import defaultdict
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from itertools import repeat
+from itertools import pairwise, repeat
 from urllib.parse import unquote
 
 import pytest
 
 import lib
-from lib.data import catalogue, download
+from lib.data import catalogue, connections, download
 from lib.data.catalogue import DataUnavailableError, Source, fetch, fetch_all
 
 NAMES = [f"land/table {number}.txt" for number in range(24)]
@@ -197,6 +197,78 @@ def test_a_long_wait_is_reported_and_the_server_is_left_alone(server, code, head
     assert f"answered {code}" in cause
     assert "asked for a wait of 60 minutes" in cause
     assert (list(failures), len(server.asked)) == (NAMES, download._AT_ONCE)
+
+
+@pytest.mark.parametrize("headers", [{}, {"Retry-After": "5"}])
+def test_with_patience_a_long_or_repeated_limit_is_waited_out(server, monkeypatch, headers):
+    monkeypatch.setattr(download, "_LONGEST_WAIT", 0.01)
+    monkeypatch.setattr(download, "_DOUBLINGS", 1)
+    monkeypatch.setattr(download.urllib3.Retry, "parse_retry_after", lambda _, s: int(s) / 100)
+    for minutes, lost in (("0", [FIRST]), ("10", [])):
+        monkeypatch.setenv("POPBOOK_WAIT_MINUTES", minutes)
+        server.faults[FIRST] = repeat(status(429, headers), 7)
+        assert list(fetch_all([FIRST])) == lost
+    times = [when for _, when in server.asked[-8:]]
+    assert min(later - earlier for earlier, later in pairwise(times)) >= (0.05 if headers else 0.01)
+
+
+def test_patience_has_an_end_and_is_only_for_limits(server, monkeypatch):
+    monkeypatch.setenv("POPBOOK_WAIT_MINUTES", "10")
+    for fault in (status(429, {"Retry-After": "3600"}), status(503), status(511)):
+        server.faults[FIRST] = repeat(fault)
+        assert list(fetch_all([FIRST])) == [FIRST]
+    assert len(server.asked) == 1 + 4 + 4
+    for text in ("soon", "-1", "nan"):
+        monkeypatch.setenv("POPBOOK_WAIT_MINUTES", text)
+        with pytest.raises(lib.InputError, match="POPBOOK_WAIT_MINUTES must be a number"):
+            fetch(FIRST)
+
+
+@pytest.fixture
+def behind_silence(server, monkeypatch):
+    """Makes the server's name stand for some silent addresses on loopback, and then any others."""
+    real, sockets = socket.getaddrinfo, []
+
+    def arrange(count, *others):
+        addresses = []
+        for _ in range(count):  # a listener whose queue is full drops what else comes
+            sockets.append(listener := socket.create_server(("127.0.0.1", 0), backlog=0))
+            addresses.append(listener.getsockname())
+            sockets.append(socket.create_connection(addresses[-1]))
+        found = [real(*each, type=socket.SOCK_STREAM)[0] for each in (*addresses, *others)]
+        monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: found)
+
+    monkeypatch.setattr(connections, "_answered", set())
+    yield arrange
+    for each in sockets:
+        each.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a full queue may refuse")
+@pytest.mark.parametrize("count", [4, 16])
+def test_silent_addresses_cost_no_file(server, behind_silence, monkeypatch, count):
+    monkeypatch.setattr(connections, "_HEAD_START", 0.01)
+    behind_silence(count, server.server_address)
+    assert (fetch_all(NAMES), cached()) == ({}, set(NAMES))
+    assert connections._answered == {server.server_address}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a full queue may refuse")
+def test_a_host_whose_addresses_are_all_silent_is_given_up(server, behind_silence, monkeypatch):
+    monkeypatch.setattr(download, "_TIMEOUTS", (0.05, 8))
+    behind_silence(4)
+    assert causes(fetch_all(NAMES)) == {
+        f"127.0.0.1:{server.server_port} cannot be reached (timed out)"
+    }
+
+
+def test_a_proxy_is_used(serve, monkeypatch):
+    proxy, origin = serve(), serve()
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.setenv("http_proxy", proxy.url)
+    proxy.faults.default_factory = lambda: repeat(lambda each, _: each.reply(body=content(FIRST)))
+    assert fetch(FIRST).read_bytes() == content(FIRST)
+    assert (len(proxy.asked), origin.asked) == (1, [])
 
 
 def test_a_retry_after_that_means_nothing_is_passed_over(server):

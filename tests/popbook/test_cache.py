@@ -1,14 +1,15 @@
 """A cached chapter is used only when its data, settings and code are all as they were."""
 
-import os
 import shutil
 
 import pytest
 
-from lib.resources import ROOT
+from lib.cache import checksum
+from lib.resources import LIBRARY, ROOT
 from popbook import cache, execute
 from popbook.chapters import Book, BuildError, Chapter
 from popbook.plan import Job, Planner
+from popbook.workspace import workspace
 
 CHAPTER = """\
 # %% tags=["parameters"]
@@ -27,7 +28,7 @@ pathlib.Path("results/out.txt").write_text(pathlib.Path(table).read_text())
 def run(tmp_path, monkeypatch):
     """Runs a tiny chapter, and says what it wrote and whether that came from the cache."""
     monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setitem(cache.CODE, "lib", tmp_path / "lib")
+    monkeypatch.setattr(cache, "COMMAND", tmp_path / "lib")
     (tmp_path / "lib").mkdir()
     for name, text in {"tiny.py": CHAPTER, "table.txt": "one", "lib/code.py": "a = 1"}.items():
         (tmp_path / name).write_text(text)
@@ -36,7 +37,7 @@ def run(tmp_path, monkeypatch):
         shutil.rmtree(tmp_path / "work", ignore_errors=True)
         given = {"table": str(tmp_path / "table.txt")} | given
         job = Planner().job(Chapter(tmp_path / "tiny.py"), given)
-        (done,) = execute.execute_all([job], tmp_path / "work", cache.Cache())
+        (done,) = execute.execute_all([job], tmp_path / "work")
         return (done.folder / "results" / "out.txt").read_text(), done.cached
 
     return run
@@ -64,29 +65,38 @@ def test_a_result_is_not_kept_if_the_code_changed_while_it_ran(run, tmp_path):
     edit = 'pathlib.Path(table).with_name("lib").joinpath("code.py").write_text("a = 2")'
     (tmp_path / "tiny.py").write_text(CHAPTER + edit)
     run()
-    assert list((tmp_path / "cache").rglob("*.zip")) == []
+    assert not (tmp_path / "cache" / "chapters").exists()
+
+
+def test_a_chapter_that_others_could_have_written_is_run_again(run, tmp_path):
+    run()
+    (kept,) = (tmp_path / "cache" / "chapters").iterdir()
+    kept.chmod(0o664)
+    assert [run(), run()] == [("one", False), ("one", True)]
 
 
 def test_every_shipped_file_counts_as_code(tmp_path):
     for name in ("data/countries.csv", "data/published.toml", "lib/models/pooled/estimates.csv"):
-        assert any((ROOT / name).is_relative_to(folder) for folder in cache.CODE.values())
-    seen = [cache.checksum({"lib": tmp_path})]
+        assert any((ROOT / name).is_relative_to(folder) for folder in LIBRARY)
+    seen = [checksum(tmp_path)]
     for name in ("__pycache__/code.pyc", "models/estimates.json"):
         (tmp_path / name).parent.mkdir()
         (tmp_path / name).write_text("1")
-        seen.append(cache.checksum({"lib": tmp_path}))
+        seen.append(checksum(tmp_path))
     assert seen[0] == seen[1] != seen[2]
 
 
 def test_a_kernel_is_told_when_there_is_no_cache_and_where_the_data_are(run, tmp_path, monkeypatch):
     monkeypatch.setenv("POPBOOK_DATA", str(tmp_path / "$HOME"))
-    told = "repr([os.environ.get(f'POPBOOK_{name}') for name in ('STEPS', 'DATA')])"
+    told = "repr([os.environ.get(f'POPBOOK_{name}') for name in ('STEPS', 'DATA', 'FRESH')])"
     source = CHAPTER.replace("pathlib.Path(table).read_text()", told)
     (tmp_path / "tiny.py").write_text(source.replace("import pathlib", "import os, pathlib"))
-    assert run()[0] == repr([str(tmp_path / "cache" / "steps"), str(tmp_path / "$HOME")])
-    job = Planner().job(Chapter(tmp_path / "tiny.py"), {})
-    (done,) = execute.execute_all([job], tmp_path / "fresh", None)
-    assert (done.folder / "results" / "out.txt").read_text().startswith(f"[{os.devnull!r}, ")
+    folders = [str(tmp_path / "cache" / "steps"), str(tmp_path / "$HOME")]
+    monkeypatch.setenv("POPBOOK_FRESH", "0")
+    assert run() == (repr([*folders, "0"]), False)
+    with workspace(fresh=True):
+        assert run() == (repr([*folders, "1"]), False)
+    assert run() == (repr([*folders, "0"]), True)
 
 
 @pytest.mark.parametrize("cell", ["# %%\nbytes(10**18)", "# %% [markdown]\n# {{ bytes(10**18) }}"])
@@ -130,17 +140,5 @@ def test_one_failure_stops_the_other_chapters(run, tmp_path, monkeypatch):
         Planner().job(Chapter(tmp_path / n), g) for n, g in (("tiny.py", {}), ("slow.py", slow))
     ]
     with pytest.raises(BuildError, match=r"(?s)tiny failed.*FileNotFoundError"):
-        list(execute.execute_all(jobs, tmp_path / "work", None))
+        list(execute.execute_all(jobs, tmp_path / "work"))
     assert not (tmp_path / "work" / "slow" / "results" / "out.txt").exists()
-
-
-def test_only_the_caches_own_files_make_room(tmp_path, monkeypatch):
-    monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path))
-    monkeypatch.setattr(cache, "_MOST_KEPT", 2)
-    (tmp_path / "output" / "thesis").mkdir(parents=True)
-    (tmp_path / "output" / "table.csv").write_text("mine")
-    kept = cache.Cache()
-    for key in "abc":
-        kept.record(key, {}, [])
-    names = sorted((path.name for path in (tmp_path / "output").iterdir()), key=len)
-    assert names[:2] == ["thesis", "table.csv"] and len(names) == 4

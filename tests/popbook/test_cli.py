@@ -3,6 +3,7 @@
 import pytest
 from typer.testing import CliRunner
 
+import lib
 from popbook import workflow
 from popbook.cli import app
 
@@ -110,3 +111,28 @@ def test_a_command_that_runs_out_of_memory_says_so(popbook, monkeypatch):
     monkeypatch.setattr(workflow, "build", lambda *_: bytes(10**18))
     result = popbook("build")
     assert (result.exit_code, result.output[:22]) == (1, "Error: Memory ran out.")
+
+
+@pytest.mark.parametrize("code_page", ["cp1251", "cp932", "ascii", "cp1252", "utf-8"])
+def test_the_countries_are_listed_in_any_code_page(code_page):
+    result = CliRunner(charset=code_page).invoke(app, "countries", catch_exceptions=False)
+    lines = result.stdout.splitlines()
+    assert (result.exit_code, len(lines)) == (0, len(lib.countries()))
+    name = "Côte d'Ivoire" if code_page in ("cp1252", "utf-8") else "Cote d'Ivoire"
+    assert [line.partition("  ")[0] for line in lines if "CIV" in line] == [name]
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "text"),
+    [
+        (["run", "--help"], 0, "Usage"),
+        (["params"], 0, "horizon"),
+        (["日本"], 2, r"\u65e5"),
+        (["countries", "日本"], 2, r"\u65e5"),
+        (["data", "--from", "a\udcff"], 2, r"\udcff"),  # a name that the system could not decode
+    ],
+)
+def test_no_command_fails_for_want_of_a_letter(words, status, text):
+    runner = CliRunner(charset="cp437", env={"COLUMNS": "40"})
+    result = runner.invoke(app, words, catch_exceptions=False)
+    assert result.exit_code == status and text in result.output

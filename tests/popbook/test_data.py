@@ -7,13 +7,14 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+import yaml
 from typer.testing import CliRunner
 
 import lib
 from lib.data import abs_extracts, download
 from lib.data.catalogue import catalogue, local_copy
 from lib.data.un.revisions import SHARED_FILES
-from lib.studies import Study
+from lib.studies import Study, world
 from popbook import cli, pages, plan
 from popbook.chapters import Book, Chapter
 from popbook.parameters import for_chapter
@@ -95,6 +96,37 @@ def test_a_fault_costs_only_the_chapters_that_need_the_file_and_each_is_told(net
     assert "end in 2021" in jobs["longevity"].notice
     assert not jobs["data"].notice
     assert not set(gone) & set(jobs["shelf_life"].data)
+
+
+def test_real_data_means_every_country_that_was_asked_for(network, monkeypatch):
+    unread = world.STUDY._replace(load=lambda _: SimpleNamespace(synthetic=False))
+    monkeypatch.setattr(Chapter, "study", lambda _: unread)
+    network.faults = dict.fromkeys((NIGERIA, TUVALU), "it was a 429")
+    chapter = Book().chapter("world")
+    assert set(plan.Planner().job(chapter, {"countries": "all"}).lacking) == {NIGERIA, TUVALU}
+    for countries, message in {
+        "all": r"nga.csv is not on this computer, and it was a 429.*\n1 more",
+        "default": "nga.csv is not",
+        "Tuvalu; Norway": "tuv.csv is not",
+    }.items():
+        with pytest.raises(lib.InputError, match=message):
+            plan.Planner("real").job(chapter, {"countries": countries})
+
+
+def test_the_workflow_caches_and_builds_only_once_it_has_every_file(network):
+    text = (Book().root / ".github" / "workflows" / "book.yml").read_text()
+    steps = yaml.safe_load(text)["jobs"]["build"]["steps"]
+    words = ("cache/restore", "popbook data", "cache/save", "popbook build", "upload-pages")
+    order = [next(n for n, step in enumerate(steps) if word in str(step)) for word in words]
+    assert order == sorted(order) and "actions/cache@" not in text
+    fetching = steps[order[1]]
+    assert float(fetching["env"]["POPBOOK_WAIT_MINUTES"]) > 60
+    command = fetching["run"].partition("popbook")[2]
+    network.faults = {TUVALU: "it was a 429"}
+    assert popbook(command).exit_code == 2
+    network.faults = {}
+    assert popbook(command).exit_code == 0
+    assert all(map(local_copy, catalogue()))
 
 
 @pytest.mark.parametrize("copy", ["class.zip", "class"])

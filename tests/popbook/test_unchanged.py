@@ -33,7 +33,7 @@ pathlib.Path("results/out.txt").write_text(size * pathlib.Path(table).read_text(
 def book(tiny_book, tmp_path, monkeypatch):
     book = tiny_book(CHAPTER, "# Front\n\nOld words.")
     monkeypatch.setenv("POPBOOK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setitem(cache.CODE, "lib", tmp_path / "code.py")
+    monkeypatch.setattr(cache, "COMMAND", tmp_path / "code.py")
     (tmp_path / "code.py").write_text("a = 1")
     (tmp_path / "table.txt").write_text("one")
     return book
@@ -123,7 +123,7 @@ def test_damaged_or_deleted_output_is_mended(build, tmp_path, during_sphinx):
         lambda: (out / "html" / "_static" / "book.css").unlink(),
         lambda: (out / "html" / "stray.html").touch(),
         lambda: shutil.rmtree(out / "notebooks"),
-        lambda: [path.write_text("[") for path in (tmp_path / "cache" / "output").iterdir()],
+        lambda: [path.write_text("[") for path in (tmp_path / "cache" / "chapters").iterdir()],
     ):
         damage()
         assert "unchanged" not in build()

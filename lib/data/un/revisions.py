@@ -15,11 +15,12 @@ import pandas as pd
 import xarray as xr
 from scipy.interpolate import CubicSpline
 
-from lib.data.catalogue import catalogue, fetch, parsed_once
+from lib.data.catalogue import catalogue, fetch
 from lib.data.files import read_r, read_text
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError
 from lib.resources import user_path
+from lib.steps import always_remembered
 
 LATEST = 2024
 OFFERED = (2012, 2015, LATEST)
@@ -45,9 +46,14 @@ SHARED_FILES = tuple(
 )
 
 
+def read_yearly(path: Path) -> pd.DataFrame:
+    """An R file of the latest revision, which has a row for each country and year."""
+    return read_r(path).astype({"country_code": int, "year": int})
+
+
 @cache
 def _kept(path: Path, parse: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
-    return parsed_once(path, parse).copy()  # which joins the columns, so rows are quick to select
+    return parse(path).copy()  # which joins the columns, so rows are quick to select
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ class Revision:
         """A table by the UN's name for it, for one country or all. Counts are in thousands."""
         if self.is_yearly and name in _YEARLY:
             file, *columns = _YEARLY[name]
-            rows = _of(self._parsed(fetch(f"un/wpp2024/{file}.rda"), read_r), code)
+            rows = _of(self._parsed(fetch(f"un/wpp2024/{file}.rda"), read_yearly), code)
             parts = [rows.pivot(index="country_code", columns="year", values=c) for c in columns]
         elif name in ("pop", "mx", "e0") or (name == "migration" and self._has("migrationF")):
             parts = [self._rows(name + sex, code) for sex in "FM"]
@@ -122,7 +128,7 @@ class Revision:
 
     def _parsed(self, path: Path, parse: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
         """The catalogue's files never change, so each country can use the same table."""
-        return (parsed_once if isinstance(self.source, Path) else _kept)(path, parse)
+        return parse(path) if isinstance(self.source, Path) else _kept(path, parse)
 
     def _has(self, name: str) -> bool:
         if isinstance(self.source, Path):
@@ -165,6 +171,7 @@ def _read_tabs(path: Path) -> pd.DataFrame:
     return table.rename(columns=str.strip)
 
 
+@always_remembered
 def _read_wide(path: Path) -> pd.DataFrame:
     """The columns of codes, first ages and first years, as numbers."""
     table = _read_tabs(path)

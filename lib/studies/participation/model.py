@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -165,7 +164,7 @@ class ParticipationModel:
         projected = self.covariates.project(record)
         gaps = projected["level"] - projected["steady"]
         sexes = record.rates.sex
-        parts = [_decomposed(self.smile, record.rates.sel(sex=sex)) for sex in sexes]
+        parts = [self.smile.decompose(record.rates.sel(sex=sex)) for sex in sexes]
         surface = xr.concat(parts, sexes).transpose("year", "sex", "age")
         # Equation 6 has no adjustment. The scores are the same whatever their model.
         outline = FunctionalModel(
@@ -205,17 +204,6 @@ class ParticipationModel:
         needed = set(self.covariates.assumed()) & set(names)
         sets = (each for size in range(len(names) + 1) for each in combinations(names, size))
         return [each for each in sets if needed <= set(each)]
-
-
-def _decomposed(smile: Smile, rates: xr.DataArray) -> xr.Dataset:
-    """SMILE is most of a fit's time, and the same whatever is assumed of the covariates."""
-    parts = _solved(smile, tuple(map(tuple, rates.values)))
-    return xr.Dataset({name: rates.copy(data=part.values.copy()) for name, part in parts.items()})
-
-
-@lru_cache(maxsize=8)
-def _solved(smile: Smile, rates: tuple[tuple[float, ...], ...]) -> xr.Dataset:
-    return smile.decompose(xr.DataArray(np.array(rates), dims=["year", "age"]))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

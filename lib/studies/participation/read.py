@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.data.catalogue import fetch, parsed_once
+from lib.data.catalogue import fetch
 from lib.data.cells import parse_count
 from lib.data.files import read_r, rows_to_array
 from lib.data.sheets import Sheet, read_sheets
@@ -92,7 +92,7 @@ def employment_in_july_2022() -> xr.DataArray:
     """
     (sheet,) = read_sheets(fetch(_EMPLOYEES), "Tab17".__eq__)
     employees = _by_sex(sheet, 1, value="Beschäftigte").rename_axis(["age", "sex"]).reset_index()
-    people = parsed_once(fetch(_POPULATION), _population)
+    people = _population(fetch(_POPULATION))
     return rows_to_array(employees, str(sheet)).T / rows_to_array(people, "Austria's population")
 
 

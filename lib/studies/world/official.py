@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.data.catalogue import fetch, parsed_once
+from lib.data.catalogue import fetch
 from lib.data.countries import load_country
-from lib.data.files import read_r
 from lib.data.un.names import countries
-from lib.data.un.revisions import LATEST, OFFERED, PERIOD, Revision
+from lib.data.un.revisions import LATEST, OFFERED, PERIOD, Revision, read_yearly
 from lib.demography.indicators import find_indicator
 from lib.errors import check_choice
 from lib.evaluation.scores import crps
@@ -54,7 +53,7 @@ def un_forecast() -> xr.Dataset:
     """
     labels, parts = {WORLD: "World", **countries().set_index("code")["iso3"]}, []
     for table, stem, unit in _LATEST.values():
-        rows = parsed_once(fetch(f"un/wpp{LATEST}/{table}proj1dt.rda"), read_r)
+        rows = read_yearly(fetch(f"un/wpp{LATEST}/{table}proj1dt.rda"))
         rows = rows.assign(country=rows["country_code"].map(labels)).dropna(subset="country")
         if table == "pop":  # these are at 31 December
             rows = rows.assign(year=rows["year"] + 1, pop=rows["popF"] + rows["popM"])
