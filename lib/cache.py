@@ -108,7 +108,7 @@ class _ByState(pickle.Pickler):
             state = value.name, value.variable, sorted(value.coords.variables.items())
         elif isinstance(value, xr.Dataset):
             state = [*value.items()], sorted(value.coords.variables.items()), value.attrs
-        elif lazy := _cached_properties(type(value)):  # the same, whether or not yet worked out
+        elif lazy := _cached_properties(value.__class__):  # the same, whether or not yet worked out
             state = sorted(({name: getattr(value, name) for name in lazy} | vars(value)).items())
         else:
             return NotImplemented

@@ -117,8 +117,8 @@ def test_a_record_whose_rates_were_changed_in_memory_has_a_fit_of_its_own(monkey
 
     halved, model = record(), ParticipationModel(components=1)
     halved.rates.values[:] /= 2
-    low, usual = (model.fit(each).surface["smooth"].mean() for each in (halved, record()))
-    assert usual == pytest.approx(record().rates.mean(), rel=0.02)
+    low, usual = (model.fit(each).surface["smooth"].mean().item() for each in (halved, record()))
+    assert usual == pytest.approx(record().rates.mean().item(), rel=0.02)
     assert low == pytest.approx(usual / 2, rel=0.02)
     monkeypatch.delattr(Smile, "decompose")
     assert model.fit(record()).surface["smooth"].mean() == usual

@@ -4,7 +4,8 @@ All the years, past and future, are jointly normal, so a forecast is a condition
 One Cholesky factor of their covariance gives the likelihood, the forecast and its errors.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -100,7 +101,6 @@ class StructuralFit(ScoreFit):
 
     model: Structural
     _chances: Floats  # of each size of swing
-    _futures: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     @property
     def form(self) -> str:
@@ -108,20 +108,25 @@ class StructuralFit(ScoreFit):
         return f"Structural({', '.join(parts)})"
 
     def point_forecast(self, horizon: int) -> Floats:
-        return self._future(horizon)[0]
+        return self._future(horizon)[0].copy()
 
     def _effects(self, horizon: int) -> Floats:
         return self._future(horizon)[1] / self.sigma
 
     def _future(self, horizon: int) -> tuple[Floats, Floats]:
-        """The mean, and the covariance's Cholesky factor. Each block of paths asks again."""
-        if horizon not in self._futures:
-            n, chances = self.series.size, self._chances
-            past, path = self.model._departures(self.series.values, n + horizon)
-            factors = self.model._factors(n + horizon)
-            means = (factors[:, n:, :n] @ np.linalg.solve(factors[:, :n, :n], past))[..., 0]
-            mean, within = chances @ means, max(self.model._sizes) * factors[:, n:, n:]
-            covariance = np.tensordot(chances, within @ within.swapaxes(1, 2), 1)
-            covariance += (chances * (means - mean).T) @ (means - mean)
-            self._futures[horizon] = path[n:] + mean, cholesky(covariance, lower=True)
-        return self._futures[horizon]
+        return _conditional(self.model, tuple(self.series.values), tuple(self._chances), horizon)
+
+
+@lru_cache(128)
+def _conditional(
+    model: Structural, y: tuple, weights: tuple, horizon: int
+) -> tuple[Floats, Floats]:
+    """The mean, and the covariance's Cholesky factor. Each block of paths asks again."""
+    n, chances = len(y), np.array(weights)
+    past, path = model._departures(np.array(y), n + horizon)
+    factors = model._factors(n + horizon)
+    means = (factors[:, n:, :n] @ np.linalg.solve(factors[:, :n, :n], past))[..., 0]
+    mean, within = chances @ means, max(model._sizes) * factors[:, n:, n:]
+    covariance = np.tensordot(chances, within @ within.swapaxes(1, 2), 1)
+    covariance += (chances * (means - mean).T) @ (means - mean)
+    return path[n:] + mean, cholesky(covariance, lower=True)
