@@ -42,6 +42,8 @@ jobs:
           path: _build/cache
           key: ${{ steps.data.outputs.cache-primary-key }}
       - run: make test
+        env:
+          POPBOOK_CACHE: ${{ runner.temp }}/tests  # they expect the sample, so must find no data
       - run: |
           echo "countries: all" > "$RUNNER_TEMP/all.yml"
           .venv/bin/popbook build --data real --offline --file "$RUNNER_TEMP/all.yml"
