@@ -12,7 +12,7 @@ from lib.data.un.names import find_place
 from lib.demography.age_labels import normalise_label
 from lib.demography.arrays import SEXES, whole_label
 from lib.errors import InputError, check_choice
-from lib.steps import remembered
+from lib.steps import always_remembered
 
 _HEADING_LINES = 10  # the column headings come within this many lines of the top
 
@@ -35,7 +35,7 @@ def read_hmd(path: str | Path, *, borders: str = "new") -> xr.DataArray:
     return _hmd(Path(path), borders)
 
 
-@remembered
+@always_remembered
 def _hmd(path: Path, borders: str) -> xr.DataArray:
     title, table = _read_columns(path, "an HMD", SEXES)
     table = table[~table["year"].str.endswith("-" if borders == "new" else "+")]
