@@ -1,5 +1,6 @@
 """Checks of a forecast against all that populations have been seen to do."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -12,6 +13,7 @@ from lib.demography.indicators import RATE_SOURCES, find_indicator
 from lib.demography.summaries import intervals
 from lib.display import number_text
 from lib.errors import InputError, check_number, check_type
+from lib.projection.drivers import ComponentFit
 from lib.projection.population_model import PopulationFit
 
 Series = Mapping[str, xr.DataArray]  # indicators by name, each by year
@@ -19,7 +21,7 @@ Row = tuple[str, str, bool]
 _WOMEN, _MEN = (f"{sex} life expectancy" for sex in SEXES)
 _OLD = "old-age dependency ratio"
 _MEASURES = ("total", _OLD, "total fertility", "net migration", _WOMEN, _MEN)
-_PATHS = 250  # enough for limits as wide as these
+_PATHS, _RATE_PATHS = 250, 1000  # enough for limits as wide as these. Rates can be very skewed.
 _RECENT = 10  # years, of the country's own past and of the forecast's last flows
 # The world's record for women has risen by a quarter of a year a year (Oeppen and Vaupel 2002).
 _RECORD_YEAR, _RECORD, _RECORD_PACE = 2020, 88, 0.25
@@ -36,7 +38,7 @@ _WIDEST = 10  # the upper 80% bound over the lower. A wider interval says next t
 def inspect_forecast(fit: PopulationFit, horizon: int) -> pd.DataFrame:
     """A row for each `check` of a forecast, with what was `found`, and whether it is `doubtful`.
 
-    It looks at the last of `horizon` years, in a few hundred sample paths from the `fit`. The
+    It looks at the last of `horizon` years, in sample paths of its own from the `fit`. The
     limits are wide, so a doubtful forecast is not credible, and one that passes may still be poor.
 
     >>> import lib
@@ -47,13 +49,23 @@ def inspect_forecast(fit: PopulationFit, horizon: int) -> pd.DataFrame:
     check_type("fit", fit, PopulationFit, "a population model that was fitted to a country")
     check_number("horizon", horizon, 1, whole=True)
     known = _observed(fit.country)
+    of_people = [name for name in known if find_indicator(name).source not in RATE_SOURCES]
     try:
         with np.errstate(all="ignore"):  # a path may have nobody left
-            paths = fit.simulate_indicators(list(known), horizon, _PATHS, by_age=RATE_SOURCES)
+            paths = dict(fit.simulate_indicators(of_people, horizon, _PATHS))
     except InputError as error:
         return pd.DataFrame([{"check": "The simulation", "found": str(error), "doubtful": True}])
-    future = {str(name): each.dropna("year", how="all").fillna(0) for name, each in paths.items()}
+    rates = {name: _last_rates(getattr(fit, name), horizon) for name in RATE_SOURCES}
+    future = {name: paths[name].dropna("year", how="all").fillna(0) for name in of_people}
+    future |= {name: find_indicator(name)(rates) for name in known if name not in of_people}
     return inspect_measures(known, {name: intervals(each, [80]) for name, each in future.items()})
+
+
+def _last_rates(fit: ComponentFit, horizon: int) -> xr.DataArray:
+    """The last year of `fit.simulate(horizon)`, so that a page which draws that agrees with us."""
+    (last,) = deque(fit.sample_years(horizon, _RATE_PATHS, np.random.default_rng(1)), maxlen=1)
+    like = fit.observed[-1:].expand_dims(path=_RATE_PATHS)
+    return like.copy(data=last[:, None].clip(0))
 
 
 def _observed(country: Country) -> dict[str, xr.DataArray]:

@@ -113,11 +113,11 @@ def warn_if_doubtful(report: pd.DataFrame, forecast: str) -> None:
 
     >>> report = pd.DataFrame({"check": ["Growth"], "found": ["9%"], "doubtful": [True]})
     >>> warn_if_doubtful(report, "The forecast")
-    {...'Warning: The forecast is not credible, as a few hundred paths show. Growth: 9%.'}
+    {...'Warning: The forecast is not credible. Growth: 9%.'}
     """
     doubts = report[report["doubtful"]]
     if reasons := [f"{row.check}: {row.found.rstrip('.')}." for row in doubts.itertuples()]:
-        warn(" ".join([f"{forecast} is not credible, as a few hundred paths show.", *reasons]))
+        warn(" ".join([f"{forecast} is not credible.", *reasons]))
 
 
 @contextmanager
