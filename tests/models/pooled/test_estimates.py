@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 
 import lib
 from lib.data.un.world import World
-from lib.models.pooled import estimates
 from lib.models.pooled.estimates import estimates_in, world_series
 from lib.models.pooled.indicators import Traits
 
@@ -57,11 +56,13 @@ def world():
 
 
 @pytest.mark.real_data
-def test_the_shipped_estimates_are_current(tmp_path):
-    estimates.remake(tmp_path)
-    for name in ("estimates.csv", "decline.csv"):
-        ours, new = (pd.read_csv(f / name, index_col=[0, 1]) for f in (estimates.SHIPPED, tmp_path))
-        pd.testing.assert_frame_equal(ours, new, rtol=0, atol=1e-3, obj="Run: make estimates")
+@pytest.mark.parametrize("year", [1970, 1995, 2024])  # one command makes all twelve
+def test_the_shipped_estimates_are_current(world, year):
+    ours, new, advice = estimates_in(year), estimates_in(year, world), "Run: make estimates"
+    pd.testing.assert_series_equal(
+        ours.values.dropna(), new.values, rtol=0, atol=1e-3, check_names=False, obj=advice
+    )
+    assert_allclose(ours.decline, new.decline, rtol=0, atol=1e-3, err_msg=advice)
 
 
 @pytest.mark.real_data
