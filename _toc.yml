@@ -25,6 +25,7 @@ parts:
       - file: book/world
       - file: book/explorer
       - file: book/your_country
+      - file: book/assumptions
   - caption: Appendices
     chapters:
       - file: book/teaching

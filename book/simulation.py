@@ -284,8 +284,9 @@ growth = np.linalg.eigvals(leslie).real.max() - 1
 # %% [markdown]
 # At the rates of {{ last_year }} and with no migration, the number of women would in the long run change by
 # {{ growth:+.2% }} a year. From {{ base_year }} to {{ end_year }} it changes by
-# {{ (women_at_end.sum() / P[0].sum()) ** (1 / horizon) - 1:+.2% }} a year. The difference is *population
-# momentum*: for decades, growth also depends on the ages of the people who are there at the start.
+# {{ (women_at_end.sum() / P[0].sum()) ** (1 / horizon) - 1:+.2% }} a year. The two differ because, for decades, growth also
+# depends on the ages of the people who are there at the start. The growth that those ages would bring with fertility at replacement, constant
+# death rates and no migration is called *population momentum*, and [a later chapter](assumptions.ipynb) measures it.
 
 # %% [markdown]
 # ## Add chance

@@ -4,6 +4,9 @@
 #     display_name: Python 3
 #     language: python
 #     name: python3
+#   popbook:
+#     spare_files:
+#       any: [un/wpp2024/popproj1dt.rda]
 # ---
 
 # %% [markdown]
@@ -49,6 +52,7 @@ import lib
 from lib import evaluation, plots
 from lib.data import templates
 from lib.publish import page
+from lib.studies import world
 
 with page.showing_warnings():  # such as of a population that is a year off
     record = lib.load_country(country)
@@ -226,10 +230,11 @@ plots.fan(dependency, "Per 100 aged 15 to 64", history=ratios(record.population.
 # ## What if?
 #
 # Set a level for any of the three components, or a pension age, and we draw that scenario against the baseline, as in
-# [the chapter on simulation](simulation.ipynb).
+# [the chapter on simulation](simulation.ipynb). For assumptions by year, several variants or a newer count, see
+# [Your own assumptions](assumptions.ipynb).
 
 # %% [markdown] if="not chosen and scenario_pension_age == 65"
-# No scenario is set, so as an example we end net migration.
+# No scenario is set, so as an example we close the border.
 
 # %%
 chosen = lib.Scenario(
@@ -238,7 +243,7 @@ chosen = lib.Scenario(
     mortality_decline=mortality_decline,
     years=scenario_years,
 )
-example = lib.Scenario(net_migration=0, years=scenario_years)
+example = lib.Scenario(closed_border=True)
 wanted = chosen if chosen or scenario_pension_age != 65 else example
 
 # %%
@@ -255,6 +260,9 @@ page.save("scenario_ratio", lib.summarise(scenario_ratio).round(2), "its old-age
 
 # %%
 runs = {"Baseline": total, "Scenario": what_if.sum(["sex", "age"])}
+page.save("scenario_total", lib.summarise(runs["Scenario"]).round(), "the scenario's total by year")
+if (un := world.un_total(record)) is not None:
+    page.save("un_total", un.to_dataframe("median").round().reset_index(), "the UN's total by year")
 gap = (runs["Scenario"] - total).isel(year=-1).median()
 scaled = {case: run / unit for case, run in runs.items()}
 plots.fan(scaled, label, history={"Observed": counted / unit}, levels=[80])

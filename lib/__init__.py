@@ -41,6 +41,7 @@ __all__ = [
     "backtest",
     "cohort_life_table",
     "countries",
+    "decompose_growth",
     "dependency_ratio",
     "inspect_country",
     "inspect_forecast",
@@ -55,4 +56,5 @@ __all__ = [
     "read_table",
     "summarise",
     "total_fertility_rate",
+    "weighted_total",
 ]

@@ -9,9 +9,11 @@ from lib.demography.cohorts import annuity, cohort_life_table
 from lib.demography.country import Country, inspect_country, net_migration
 from lib.demography.indicators import dependency_ratio, median_age, total_fertility_rate
 from lib.demography.life_tables import life_expectancy, life_table
+from lib.demography.profiles import weighted_total
 from lib.demography.summaries import summarise
 from lib.evaluation.backtests import backtest
+from lib.projection.causes import decompose_growth
 from lib.projection.credibility import inspect_forecast
-from lib.projection.drivers import Scenario
 from lib.projection.presets import population_model
+from lib.projection.scenario import Scenario
 from lib.projection.simulation import load_simulation

@@ -98,11 +98,12 @@ class Chapter:
         """The catalogue's files that the chapter's header lists for a country or a workforce.
 
         The name of another country there stands for all of its files. The chapter can do without
-        those of the `kind` "spare_files".
+        those of the `kind` "spare_files". Those under "any" are for every real country.
         """
         from lib.data.countries import country_files
 
-        listed = self.header().get(kind, {}).get(name, [])
+        by_name = self.header().get(kind, {})
+        listed = [*by_name.get(name, []), *by_name.get("any", []) * (name != "sample")]
         return [file for each in listed for file in country_files(each) or [each]]
 
     def _source(self) -> str:

@@ -37,6 +37,13 @@ def test_every_preset_fits_awkward_countries(iso3, base_year):
 
 
 @pytest.mark.real_data
+def test_the_uns_assumptions_give_its_totals():
+    errors = runpy.run_path(ROOT / "benchmarks" / "assumptions.py")["errors"]
+    for code in (372, 404, 392):  # Ireland, Kenya and Japan
+        assert max(map(abs, errors(code).values())) < 2
+
+
+@pytest.mark.real_data
 @pytest.mark.parametrize("iso3", ["DEU", "KEN"])
 def test_the_saved_record_is_that_of_the_present_model(iso3):
     """The shipped estimates are those that the benchmark makes afresh at these origins."""

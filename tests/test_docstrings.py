@@ -15,7 +15,7 @@ from lib.projection.simulation import Simulation
 from lib.studies.participation.hindsight import paper_against_2022
 from lib.studies.participation.sample import make_participation
 
-STUDIES = ["workforce", "pension", "participation", "shelf_life", "world"]
+STUDIES = ["workforce", "pension", "participation", "shelf_life", "world", "assumptions"]
 PARTS = ["demography", "data", "models", "projection", "evaluation", "plots", "publish.page"]
 PACKAGES = ["lib", *(f"lib.{part}" for part in PARTS), *(f"lib.studies.{s}" for s in STUDIES)]
 RETURNED = [PopulationModel, PopulationFit, FunctionalFit, CohortFit, Simulation]

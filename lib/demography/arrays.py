@@ -122,3 +122,12 @@ def outline(arrays: dict[str, xr.DataArray]) -> pd.DataFrame:
     """A row for each named array, with its dimensions and its years."""
     rows = [(name, ", ".join(map(str, a.dims)), span(a, "year")) for name, a in arrays.items()]
     return pd.DataFrame(rows, columns=["array", "dimensions", "years"])
+
+
+def whole_people(counts: Floats) -> Floats:
+    """Whole numbers whose sums so far, along the last axis, are nearest to those of the `counts`.
+
+    >>> whole_people(np.array([0.4, 0.4, 0.4, 0.4])).tolist()
+    [0.0, 1.0, 0.0, 1.0]
+    """
+    return np.diff(np.rint(counts.cumsum(axis=-1)), axis=-1, prepend=0)

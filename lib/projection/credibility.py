@@ -55,7 +55,8 @@ def inspect_forecast(fit: PopulationFit, horizon: int) -> pd.DataFrame:
             paths = dict(fit.simulate_indicators(of_people, horizon, _PATHS))
     except InputError as error:
         return pd.DataFrame([{"check": "The simulation", "found": str(error), "doubtful": True}])
-    rates = {name: _last_rates(getattr(fit, name), horizon) for name in RATE_SOURCES}
+    unseen = paths["total"].year.values[0] - fit.country.population.year.values[-1]
+    rates = {name: _last_rates(getattr(fit, name), horizon + unseen) for name in RATE_SOURCES}
     future = {name: paths[name].dropna("year", how="all").fillna(0) for name in of_people}
     future |= {name: find_indicator(name)(rates) for name in known if name not in of_people}
     return inspect_measures(known, {name: intervals(each, [80]) for name, each in future.items()})

@@ -1,5 +1,6 @@
-"""The deterministic engine: one future, with emigration as rates and immigration as flows."""
+"""The deterministic engine: one future, from schedules or from a model's medians."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from lib.demography.arrays import (
     in_years,
     outline,
     refuse_other_dims,
+    whole_people,
 )
 from lib.demography.country import (
     BOYS_PER_GIRL,
@@ -22,11 +24,16 @@ from lib.demography.country import (
     scale_flows_to_net,
     sex_shares,
 )
-from lib.demography.life_tables import age_one_year, infant_years, survivorship_ratios
+from lib.demography.life_tables import age_one_year, infant_years, survivorship, survivorship_ratios
 from lib.display import Described
 from lib.errors import InputError, check_number, check_type
 from lib.models.forecasts import future_years
 from lib.projection.drivers import checked_jump_off, fixed_schedule
+from lib.projection.inputs import Inputs, prepare
+from lib.projection.scenario import Scenario, warn_if_unmet
+from lib.projection.simulation import Simulation
+
+_MOST_LEAVING = 0.5  # of a cohort's survivors in a year, where the migrants are a number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,21 +102,36 @@ def project_population(
     }
     for name, schedule in given.items():
         check_type(name, schedule, xr.DataArray | None, "a DataArray by age, or None")
-    dying, bearing, arriving, leaving = (
+    death_rates, birth_rates, arriving, leaving = (
         fixed_schedule(name, schedule, years, ages) for name, schedule in given.items()
     )
-    surviving = survivorship_ratios(dying.values, infant_years(dying.values[..., 0], SEXES))
-    births_per_woman = np.zeros((horizon, ages.size))
-    births_per_woman[:, bearing.age.values] = bearing.values
-    sexes = sex_shares(boys_per_girl)
     totals = _yearly(net_total, years)
 
+    def moves(t: int, _: Floats, cohorts: Floats) -> Floats:
+        return _net_moves(arriving.values[t], leaving.values[t] * cohorts, totals[t], years[t])
+
+    return _projected(start, years, death_rates.values, birth_rates, boys_per_girl, moves)
+
+
+def _projected(
+    start: xr.DataArray,
+    years: np.ndarray,
+    mortality: Floats,
+    fertility: xr.DataArray,
+    boys_per_girl: float,
+    net_moves: Callable[[int, Floats, Floats], Floats],
+) -> Projection:
+    """`net_moves` takes a year's place, its first people by age, and the same by cohort."""
+    horizon, ages, sexes = years.size, start.age.values, sex_shares(boys_per_girl)
+    surviving = survivorship_ratios(mortality, infant_years(mortality[..., 0], SEXES))
+    births_per_woman = np.zeros((horizon, ages.size))
+    births_per_woman[:, fertility.age.values] = fertility.values
     people = np.repeat(start.values[None].astype(float), horizon + 1, axis=0)
     flows = np.empty((len(FLOWS), horizon, len(SEXES)))
     for t, year in enumerate(years):
         # The newborn who can leave are judged from the women at the start of the year.
         cohorts = age_one_year(people[t], sexes * (births_per_woman[t] @ people[t, 0]))
-        moves = _net_moves(arriving.values[t], leaving.values[t] * cohorts, totals[t], year)
+        moves = net_moves(t, people[t], cohorts)
         cohorts += moves / 2
         women = people[t, 0] + np.append(moves[0, 1:], 0) / 2 + surviving[t, 0] * cohorts[0]
         births = sexes * (births_per_woman[t] @ women / 2)
@@ -126,6 +148,46 @@ def project_population(
     population = xr.DataArray(people, stocks, name="population", attrs=start.attrs)
     by_name = {name: xr.DataArray(flows[i], cells, name=name) for i, name in enumerate(FLOWS)}
     return Projection(population, **by_name)
+
+
+def project_medians(
+    inputs: Inputs, horizon: int, scenario: Scenario | None
+) -> tuple[Projection, dict[str, xr.DataArray]]:
+    """The projection in which each component is its median, and the rates that it used."""
+    run, rng = prepare(inputs, horizon, scenario, chance=False), np.random.default_rng(0)
+    drawn = {name: np.array([*each.draw(1, rng)]) for name, each in run.drivers.items()}
+    cells = {"year": run.years, "sex": list(SEXES), "age": run.start.age.values}
+    mortality = xr.DataArray(drawn["mortality"][:, 0].clip(0), cells)
+    mothers = {"year": run.years, "age": run.drivers["fertility"].ages}
+    fertility = xr.DataArray(drawn["fertility"][:, 0, 0].clip(0), mothers)
+    can_leave = _MOST_LEAVING * survivorship(mortality).values
+
+    def moves(t: int, people: Floats, cohorts: Floats) -> Floats:
+        wanted = run.moves(t, drawn["migration"][t], people[None])[0]
+        return np.maximum(wanted, -can_leave[t] * cohorts)
+
+    future = _projected(
+        run.start, run.years, mortality.values, fertility, inputs.boys_per_girl, moves
+    )
+    migrants = future.net_migration.values.sum(axis=1)[None]
+    warn_if_unmet(run.drivers["migration"].assumed, migrants, run.years, chance=False)
+    return future, {"mortality": mortality, "fertility": fertility}
+
+
+def as_one_path(future: Projection, rates: dict[str, xr.DataArray]) -> Simulation:
+    """In whole people. Deaths take up the rounding, so that the accounts are exact."""
+    people = future.population.copy(data=whole_people(future.population.values))
+    births, migrants = (
+        each.copy(data=whole_people(each.values)) for each in (future.births, future.net_migration)
+    )
+    deaths = births + migrants - people.sum("age").diff("year", label="lower")
+    births, deaths = births - deaths.clip(max=0), deaths.clip(0).rename("deaths")
+    counts = people, births.rename("births"), deaths, migrants
+    if not max(abs(each).max() for each in counts) <= np.iinfo(np.int32).max:
+        raise InputError("The projection explodes. Shorten the horizon, or lower the assumptions.")
+    population, *flows = (each.astype(np.int32).expand_dims(path=[0]).copy() for each in counts)
+    by_age = {name: each.rename(name).expand_dims(path=[0]) for name, each in rates.items()}
+    return Simulation(population.drop_attrs(), flows[0], flows[1], flows[2], by_age)
 
 
 def _yearly(total: float | xr.DataArray | None, years: np.ndarray) -> list[float | None]:

@@ -1,8 +1,9 @@
-"""What drives an engine: a jump-off, each component as a model or a schedule, and a scenario."""
+"""What drives an engine: a jump-off, and each component as a model or a schedule."""
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -20,7 +21,7 @@ from lib.demography.arrays import (
 )
 from lib.demography.indicators import per_woman
 from lib.demography.life_tables import age_one_year
-from lib.errors import InputError, check_number, check_type
+from lib.errors import InputError, check_type
 
 
 @runtime_checkable
@@ -60,7 +61,6 @@ MigrationRule = Callable[[Floats, Floats, Floats, Floats], Floats]
 _MOST_LEAVING = 0.2  # of a cohort in a year, where cohorts are spared
 _REFERENCE_PATHS = 5000  # which give a median to within 2% of the paths' standard deviation
 _COUNTS = ("migration", "immigration")  # schedules of people. The others are of rates.
-_SLACK, _ROUNDING = 0.02, 20  # a share of a scenario's migrants, and people, that it may miss by
 
 
 def as_drawn(drawn: Floats, people: Floats, jump_off: Floats, steady: Floats) -> Floats:
@@ -96,33 +96,53 @@ class Driver(NamedTuple):
     ages: np.ndarray
     draw: Callable[[int, np.random.Generator], Iterator[Floats]]  # each is path by sex by age
     median: Callable[[], Floats]  # year by one path by sex by age
-    steady: Floats | None = None  # likewise: migrants to add, who do not grow with the population
+    last: Floats  # by sex and age: the last observed year, or a schedule's first
     shares: Floats | None = None  # by sex and age, of any change in a total, if the fit has its own
     medians_add_up: bool = True  # whether the median of the total is the total of the medians
+    steady: Floats | None = None  # as `median`: migrants to add, who do not grow with the people
+    fixed: Floats | None = None  # likewise, those whose ages no rule may change
+    assumed: Floats | None = None  # by year, the median net migration that a scenario asks for
 
-    def median_total(self) -> Floats:
-        """The median of the sum over sexes and ages, laid out as `median`."""
-        median = self.median().sum(axis=(2, 3), keepdims=True)
-        if self.medians_add_up:
-            return median
+    def median_of(self, measure: Callable[[Floats], Floats], *, sample: bool = False) -> Floats:
+        """The median of a `measure`, such as the total, laid out as `median`."""
+        of_medians = measure(self.median())
+        if self.medians_add_up and not sample:
+            return of_medians
         years = self.draw(_REFERENCE_PATHS, np.random.default_rng(0))
-        return np.reshape([np.median(next(years).sum(axis=(1, 2))) for _ in median], median.shape)
+        return np.array([np.median(measure(next(years)), 0, keepdims=True) for _ in of_medians])
+
+    def at_median(self) -> "Driver":
+        """With no chance: one path, which is the median."""
+        median = self.median()
+        return self._replace(
+            draw=lambda *_: iter(median), median=lambda: median, medians_add_up=True
+        )
+
+    def after(self, years: int) -> "Driver":
+        """Without its first `years`."""
+        yearly = {name: getattr(self, name) for name in ("steady", "fixed", "assumed")}
+        later = {name: each[years:] for name, each in yearly.items() if each is not None}
+        return self._replace(draw=lambda *given: islice(self.draw(*given), years, None), **later)
 
 
-def driver(name: str, component: Component, years: np.ndarray, ages: np.ndarray) -> Driver:
+def driver(
+    name: str, component: Component, years: np.ndarray, ages: np.ndarray, earlier: int = 0
+) -> Driver:
     """Check "mortality", "fertility" or "migration" against the years and ages to be simulated.
 
-    Fertility has one sex and may cover only some ages.
+    Fertility has one sex and may cover only some ages. It is drawn for some `earlier` years too.
     """
     check_type(name, component, Component, "a fitted model, a DataArray by age, or None")
     if isinstance(component, ComponentFit):
-        return _from_fit(name, component, years, ages)
+        return _from_fit(name, component, np.arange(years[0] - earlier, years[-1] + 1), ages)
     schedule = fixed_schedule(name, component, years, ages)
     values = schedule.values.reshape(years.size, 1, -1, schedule.age.size)
+    values = values[np.arange(-earlier, years.size).clip(0)]
     return Driver(
         schedule.age.values,
         lambda paths, _: (np.broadcast_to(year, (paths, *year.shape[1:])) for year in values),
         lambda: values,
+        values[0, 0],
     )
 
 
@@ -172,13 +192,15 @@ def _from_fit(name: str, fit: ComponentFit, years: np.ndarray, ages: np.ndarray)
             yield np.maximum(values, 0) if strayed else values
         raise InputError(f"{name} gave fewer years than the horizon of {years.size}.")
 
+    @cache
     def median() -> Floats:
         values = fit.forecast(years.size)["median"].values
         return values.reshape(years.size, 1, -1, fit.observed.age.size)
 
     shares = np.asarray(fit.shares) if hasattr(fit, "shares") else None
     add_up = getattr(fit, "medians_add_up", False)
-    return Driver(fit.observed.age.values, draw, median, shares=shares, medians_add_up=add_up)
+    last = np.nan_to_num(fit.observed.values[-1]).reshape(-1, fit.observed.age.size)
+    return Driver(fit.observed.age.values, draw, median, last, shares, add_up)
 
 
 def _checked_schedule(name: str, schedule: xr.DataArray, years: np.ndarray) -> xr.DataArray:
@@ -219,109 +241,3 @@ def _check_cells(name: str, curves: xr.DataArray, ages: np.ndarray) -> None:
         raise InputError(f"{name} must be by year, both sexes and age, not {dict(curves.sizes)}.")
     elif not np.array_equal(curves.age, ages):
         raise InputError(f"{name} has ages {span(curves, 'age')}; the population has 0–{ages[-1]}.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Scenario:
-    """Levels that the median forecast moves to in equal steps, and then keeps.
-
-    None leaves a component to the model. Each path stays as far from the median as it was, so with
-    one seed a scenario and its baseline differ by the scenario alone.
-
-    Attributes:
-        total_fertility: Children per woman. The ages keep their shares.
-        net_migration: People a year. The change is shared between the ages as the fit's `shares`
-            say, or if it has none, by their size.
-        mortality_decline: The fall in death rates at every age, in per cent a year.
-        years: The years that the move takes.
-
-    >>> print(Scenario(total_fertility=1.3, years=5))
-    total fertility of 1.3, reached in 5 years
-    """
-
-    total_fertility: float | None = None
-    net_migration: float | None = None
-    mortality_decline: float | None = None
-    years: int = 10
-
-    def __post_init__(self) -> None:
-        limits = {
-            "total_fertility": (0, 15),
-            "net_migration": (-1e8, 1e8),
-            "mortality_decline": (-10, 10),
-        }
-        for name, (low, high) in limits.items():
-            if getattr(self, name) is not None:
-                check_number(name, getattr(self, name), low, high)
-        check_number("years", self.years, 1, whole=True)
-
-    def __bool__(self) -> bool:
-        return (self.total_fertility, self.net_migration, self.mortality_decline) != (None,) * 3
-
-    def __str__(self) -> str:
-        parts = [
-            text.format(value).replace("-", "−")
-            for text, value in (
-                ("total fertility of {:g}", self.total_fertility),
-                ("net migration of {:,.0f} a year", self.net_migration),
-                ("death rates that fall by {:g}% a year", self.mortality_decline),
-            )
-            if value is not None
-        ]
-        reached = f", reached in {self.years} year{'s' * (self.years > 1)}"
-        return " and ".join(parts) + reached if parts else "no change"
-
-
-def under_scenario(
-    scenario: Scenario, drivers: dict[str, Driver], horizon: int
-) -> dict[str, Driver]:
-    """The drivers, moved. Arrays are by year, path, sex and age, and a median has one path."""
-    moved = np.minimum(np.arange(1, horizon + 1) / scenario.years, 1).reshape(-1, 1, 1, 1)
-    changed = dict(drivers)
-    if scenario.total_fertility is not None:
-        total = drivers["fertility"].median_total()
-        if not total.all():
-            raise InputError(
-                "A scenario of total_fertility needs some fertility to scale, but the median has "
-                f"none in year {total.argmin() + 1}. Shorten the horizon, or choose another model."
-            )
-        factor = 1 + moved * (scenario.total_fertility / total - 1)
-        changed["fertility"] = _adjusted(drivers["fertility"], np.multiply, factor)
-    if scenario.mortality_decline is not None:
-        logs = np.log(np.maximum(drivers["mortality"].median(), 1e-300))
-        extra = np.log1p(-scenario.mortality_decline / 100) - np.diff(logs, axis=0)
-        factor = np.exp(np.insert(moved[1:] * extra, 0, 0, axis=0).cumsum(axis=0))
-        changed["mortality"] = _adjusted(drivers["mortality"], np.multiply, factor)
-    if scenario.net_migration is not None:
-        median, own = drivers["migration"].median(), drivers["migration"].shares
-        sizes = np.abs(median).mean(axis=0) if own is None else own
-        if not sizes.any():
-            raise InputError("A scenario of net_migration needs some migrants for their ages.")
-        # The level is a number of people, even where the model's migrants grow.
-        parts, total = moved * sizes / sizes.sum(), drivers["migration"].median_total()
-        rest = _adjusted(drivers["migration"], np.subtract, total * parts)
-        changed["migration"] = rest._replace(steady=scenario.net_migration * parts)
-    return changed
-
-
-def warn_if_unmet(scenario: Scenario, migrants: Floats, years: np.ndarray) -> None:
-    """Warn where the net `migrants`, by path and year, miss the scenario by more than chance."""
-    if (level := scenario.net_migration) is None:
-        return
-    reached, slack = migrants[:, scenario.years - 1 :], _SLACK * abs(level) + _ROUNDING
-    to_one_side = np.maximum((reached > level + slack).sum(0), (reached < level - slack).sum(0))
-    # A sign test, at four standard errors. With few paths it takes all of them.
-    unmet = to_one_side >= min(len(reached) / 2 + 2 * np.sqrt(len(reached)), max(len(reached), 10))
-    if unmet.any():
-        last = np.flatnonzero(unmet)[-1]
-        warnings.warn(
-            f"The scenario's net migration of {level:,.0f} a year is not met from "
-            f"{years[scenario.years - 1 + unmet.argmax()]}. In {years[scenario.years - 1 + last]} "
-            f"the median is {np.median(reached[:, last]):,.0f}, because at some ages too few "
-            "people are left to emigrate.",
-            stacklevel=1,
-        )
-
-
-def _adjusted(driver: Driver, change: Callable[[Floats, Floats], Floats], by: Floats) -> Driver:
-    return driver._replace(draw=lambda paths, rng: map(change, driver.draw(paths, rng), by))

@@ -12,17 +12,24 @@ import xarray as xr
 
 from lib.data.un.world import World
 from lib.demography.country import BOYS_PER_GIRL, Country, check_boys_per_girl, net_migration
-from lib.demography.indicators import Indicator, find_indicator
+from lib.demography.indicators import RATE_SOURCES, Indicator, find_indicator
 from lib.demography.summaries import LEVELS, intervals
 from lib.display import Described
-from lib.errors import InputError, check_type
+from lib.errors import InputError, check_choice, check_number, check_type
 from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
 from lib.models.pooled.scores import PooledFit, Setting, pooled_in
 from lib.models.transforms import Scaled
-from lib.projection.drivers import Component, Scenario, sparing_cohorts
+from lib.projection.counts import checked_count, scaled_to_count
+from lib.projection.deterministic import as_one_path, project_medians
+from lib.projection.drivers import Component, sparing_cohorts
+from lib.projection.inputs import COMPONENTS, Inputs
+from lib.projection.scenario import Scenario
 from lib.projection.simulation import Simulation, arrays_of
-from lib.projection.stochastic import COMPONENTS, Engine, Inputs
+from lib.projection.stochastic import Engine
+from lib.resources import VERSION
+
+_LATEST_COUNT = 20  # years after the data. By then they say little of the ages or the rates.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -132,6 +139,7 @@ class PopulationFit(Described):
     fertility: FunctionalFit
     migration: FunctionalFit
     _setting: Setting | None = None
+    _count: xr.DataArray | None = None  # a newer jump-off, by sex and age
 
     @property
     def boys_per_girl(self) -> float:
@@ -195,6 +203,50 @@ class PopulationFit(Described):
         engine = self._engine({}, horizon, paths, seed, workers, by_age, scenario)
         return engine.indicators(indicators)
 
+    def project(
+        self, horizon: int, *, scenario: Scenario | None = None, by_age: Sequence[str] = ()
+    ) -> Simulation:
+        """The one future with no chance in it, laid out and saved like a simulation of one path.
+
+        For `horizon` years, each component follows the `scenario`, or else the model's median.
+        `by_age` may name "mortality" and "fertility", to keep the rates that were used.
+
+        >>> import lib
+        >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+        >>> future = fit.project(3, scenario=lib.Scenario(net_migration={2021: 0, 2023: -1000}))
+        >>> future.net_migration.sum("sex").values.tolist()
+        [[0, -500, -1000]]
+        """
+        kept = [by_age] if isinstance(by_age, str) else list(by_age)
+        for name in kept:
+            check_choice("name in by_age:", name, RATE_SOURCES)
+        future, rates = project_medians(self._inputs({}), horizon, scenario)
+        result = as_one_path(future, {name: rates[name] for name in kept})
+        made = {"version": VERSION, "horizon": int(horizon), "paths": 1, "seed": None}
+        result.provenance.update(made, scenario=repr(scenario or None), **self._provenance({}))
+        return result
+
+    def with_jump_off(self, count: Any, year: int | None = None) -> "PopulationFit":
+        """The same fit, but starting from a newer `count` of 1 January of `year`.
+
+        The count is a total, or people by sex, by age group or single age, or by both. An array may
+        carry its own year. We project to that day, and scale the result to the count, in whatever
+        detail that has. The population is then certain. The rates of the years between are not.
+
+        >>> import lib
+        >>> fit = lib.population_model("constant-rates").fit(lib.load_country("sample"))
+        >>> future = fit.with_jump_off(26_000_000, year=2023).project(5)
+        >>> future.population.sel(year=2023).sum().item()
+        26000000
+        """
+        count = checked_count(count, year)
+        start = self.country.population[-1] if self._count is None else self._count
+        first = start.year.item()
+        check_number("The year of the count", count.year.item(), first, first + _LATEST_COUNT)
+        if ahead := count.year.item() - first:
+            start = project_medians(self._inputs({}), ahead, None)[0].population[-1]
+        return replace(self, _count=scaled_to_count(start, count))
+
     def forecast(
         self, horizon: int, levels: Sequence[float] = LEVELS, *, paths: int = 1000, seed: int = 1
     ) -> xr.Dataset:
@@ -224,25 +276,40 @@ class PopulationFit(Described):
     def _engine(self, given: Mapping[str, Component], *run: Any) -> Engine:
         """`run` is the engine's arguments from the horizon on."""
         given = {name: component for name, component in given.items() if component is not None}
-        components = {name: getattr(self, name) for name in COMPONENTS} | given
-        inputs = Inputs(self.country.population, components, self.boys_per_girl)
-        if self.model.migration_as_rate and "migration" not in given:
-            inputs = inputs._replace(rule=getattr(self.migration, "net_migrants", sparing_cohorts))
-        if self._setting is not None and self.model.uncertain_jump_off:
-            inputs = inputs._replace(jump_off_errors=self._setting.jump_off_errors)
-        engine = Engine(inputs, *run)
-        engine.provenance.update(
-            country=self.country.name,
-            data_sha256=self.country.checksum,
-            model={name: repr(setting) for name, setting in vars(self.model).items()},
-            replaced=list(given),
-        )
+        engine = Engine(self._inputs(given), *run)
+        engine.provenance.update(self._provenance(given))
         return engine
+
+    def _inputs(self, given: Mapping[str, Component]) -> Inputs:
+        components = {name: getattr(self, name) for name in COMPONENTS} | dict(given)
+        inputs = Inputs(self.country.population, components, self.boys_per_girl, count=self._count)
+        if self.model.migration_as_rate and "migration" not in given:
+            before, now = self.country.population.values[-2:].sum(axis=(1, 2))
+            inputs = inputs._replace(
+                rule=getattr(self.migration, "net_migrants", sparing_cohorts),
+                last_migrants=self.migration.observed.values[-1] * before / now,
+            )
+        if self._setting is not None and self.model.uncertain_jump_off and self._count is None:
+            inputs = inputs._replace(jump_off_errors=self._setting.jump_off_errors)
+        return inputs
+
+    def _provenance(self, given: Mapping[str, Component]) -> dict[str, Any]:
+        made = {
+            "country": self.country.name,
+            "data_sha256": self.country.checksum,
+            "model": {name: repr(setting) for name, setting in vars(self.model).items()},
+            "replaced": list(given),
+        }
+        if (count := self._count) is not None:
+            made["count"] = {"year": count.year.item(), "people": round(count.sum().item())}
+        return made
 
     def _title(self) -> str:
         base_year = self.country.population.year.values[-1]
         notes = [note for name in COMPONENTS for note in getattr(getattr(self, name), "notes", ())]
         title = f"Fitted to {self.country.name}, up to 1 January {base_year}"
+        if self._count is not None:
+            title += f", and starting from a count of {self._count.year.item()}"
         return f"{title}. {' '.join(notes)}" if notes else title
 
 

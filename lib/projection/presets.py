@@ -25,8 +25,8 @@ from lib.models import (
 from lib.models.pooled.curves import SteeredFertility, SteeredMortality
 from lib.models.pooled.migrants import SteeredMigration
 from lib.models.pooled.scores import Pooled
+from lib.projection.inputs import COMPONENTS
 from lib.projection.population_model import PopulationModel
-from lib.projection.stochastic import COMPONENTS
 
 # The adjustment would shrink the variance to that of past errors, which is what we mean to avoid.
 _RECENT: dict[str, Any] = {"window": 30, "components": 3, "adjust_variance": False}

@@ -3,37 +3,28 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from joblib import cpu_count
 from threadpoolctl import threadpool_limits
 
-from lib.demography.arrays import FLOWS, SEXES, Floats
-from lib.demography.country import BOYS_PER_GIRL, check_boys_per_girl
+from lib.demography.arrays import FLOWS, SEXES, Floats, whole_people
+from lib.demography.country import BOYS_PER_GIRL
 from lib.errors import InputError, check_choice, check_number, check_type
 from lib.limits import MEGABYTE, check_memory
-from lib.models.forecasts import check_draws, future_years
+from lib.models.forecasts import check_draws
 from lib.projection.cohort_step import advance
-from lib.projection.drivers import (
-    Component,
-    MigrationRule,
-    Scenario,
-    as_drawn,
-    checked_jump_off,
-    driver,
-    growing,
-    under_scenario,
-    warn_if_unmet,
-)
+from lib.projection.drivers import Component, as_drawn, growing
+from lib.projection.inputs import COMPONENTS, Inputs, prepare
+from lib.projection.scenario import Scenario, warn_if_unmet
 from lib.projection.simulation import Simulation
 from lib.resources import VERSION
 
 # Each block of paths has random streams of its own, so it does not matter which thread takes it.
 # Changing the size changes the paths that a seed gives. With fewer, threads wait on each other.
 BLOCK = 500
-COMPONENTS = ("mortality", "fertility", "migration")
 _MOST_PEOPLE = np.iinfo(np.int32).max
 _BY_AGE = ("deaths", "net_migration", "mortality", "fertility")
 
@@ -85,21 +76,6 @@ def simulate_population(
     return Engine(inputs, horizon, paths, seed, workers, by_age, scenario).simulate()
 
 
-class Inputs(NamedTuple):
-    """What is simulated.
-
-    Attributes:
-        rule: How the migrants who move depend on the population.
-        jump_off_errors: Draws, for a number of paths, the log of a factor on each one's jump-off.
-    """
-
-    jump_off: xr.DataArray
-    components: Mapping[str, Component]
-    boys_per_girl: float
-    rule: MigrationRule = as_drawn
-    jump_off_errors: Callable[[int, np.random.Generator], Floats] | None = None
-
-
 class Engine:
     """A simulation that is ready to run. It checks the arguments of `simulate_population`."""
 
@@ -113,22 +89,20 @@ class Engine:
         by_age: Sequence[str] = (),
         scenario: Scenario | None = None,
     ) -> None:
-        self.inputs, self.start = inputs, checked_jump_off(inputs.jump_off)
+        self.inputs, self.run = inputs, prepare(inputs, horizon, scenario)
+        self.start, self.years, self.drivers = self.run[:3]
+        if inputs.count is not None:  # so that the count is still met
+            self.start = self.start.copy(data=whole_people(self.start.values))
         check_number("The largest count in jump_off", self.start.max().item(), 0, _MOST_PEOPLE)
-        self.years, ages = future_years(self.start.year.item() - 1, horizon), self.start.age.values
         check_draws(paths, seed)
         self.paths, self.seed = paths, seed
         self.workers = min(cpu_count(), 8) if workers is None else workers
         check_number("workers", self.workers, 1, whole=True)
-        check_boys_per_girl(inputs.boys_per_girl)
         check_type("by_age", by_age, Iterable, 'a list of names, such as ["deaths"]')
         self.by_age = [by_age] if isinstance(by_age, str) else list(by_age)
         for name in self.by_age:
             check_choice("name in by_age:", name, _BY_AGE)
-        check_type("scenario", scenario, Scenario | None, "such as Scenario(total_fertility=1.4)")
-        drivers = {n: driver(n, inputs.components[n], self.years, ages) for n in COMPONENTS}
-        self.scenario = scenario or Scenario()
-        self.drivers = under_scenario(self.scenario, drivers, horizon)
+        self.assumed = self.drivers["migration"].assumed
         settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
         self.provenance = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
 
@@ -137,7 +111,7 @@ class Engine:
         self._check_memory(copies * self._bytes_for(self.paths))
         result = self._allocate(np.arange(self.paths))
         self._each_block(lambda block, rows: self._run(block, result, rows))
-        warn_if_unmet(self.scenario, result.net_migration.values.sum(axis=-1), self.years)
+        warn_if_unmet(self.assumed, result.net_migration.values.sum(axis=-1), self.years)
         result.provenance.update(self.provenance)
         return result
 
@@ -149,7 +123,7 @@ class Engine:
         def reduced(block: int, rows: slice) -> xr.Dataset:
             part = self._allocate(np.arange(rows.start, min(rows.stop, self.paths)))
             self._run(block, part, slice(None))
-            if self.scenario.net_migration is not None:
+            if self.assumed is not None:
                 migrants[block] = part.net_migration.values.sum(axis=-1)
             arrays = {name: _indicator(name, f, part) for name, f in functions.items()}
             return xr.Dataset(arrays)
@@ -167,7 +141,7 @@ class Engine:
 
         self._each_block(fill)
         if migrants:
-            warn_if_unmet(self.scenario, np.concatenate([*migrants.values()]), self.years)
+            warn_if_unmet(self.assumed, np.concatenate([*migrants.values()]), self.years)
         return result.assign_attrs(provenance=json.dumps(self.provenance))
 
     def _bytes_for(self, paths: int) -> int:
@@ -205,7 +179,6 @@ class Engine:
         *streams, events, start = np.random.default_rng([block, self.seed]).spawn(
             len(COMPONENTS) + 2
         )
-        jump_off = population[0, 0].astype(float)
         if self.inputs.jump_off_errors is not None:
             factors = np.exp(self.inputs.jump_off_errors(len(population), start))
             population[:, 0] = np.rint(np.multiply.outer(factors, self.start.values))
@@ -213,15 +186,14 @@ class Engine:
             name: source.draw(len(population), stream)
             for (name, source), stream in zip(self.drivers.items(), streams, strict=True)
         }
-        ages, steady = self.drivers["fertility"].ages, self.drivers["migration"].steady
+        ages = self.drivers["fertility"].ages
         mothers, people = slice(ages[0], ages[-1] + 1), population[:, 0].astype(float)
-        none = np.zeros((1, 1, 1))
         for t, label in enumerate(self.years):
             mortality, fertility, drawn = (next(draws[name]) for name in COMPONENTS)
             rates = {"mortality": mortality, "fertility": fertility[:, 0]}  # it has one sex
             for name, values in rates.items():
                 _check_size(values, 1e6, f"simulated {name}", label)
-            moves = self.inputs.rule(drawn, people, jump_off, none if steady is None else steady[t])
+            moves = self.run.moves(t, drawn, people)
             year = advance(
                 people,
                 mortality,

@@ -27,6 +27,7 @@ __all__ = [
     "published",
     "reproduction",
     "save",
+    "save_simulation",
     "save_workbook",
     "showing_warnings",
     "table",
@@ -174,6 +175,16 @@ def save_workbook(name: str, cells: ShadedTable, title: str, description: str) -
     """
     if path := _offer(f"{name}.xlsx", description):
         cells.to_excel(path, title)
+
+
+def save_simulation(name: str, future: Any, description: str) -> None:
+    """Offer a simulated or projected `future` as `name`.nc, with a `description` as for `save`.
+
+    >>> save_simulation("paths", None, "the sample paths")
+    {'application/vnd.popbook+json': {'downloads': {'paths.nc': 'the sample paths'}}}
+    """
+    if path := _offer(f"{name}.nc", description):
+        future.save(path)
 
 
 def _offer(file: str, description: str) -> Path | None:

@@ -141,7 +141,7 @@ def test_your_country_for_nigeria(run_chapter):
     run = run_chapter(
         "your_country", country="nigeria", horizon=26, paths=50, scenario_pension_age=70
     )
-    assert "as an example we end net migration" not in run.text
+    assert "as an example we close the border" not in run.text
     ages = run.table("scenario").query("year == 2050").groupby("age")["mean"].sum()
     ratio = 100 * ages.loc[70:].sum() / ages.loc[15:69].sum()
     assert run.table("scenario_ratio")["mean"].iloc[-1] == pytest.approx(ratio, rel=0.02)
@@ -160,3 +160,31 @@ def test_a_forecast_that_is_not_credible_says_why_and_keeps_its_page(run_chapter
     assert "This forecast for 2100 is not credible" in run.text
     assert re.search(r"Median female life expectancy: 1[12]\d\.\d, which is above 111", run.text)
     assert "Women's median lead over men" in run.table("forecast_report").query("doubtful").values
+
+
+def test_a_round_from_a_users_own_files(run_chapter, tmp_path, sample):
+    rows = [f"{MARKUP},total fertility,2023,1.4", "=1+1,net migration,2023,-5000"]
+    (tmp_path / "mine.csv").write_text("\n".join(["variant,measure,year,value", *rows]))
+    (tmp_path / "count.csv").write_text("year,age,people\n2023,0-64,22000000\n2023,65+,4000000")
+    earlier = lib.population_model("constant-rates").fit(sample.country).project(4)
+    earlier.save(tmp_path / "last.nc")
+    files = {"variants_file": "mine.csv", "count_file": "count.csv", "earlier_file": "last.nc"}
+    given = {name: tmp_path / file for name, file in files.items()}
+    run = run_chapter("assumptions", country="sample", horizon=6, paths=20, **given)
+
+    assert "had 26.0 million people" in run.text and f"The variant “{MARKUP}” gives" in run.text
+    used = run.table("assumptions").set_index("variant")
+    assert (used["total fertility"] == 1.4).all()
+    assert (used.loc["'=1+1", "net migration"] == -5000).all()
+    people = run.table("population").groupby(["variant", "year"])["projection"].sum()
+    totals = run.table("indicators").query("indicator == 'total'").set_index(["variant", "year"])
+    assert people.to_dict() == totals["projection"].to_dict()
+    before = run.table("others").set_index("year")["The earlier round"].dropna()
+    assert before.tolist() == earlier.population[0, 2:].sum(["sex", "age"]).values.tolist()
+    saved = lib.load_simulation(run.results / "projection.nc")
+    assert saved.population[0, -1].sum() == people[MARKUP, 2029]
+    sheet = load_workbook(run.results / "assumptions_tables.xlsx")["template_variants"]
+    assert [(cell.value, cell.data_type) for cell in sheet["A"][1:]] == [
+        (MARKUP, "s"),
+        ("=1+1", "s"),
+    ]

@@ -129,3 +129,22 @@ def test_a_country_of_guest_workers_can_lose_a_steady_number():
     future = fit.simulate(30, 1000, scenario=lib.Scenario(net_migration=-50_000))
     low, high = np.quantile(migrants(future), [0.45, 0.55])
     assert low < -50_000 < high
+
+
+def test_under_every_preset_the_medians_follow_yearly_assumptions_and_keep_their_spread(any_fit):
+    scenario = lib.Scenario(
+        total_fertility={2024: 1.5, 2030: 1.9},
+        life_expectancy={"female": {2035: 88}, "male": {2035: 83}},
+        net_migration={2023: 30_000, 2030: -2000},
+    )
+    names = ["total fertility", "net migration", "female life expectancy", "male life expectancy"]
+    base, moved = (
+        lib.evaluation.measure(any_fit.simulate(15, 500, by_age=RATES, scenario=each), names)
+        for each in (None, scenario)
+    )
+    assumed = lib.evaluation.measure(any_fit.project(15, scenario=scenario, by_age=RATES), names)
+    low, high = moved.quantile([0.42, 0.58], "path")  # three and a half standard errors
+    rounding = xr.DataArray([1e-6, 30, 1e-3, 1e-3], [moved.group])
+    assert ((low - rounding <= assumed) & (assumed <= high + rounding)).all()
+    before, after = (x.quantile([0.1, 0.9], "path").diff("quantile")[0] for x in (base, moved))
+    assert (abs(after - before) <= 0.25 * before + rounding).all()

@@ -4,7 +4,7 @@ from functools import partial
 
 from lib.studies import Study
 from lib.studies.world.forecast import WorldForecast, forecast_countries, peaks
-from lib.studies.world.official import against_un, saved_record, un_forecast
+from lib.studies.world.official import against_un, saved_record, un_forecast, un_total
 from lib.studies.world.places import Places, choose_countries, own_files, shared_files
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "peaks",
     "saved_record",
     "un_forecast",
+    "un_total",
 ]
 
 STUDY = Study(

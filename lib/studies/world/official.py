@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lib.data.catalogue import fetch
+from lib.data.catalogue import DataUnavailableError, fetch
 from lib.data.countries import load_country
-from lib.data.un.names import countries
+from lib.data.un.names import countries, find_place
 from lib.data.un.revisions import LATEST, OFFERED, PERIOD, Revision, read_yearly
+from lib.demography.country import Country
 from lib.demography.indicators import find_indicator
 from lib.errors import check_choice
 from lib.evaluation.scores import crps
@@ -62,6 +63,24 @@ def un_forecast() -> xr.Dataset:
         ]
         parts.append(unit * columns.set_axis(BOUNDS, axis=1).to_xarray())
     return xr.concat(parts, "measure", join="outer").assign_coords(measure=list(_LATEST))
+
+
+def un_total(country: Country) -> xr.DataArray | None:
+    """The UN's median of 2024 for a `country`, by year; or None if that is not to be had.
+
+    >>> import lib
+    >>> un_total(lib.load_country("sample")) is None
+    True
+    """
+    if country.synthetic or not (place := find_place(country.name)):
+        return None
+    try:
+        rows = read_yearly(fetch(f"un/wpp{LATEST}/popproj1dt.rda"))
+    except DataUnavailableError:
+        return None
+    rows = rows[rows["country_code"] == place.code]  # in thousands, at 31 December
+    people = 1000 * (rows["popF"] + rows["popM"]).to_numpy(float)
+    return xr.DataArray(people, {"year": rows["year"].to_numpy(int) + 1})
 
 
 def saved_record(table: str) -> pd.DataFrame:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lib.demography.arrays import Floats
+from lib.demography.arrays import Floats, whole_people
 from lib.models.pooled.migrants import MigrationFit
 from lib.models.pooled.shocks import draw_together
+from lib.projection.inputs import COMPONENTS
 from lib.projection.population_model import PopulationFit
-from lib.projection.stochastic import BLOCK, COMPONENTS
+from lib.projection.stochastic import BLOCK
 
 _OLDEST_MIGRANT = 89  # an older cohort may die before its emigrants can leave, and spoil a total
 
@@ -75,15 +76,10 @@ class FixedTotals:
         young = shares * (np.arange(shares.shape[1]) <= _OLDEST_MIGRANT)
         moves *= young > 0
         moves += (total - moves.sum(axis=(1, 2), keepdims=True)) * young / young.sum()
-        return _whole(moves.reshape(len(moves), -1).cumsum(axis=1)).reshape(moves.shape)
+        return whole_people(moves.reshape(len(moves), -1)).reshape(moves.shape)
 
 
 def apportion(totals: Floats, weights: Floats) -> Floats:
     """Whole numbers in proportion to the last axis of `weights`, which add up to `totals`."""
-    running = weights.cumsum(axis=-1)
-    return _whole(totals[..., None] * running / np.maximum(running[..., -1:], 1e-300))
-
-
-def _whole(running: Floats) -> Floats:
-    """The whole numbers whose sums so far are nearest to these `running` totals."""
-    return np.diff(np.rint(running), axis=-1, prepend=0)
+    shares = weights / np.maximum(weights.sum(axis=-1, keepdims=True), 1e-300)
+    return whole_people(totals[..., None] * shares)
