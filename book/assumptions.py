@@ -123,11 +123,10 @@ page.table(pd.DataFrame({"variant": list(scenarios), "assumes": map(str, scenari
 # %%
 RATES = ["mortality", "fertility"]
 MEASURES = ["total fertility", "net migration", "female life expectancy", "male life expectancy"]
-with page.showing_warnings():
-    projections = {
-        name: fit.project(horizon, scenario=scenario, by_age=RATES)
-        for name, scenario in scenarios.items()
-    }
+projections = {}
+for name, scenario in scenarios.items():
+    with page.showing_warnings(f"“{name}” cannot be projected as it stands."):
+        projections[name] = fit.project(horizon, scenario=scenario, by_age=RATES)
 
 
 # %%
@@ -200,7 +199,7 @@ def indicators(future):
 # %%
 simulated, by_age = {}, {}
 for name, scenario in scenarios.items():
-    with page.showing_warnings():
+    with page.showing_warnings(f"“{name}” cannot be simulated as it stands."):
         future = fit.simulate(horizon, paths, seed, scenario=scenario)
     simulated[name], by_age[name] = indicators(future), lib.summarise(future.population, [80])
 
@@ -284,7 +283,7 @@ if earlier_file != "none":
 # %%
 ours = projected[central].to_series()
 beside = pd.DataFrame({name: each.to_series() for name, each in others.items()}, ours.index)
-gaps = beside.rsub(ours, axis=0).add_prefix("Ours less: ")
+gaps = beside.rsub(ours, axis=0).rename(columns=lambda name: f"Less t{name[1:]}")
 page.table(gaps.assign(ours=ours).iloc[[0, horizon // 2, -1]][["ours", *gaps]])
 
 # %% [markdown] table="round-others"

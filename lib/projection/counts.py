@@ -47,8 +47,9 @@ def scaled_to_count(projected: xr.DataArray, count: xr.DataArray) -> xr.DataArra
     """People by sex and age, with each group of the `count` multiplied by a factor of its own."""
     ratio = count.sum().item() / projected.sum().item()
     if not 1 / _FURTHEST <= ratio <= _FURTHEST:
+        source = f" in {count.source}" if "source" in count.attrs else ""
         raise InputError(
-            f"The count of {count.sum().item():,.0f} people is {ratio:.3g} times the "
+            f"The count of {count.sum().item():,.0f} people{source} is {ratio:.3g} times the "
             f"{projected.sum().item():,.0f} that are projected for {count.year.item()}. "
             "Check its unit, and that it is of the same area."
         )

@@ -122,8 +122,8 @@ def warn_if_doubtful(report: pd.DataFrame, forecast: str) -> None:
 
 
 @contextmanager
-def showing_warnings() -> Iterator[None]:
-    """`warn` of whatever the code inside warns of.
+def showing_warnings(preface: str = "") -> Iterator[None]:
+    """`warn` of whatever the code inside warns of, after any `preface`.
 
     >>> with showing_warnings():
     ...     warnings.warn("The record is short.")
@@ -131,7 +131,7 @@ def showing_warnings() -> Iterator[None]:
     """
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         yield
-    warn(*dict.fromkeys(str(each.message) for each in caught))
+    warn(*dict.fromkeys(f"{preface} {each.message}".strip() for each in caught))
 
 
 @contextmanager

@@ -73,6 +73,7 @@ def test_a_users_folder_has_no_credit_even_if_it_is_named_like_ours(tmp_path):
     assert sources(ours)["publisher"].tolist() == [
         "Human Mortality Database",
         "Human Fertility Database",
+        "United Nations, World Population Prospects 2024",
     ]
     folder = shutil.copytree(fetch("norway/Population.txt").parent, tmp_path / "norway")
     assert credit(job("your_country", country=str(folder))) == ""

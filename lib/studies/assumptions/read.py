@@ -13,7 +13,7 @@ from lib.data.cells import decimal_mark, parse_number, spelt_once
 from lib.data.sheets import Sheet, read_any
 from lib.data.spreadsheets.read import read_table
 from lib.demography.arrays import SEXES
-from lib.errors import InputError, check_number, unknown
+from lib.errors import InputError, NeedsArgumentError, check_number, unknown
 from lib.projection.scenario import LIMITS, Scenario
 from lib.resources import user_path
 
@@ -183,7 +183,7 @@ def read_count(path: str | Path, year: int | None = None) -> xr.DataArray:
             f"{path} has people of unknown age in several years. Give the count's year."
         )
     count = table[-1] * (1 + table.attrs["unknown_age"] / table.sum().item())
-    return count.assign_attrs(table.attrs)
+    return count.assign_attrs(table.attrs, source=str(path))
 
 
 def _table(path: str | Path, names: list[str], *optional: str) -> tuple[Sheet, pd.DataFrame]:
@@ -222,7 +222,13 @@ def _filled(sheet: Sheet, cells: pd.DataFrame, name: str) -> pd.Series:
 def _number(sheet: Sheet, row: int, cell: object, kind: str) -> Any:
     """A whole number if it is one. Only in a count of migrants can 1.250 be thousands."""
     whole = None if kind == "weight" else kind == "net migration"
-    mark = decimal_mark([cell], sheet.separator, f"{sheet} row {row},", whole=whole)
+    try:
+        mark = decimal_mark([cell], sheet.separator, str(sheet), whole=whole)
+    except NeedsArgumentError:
+        raise InputError(
+            f"{sheet} row {row}, has {cell!r}, which could be in thousands or have decimals. "
+            "Leave out a mark of thousands, or add a zero to the decimals."
+        ) from None
     if (value := parse_number(cell, mark)) is None or str(cell).endswith("%"):
         shown = "nothing" if cell is None else repr(cell)
         raise InputError(

@@ -77,3 +77,9 @@ def test_the_templates_are_read_back_from_one_workbook(sample, tmp_path):
         profiles.to_excel(book, sheet_name="b", index=False)
     pd.testing.assert_frame_equal(assumptions.read_variants(path, 2021), variants)
     pd.testing.assert_frame_equal(assumptions.read_profiles(path), profiles)
+
+
+def test_a_count_in_the_wrong_unit_names_its_file(sample, written):
+    count = assumptions.read_count(written("age,2023\n0-64,220000000\n65+,40000000"))
+    with pytest.raises(lib.InputError, match=r"260,000,000 people in .*mine.csv is 10"):
+        lib.population_model("constant-rates").fit(sample.country).with_jump_off(count)
