@@ -204,7 +204,8 @@ for name, scenario in scenarios.items():
     simulated[name], by_age[name] = indicators(future), lib.summarise(future.population, [80])
 
 # %%
-lines = {name: indicators(each).isel(path=0, drop=True) for name, each in projections.items()}
+with page.showing_warnings():
+    lines = {name: indicators(p).isel(path=0, drop=True) for name, p in projections.items()}
 projected = {name: each.sel(indicator="total") for name, each in lines.items()}
 total = simulated[central].sel(indicator="total")
 end = lib.summarise(total).iloc[-1]
@@ -225,7 +226,7 @@ plots.fan(total / unit, label, history=counted, compare=each_variant)
 
 # %%
 ranked = sorted(projected, key=lambda name: projected[name][-1])
-named = {name.lower(): name for name in scenarios}
+named = {name.lower().removesuffix(" variant"): name for name in scenarios}
 low, high = named.get("low", ranked[0]), named.get("high", ranked[-1])
 inside = (simulated[central] - lines[low]) * (simulated[central] - lines[high]) <= 0
 between = 100 * inside.mean("path").sel(indicator=["total", "old-age ratio", "births", "deaths"])
@@ -262,13 +263,13 @@ plots.bars((effects / unit).rename(str.capitalize), label)
 # <!-- Alt: Four level bars, for momentum, fertility, mortality and migration. Any that takes people away runs to the left. -->
 
 # %% [markdown]
-# The largest effect in {numref}`round-causes` is that of {{ effects.abs().idxmax() }}. Migrants' children count as migration, and in another order the four
-# parts of {eq}`round-causes` would differ a little.
+# The largest effect in {numref}`round-causes` is that of {{ effects.abs().idxmax() }}. Migrants' children count as migration. The parts
+# of {eq}`round-causes` depend on the order in which the causes are taken away, and greatly so where fertility and child mortality are high.
 #
 # ## Beside other projections
 #
-# The first question about a new round is why it differs from the last one, and from the UN's. A gap in the first year of {numref}`round-others` comes from the
-# jump-off, and any change in it from the assumptions.
+# The first question about a new round is why it differs from the last one, and from the UN's. An early gap in {numref}`round-others` comes mostly from the
+# jump-off. It then grows with the population, and with any difference in the assumptions.
 
 # %%
 others = {"The model's median": own["total"].median("path")}
@@ -284,7 +285,7 @@ if earlier_file != "none":
 ours = projected[central].to_series()
 beside = pd.DataFrame({name: each.to_series() for name, each in others.items()}, ours.index)
 gaps = beside.rsub(ours, axis=0).rename(columns=lambda name: f"Less t{name[1:]}")
-page.table(gaps.assign(ours=ours).iloc[[0, horizon // 2, -1]][["ours", *gaps]])
+page.table(gaps.assign(ours=ours).iloc[sorted({1, horizon // 2, horizon})][["ours", *gaps]])
 
 # %% [markdown] table="round-others"
 # The total under “{{ central }}”, and how many more people that is than other projections have. A cell is empty where one does not reach.
@@ -408,12 +409,13 @@ print(page.people(last.sel(age=slice(oldest_old, None)).sum()))
 # %% tags=["solution"]
 from dataclasses import replace
 
-base = replace(scenarios[central], closed_border=False)
 steps = {"total fertility": 0.1, "net migration": start.item() / 1000}
 for measure, step in steps.items():
     more = {measure.replace(" ", "_"): used[central].sel(measure=measure).to_series() + step}
-    changed = fit.project(horizon, scenario=replace(base, **more)).population[0, -1].sum()
-    print(f"{measure}: {page.people(changed - projected[central][-1])} more people")
+    more["closed_border"] = scenarios[central].closed_border and measure != "net migration"
+    changed = fit.project(horizon, scenario=replace(scenarios[central], **more))
+    gain = changed.population[0, -1].sum() - projected[central][-1]
+    print(f"{measure}: {page.people(gain)} more people")
 
 # %% [markdown] tags=["solution"]
 # Weigh each effect by how wrong that assumption could be, which the fans of {numref}`round-assumptions` show.

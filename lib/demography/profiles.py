@@ -1,6 +1,8 @@
 """Profiles by age: weights that turn people into pupils or spending, and the ages of migrants."""
 
+import warnings
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +19,7 @@ from lib.demography.arrays import (
     in_years,
     refuse_other_dims,
 )
+from lib.demography.schedules import OPEN_AGE
 from lib.errors import InputError
 
 Profile: TypeAlias = xr.DataArray | pd.Series | Mapping[Any, float]
@@ -58,7 +61,14 @@ def weighted_total(population: xr.DataArray, profile: Profile) -> xr.DataArray:
         weights = in_years(weights, people.year, "profile")
     if "sex" in weights.dims:
         weights = weights.sel(sex=people.sex)
-    by_age = _at_ages(weights, last, people.age.values)
+    by_age, open_age = _at_ages(weights, last, people.age.values), people.age.values[-1]
+    older = _at_ages(weights, last, np.arange(open_age, OPEN_AGE))
+    if (older != by_age.isel(age=-1, drop=True)).any():
+        warnings.warn(
+            f"A profile changes within the open age group, {open_age}+, but all its people get the "
+            f"weight at {open_age}.",
+            stacklevel=2,
+        )
     return xr.dot(people, by_age, dim=[d for d in ("sex", "age") if d in people.dims])
 
 
@@ -83,25 +93,43 @@ def shares_by_age(profile: Profile, name: str) -> xr.DataArray:
     return (single / single.sum()).transpose("sex", "age")
 
 
-def _grouped(profile: Profile, name: str) -> tuple[xr.DataArray, np.ndarray | None]:
-    """The profile by each group's first age; and their last ages, where its labels give them."""
+def age_groups(profile: Profile, name: str) -> tuple[xr.DataArray, np.ndarray | None]:
+    """Values by each group's first age; and their last ages, if the labels or reader gave them."""
     given: Any = pd.Series(profile) if isinstance(profile, Mapping) else profile
+    if isinstance(given, pd.Series) and given.index.nlevels > 1:
+        if None in given.index.names:
+            raise InputError(f'{name} has keys of several parts. Name them, as "sex" and "age".')
+        given = given.to_xarray()
+    labels = _age_labels(given)
+    if not all(isinstance(label, str | Real) for label in labels):
+        raise InputError(f'{name} must have ages such as 5, "5-17" or "65+" for its labels.')
     values = as_checked_array(given, name, "age")
     check_finite(values, name)
     if "sex" in values.coords and values.sex.size != len(SEXES):
         raise InputError(f"{name} is for one sex alone. Give both, with zeros if one has none.")
-    labels = given.age.values if isinstance(given, xr.DataArray) else pd.Series(given).index
-    groups = sorted(filter(None, map(parse_ages, map(str, labels))))
-    values = values.reset_coords(drop=True)
+    groups, first = sorted(filter(None, map(parse_ages, map(str, labels)))), values.age.values
     if all(group.first == group.last for group in groups):
-        return values, None
+        end = values.attrs.get("last_age", -1)  # as `read_table` found it
+        return values, np.append(first[1:] - 1, end) if end >= first[-1] else None
     last = np.array([group.last for group in groups], float)
-    if len(groups) != values.age.size or (last[:-1] >= values.age.values[1:]).any():
+    if len(groups) != first.size or (last[:-1] >= first[1:]).any():
         raise InputError(f"{name} has age groups that overlap, or that cannot be understood.")
-    first = values.age.values
     if ((last == first)[:-1] & (np.diff(first) > 1)).any():
         raise InputError(f'{name} has a lone age among groups. Give its last too, as in "5-17".')
     return values, last
+
+
+def _age_labels(given: Any) -> list:
+    if isinstance(given, xr.DataArray):
+        return given.age.values.tolist() if "age" in given.dims else []
+    return given.index.tolist() if isinstance(given, pd.Series) else []
+
+
+def _grouped(profile: Profile, name: str) -> tuple[xr.DataArray, np.ndarray | None]:
+    """A table that was read for one year holds in every year."""
+    values, last = age_groups(profile, name)
+    lone = values.sizes.get("year") == 1 and "last_age" in values.attrs
+    return (values.isel(year=0) if lone else values).reset_coords(drop=True).astype(float), last
 
 
 def _at_ages(values: xr.DataArray, last: np.ndarray, ages: np.ndarray) -> xr.DataArray:

@@ -1,6 +1,6 @@
 """A model of a whole population: one model for each component, and the engine that joins them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -217,6 +217,7 @@ class PopulationFit(Described):
         >>> future.net_migration.sum("sex").values.tolist()
         [[0, -500, -1000]]
         """
+        check_type("by_age", by_age, Iterable, 'a list of names, such as ["fertility"]')
         kept = [by_age] if isinstance(by_age, str) else list(by_age)
         for name in kept:
             check_choice("name in by_age:", name, RATE_SOURCES)

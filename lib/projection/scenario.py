@@ -139,12 +139,14 @@ _EXCLUSIVE = (
 
 
 def _checked(name: str, given: Any, low: float, high: float) -> Assumption:
-    given = given.to_series() if isinstance(given, xr.DataArray) and given.ndim == 1 else given
+    if isinstance(given, xr.DataArray) and given.ndim < 2:
+        given = given.to_series() if given.ndim else given.item()
     if not isinstance(given, Mapping | pd.Series):
         check_number(name, given, low, high)
         return given
     by_year: dict[int, float] = {}
     for year, value in given.items():
+        year = int(year) if isinstance(year, float) and year.is_integer() else year
         check_number(f"A year in {name}", year, whole=True)
         check_number(f"{name} in {year}", value, low, high)
         if by_year and year <= max(by_year):
@@ -239,6 +241,8 @@ def _migration(scenario: Scenario, driver: Driver, years: np.ndarray) -> Driver:
         shares = pool_ages(
             profile.reindex(age=range(max(profile.age.size, oldest + 1)), fill_value=0), oldest
         )
+        if given is None:  # the model's number of migrants stays, and only their ages change
+            return driver._replace(fixed=_total(median) * shares.values - median)
         rest = _adjusted(driver, np.subtract, median + (total - _total(median)) * shares.values)
         return rest._replace(
             fixed=(total + moved * (level - total)) * shares.values, assumed=assumed

@@ -42,3 +42,21 @@ def test_weights_may_change_by_year_but_must_cover_the_years():
 def test_a_profile_that_could_mean_two_things_is_refused(profile, message):
     with pytest.raises(lib.InputError, match=message):
         lib.weighted_total(PEOPLE, profile)
+
+
+def test_large_weights_do_not_overflow():
+    people = xr.DataArray([2_000_000_000] * 2, {"age": [0, 1]}).astype("int32")
+    assert lib.weighted_total(people, people * 0 + 5000) == 2e13
+
+
+def test_a_profile_that_changes_within_the_open_group_warns():
+    with pytest.warns(UserWarning, match="all its people get the weight at 3"):
+        lib.weighted_total(PEOPLE, {"0-4": 1, "5+": 2})
+
+
+def test_a_table_that_was_read_keeps_its_ages_and_holds_in_every_year(tmp_path):
+    (tmp_path / "a.csv").write_text("age,2015\n0-1,1\n2+,3")
+    assert (
+        lib.weighted_total(PEOPLE, lib.read_table(tmp_path / "a.csv"))[0].values.tolist()
+        == [160] * 2
+    )

@@ -114,6 +114,7 @@ DETAILS = {
     "sex": lambda people: people.sum("age").to_series().to_dict(),
     "groups": lambda people: in_groups(people.sum("sex"), np.array([0, 15, 65])),
     "all": lambda people: people,
+    "series": lambda people: people.to_series(),
 }
 
 
@@ -144,6 +145,10 @@ def test_a_count_is_met_in_its_own_detail_and_is_certain_though_the_rates_are_no
         (26e6, None, "year of the count must be a whole number"),
         ({"female": 13e6}, 2023, "one sex alone"),
         ({15: 17e6, 65: 4e6}, 2023, "all ages, from 0"),
+        ({"0-14": 5e6, "25-64": 17e6, "65+": 4e6}, 2023, "lacks those aged 15"),
+        ({"0-64": 22e6, "65+": 4e6, "85+": 5e5}, 2023, "overlap"),
+        ({0: 15e6, 5: 20e6, 65: 4e6}, 2023, "15,000,000 persons in the group from age 0"),
+        ({"female": 13e6, "male": 1.7e6}, 2023, "1,700,000 males"),
     ],
 )
 def test_a_bad_count_is_named(fit, count, year, message):
@@ -189,3 +194,10 @@ def test_the_causes_add_up_and_have_the_signs_of_their_assumptions(fit):
     assert np.sign(
         causes.sel(cause=["fertility", "mortality", "migration"])[-1]
     ).values.tolist() == [-1, 1, 1]
+
+
+def test_a_profile_of_migrants_alone_keeps_their_number(fit):
+    scenarios = None, lib.Scenario(migration_profile={"20-29": 1})
+    base, young = (fit.project(10, scenario=each) for each in scenarios)
+    assert_allclose(young.net_migration.sum("sex"), base.net_migration.sum("sex"), atol=1)
+    assert young.population[0, 1, :, 20:30].sum() > base.population[0, 1, :, 20:30].sum() + 30_000

@@ -42,8 +42,9 @@ def read_table(
 
     The table may be long, or have years, ages or sexes across. Totals and overlapping groups are
     left out. One that does not tell the sexes apart has no dimension `sex`. `attrs` has `notes` on
-    what was assumed or left out, and the number of people of `unknown_age`, who are not in the
-    array. The arguments are needed only where the file is ambiguous, silent or in unknown words.
+    what was assumed or left out; the number of people of `unknown_age`, who are not in the array;
+    and the `last_age`, which is infinite if the last group is open. The arguments are needed only
+    where the file is ambiguous, silent or in unknown words.
 
     Args:
         path: The file.
@@ -72,6 +73,7 @@ def read_table(
     request = Request(sheet, value, year, sex, kind, decimal, where, labels, day, unit)
     table = from_sheets(read_any(user_path(path)), str(path), request)
     attrs = {"notes": table.notes, "unknown_age": float(table.unknown.sum())}
+    attrs["last_age"] = table.last_age
     if table.day:
         mid_year = table.day in ((6, 30), (7, 1))
         attrs["date"] = "mid-year" if mid_year else "{:02}-{:02}".format(*table.day)

@@ -83,8 +83,8 @@ def as_scenarios(
 ) -> dict[str, Scenario]:
     """A scenario for each name in a table of `variants`, the central one first.
 
-    That is the one called central, medium, principal, main or baseline, or else the first. The
-    others take from it any measure that they lack. `migrants` is their `migration_profile`.
+    That has the shortest name with central, medium, principal, main or baseline in it, or else is
+    the first. The others take from it what they lack. `migrants` is their `migration_profile`.
 
     >>> rows = [("A", "total fertility", 2030, 1.5), ("B", "closed border", None, None)]
     >>> table = pd.DataFrame(rows, columns=["variant", "measure", "year", "value"])
@@ -96,7 +96,8 @@ def as_scenarios(
         by_year = given.setdefault(row.variant, {}).setdefault(row.measure, {})
         if row.measure != CLOSED:
             by_year[int(row.year)] = row.value
-    central = next((name for name in given if _words(name) in _CENTRAL), next(iter(given)))
+    named = [name for name in given if {*_words(name).split()} & {*_CENTRAL}]
+    central = min(named, key=len, default=next(iter(given)))
     scenarios = {}
     for name in dict.fromkeys([central, *given]):
         own = given[central] | given[name]

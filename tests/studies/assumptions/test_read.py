@@ -81,5 +81,18 @@ def test_the_templates_are_read_back_from_one_workbook(sample, tmp_path):
 
 def test_a_count_in_the_wrong_unit_names_its_file(sample, written):
     count = assumptions.read_count(written("age,2023\n0-64,220000000\n65+,40000000"))
-    with pytest.raises(lib.InputError, match=r"260,000,000 people in .*mine.csv is 10"):
+    with pytest.raises(lib.InputError, match=r"mine.csv has 260,000,000 people, which is 10"):
         lib.population_model("constant-rates").fit(sample.country).with_jump_off(count)
+
+
+def test_a_count_that_lacks_its_oldest_is_refused(sample, written):
+    count = assumptions.read_count(written("age,2023\n0-14,5000000\n15-64,17000000"))
+    with pytest.raises(lib.InputError, match=r"mine.csv lacks those aged 65"):
+        lib.population_model("constant-rates").fit(sample.country).with_jump_off(count)
+
+
+def test_a_name_need_only_have_the_word_that_makes_it_central(written):
+    table = assumptions.read_variants(
+        written(VARIANTS + "Medium variant,net migration,2030,0"), 2024
+    )
+    assert list(assumptions.as_scenarios(table)) == ["Medium variant", "Low"]
