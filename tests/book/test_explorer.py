@@ -15,7 +15,8 @@ from playwright.sync_api import expect
 import lib
 from lib.demography.summaries import intervals
 from lib.projection import project_population
-from lib.projection.drivers import driver, under_scenario
+from lib.projection.drivers import driver
+from lib.projection.scenario import under_scenario
 from lib.publish.explorer import SCRIPTS, save_explorer
 from lib.studies import world
 from popbook.chapters import Book
@@ -69,7 +70,7 @@ def in_python(given, fertility=None, migration=None, decline=None):
         for name in ("mortality", "fertility")
     }
     scenario = lib.Scenario(total_fertility=fertility, mortality_decline=decline)
-    for name, each in under_scenario(scenario, drivers, years.size).items():
+    for name, each in under_scenario(scenario, drivers, years.values).items():
         moved[name] = given[name].copy(data=np.squeeze(list(each.draw(1, None))))
     if migration is not None:
         share = ((years - years[0].item() + 1) / scenario.years).clip(max=1)
