@@ -64,7 +64,7 @@ def test_without_the_extracts_australia_ends_in_2021_and_says_so(remove, austral
     remove(*EXTRACTS)
     with pytest.warns(UserWarning, match="could not be had") as warned:
         accounts = load_accounts("australia")
-    assert len(warned) == 2
+    assert sum(each.category is UserWarning for each in warned) == 2  # not the collector's own
     xr.testing.assert_equal(accounts.population, whole.population)
     xr.testing.assert_equal(accounts.country.deaths, australia.deaths)
     xr.testing.assert_allclose(accounts.flows, whole.flows, rtol=0.01, atol=100)
