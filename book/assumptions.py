@@ -256,7 +256,7 @@ page.table(between.sel(year=shown_years).to_pandas().rename(columns=str))
 causes = lib.decompose_growth(fit, horizon, scenarios[central])
 assert np.allclose(causes.sum("cause"), projected[central] - start)
 effects = causes[-1].to_series()
-plots.bars((effects / unit).rename(str.capitalize), label)
+plots.bars((effects / unit).round(2).rename(str.capitalize), label)
 
 # %% [markdown] figure="round-causes"
 # What each cause adds to the population by {{ end_year }}, under “{{ central }}”.
