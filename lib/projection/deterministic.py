@@ -31,7 +31,7 @@ from lib.models.forecasts import future_years
 from lib.projection.drivers import checked_jump_off, fixed_schedule
 from lib.projection.inputs import Inputs, prepare
 from lib.projection.scenario import Scenario, warn_if_unmet
-from lib.projection.simulation import Simulation
+from lib.projection.simulation import MOST_PEOPLE, Simulation
 
 _MOST_LEAVING = 0.5  # of a cohort's survivors in a year, where the migrants are a number
 
@@ -183,7 +183,7 @@ def as_one_path(future: Projection, rates: dict[str, xr.DataArray]) -> Simulatio
     deaths = births + migrants - people.sum("age").diff("year", label="lower")
     births, deaths = births - deaths.clip(max=0), deaths.clip(0).rename("deaths")
     counts = people, births.rename("births"), deaths, migrants
-    if not max(abs(each).max() for each in counts) <= np.iinfo(np.int32).max:
+    if not max(abs(each).max() for each in counts) <= MOST_PEOPLE:
         raise InputError("The projection explodes. Shorten the horizon, or lower the assumptions.")
     population, *flows = (each.astype(np.int32).expand_dims(path=[0]).copy() for each in counts)
     by_age = {name: each.rename(name).expand_dims(path=[0]) for name, each in rates.items()}

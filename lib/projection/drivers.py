@@ -103,10 +103,10 @@ class Driver(NamedTuple):
     fixed: Floats | None = None  # likewise, those whose ages no rule may change
     assumed: Floats | None = None  # by year, the median net migration that a scenario asks for
 
-    def median_of(self, measure: Callable[[Floats], Floats], *, sample: bool = False) -> Floats:
+    def median_of(self, measure: Callable[[Floats], Floats]) -> Floats:
         """The median of a `measure`, such as the total, laid out as `median`."""
         of_medians = measure(self.median())
-        if self.medians_add_up and not sample:
+        if self.medians_add_up:
             return of_medians
         years = self.draw(_REFERENCE_PATHS, np.random.default_rng(0))
         return np.array([np.median(measure(next(years)), 0, keepdims=True) for _ in of_medians])

@@ -1,6 +1,6 @@
 """A model of a whole population: one model for each component, and the engine that joins them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +15,7 @@ from lib.demography.country import BOYS_PER_GIRL, Country, check_boys_per_girl, 
 from lib.demography.indicators import RATE_SOURCES, Indicator, find_indicator
 from lib.demography.summaries import LEVELS, intervals
 from lib.display import Described
-from lib.errors import InputError, check_choice, check_number, check_type
+from lib.errors import InputError, check_number, check_type
 from lib.models.functional import CurveModel
 from lib.models.functional_fit import FunctionalFit
 from lib.models.pooled.scores import PooledFit, Setting, pooled_in
@@ -25,7 +25,7 @@ from lib.projection.deterministic import as_one_path, project_medians
 from lib.projection.drivers import Component, sparing_cohorts
 from lib.projection.inputs import COMPONENTS, Inputs
 from lib.projection.scenario import Scenario
-from lib.projection.simulation import Simulation, arrays_of
+from lib.projection.simulation import Simulation, arrays_of, checked_by_age
 from lib.projection.stochastic import Engine
 from lib.resources import VERSION
 
@@ -217,10 +217,7 @@ class PopulationFit(Described):
         >>> future.net_migration.sum("sex").values.tolist()
         [[0, -500, -1000]]
         """
-        check_type("by_age", by_age, Iterable, 'a list of names, such as ["fertility"]')
-        kept = [by_age] if isinstance(by_age, str) else list(by_age)
-        for name in kept:
-            check_choice("name in by_age:", name, RATE_SOURCES)
+        kept = checked_by_age(by_age, RATE_SOURCES)
         future, rates = project_medians(self._inputs({}), horizon, scenario)
         result = as_one_path(future, {name: rates[name] for name in kept})
         made = {"version": VERSION, "horizon": int(horizon), "paths": 1, "seed": None}

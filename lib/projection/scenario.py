@@ -108,11 +108,12 @@ class Scenario:
         return bool(self._given())
 
     def __str__(self) -> str:
+        by_sex = self.life_expectancy or {}
         levels = [
             ("total fertility of {}", "g", self.total_fertility),
             ("net migration of {} a year", ",.0f", self.net_migration),
             ("death rates that fall by {}% a year", "g", self.mortality_decline),
-            *((f"{s} life expectancy of {{}}", "g", x) for s, x in self._by_sex().items()),
+            *((f"{s} life expectancy of {{}}", "g", x) for s, x in by_sex.items()),
         ]
         parts, steps = [], False
         for text, style, value in (each for each in levels if each[2] is not None):
@@ -126,9 +127,6 @@ class Scenario:
         parts += ["a closed border"] * self.closed_border
         reached = f", reached in {self.years} year{'s' * (self.years > 1)}" * steps
         return " and ".join(parts) + reached if parts else "no change"
-
-    def _by_sex(self) -> Mapping[str, Assumption]:
-        return self.life_expectancy or {}
 
 
 _EXCLUSIVE = (
@@ -223,7 +221,7 @@ def _mortality(scenario: Scenario, driver: Driver, years: np.ndarray) -> Driver:
     if driver.medians_add_up:
         return giving(wanted)
     # The paths' median is not the life expectancy of the median rates, so allow for the difference.
-    return giving(2 * wanted - giving(wanted).median_of(_expectancy, sample=True))
+    return giving(2 * wanted - giving(wanted).median_of(_expectancy))
 
 
 def _migration(scenario: Scenario, driver: Driver, years: np.ndarray) -> Driver:
@@ -235,7 +233,6 @@ def _migration(scenario: Scenario, driver: Driver, years: np.ndarray) -> Driver:
     if given is not None:
         level, moved = _course("net_migration", given, scenario, years, driver.last.sum())
     assumed = np.where(moved == 1, level, np.nan).ravel()
-    sizes = np.abs(median).mean(axis=0) if driver.shares is None else driver.shares
     if profile is not None:
         oldest = int(driver.ages[-1])
         shares = pool_ages(
@@ -247,6 +244,7 @@ def _migration(scenario: Scenario, driver: Driver, years: np.ndarray) -> Driver:
         return rest._replace(
             fixed=(total + moved * (level - total)) * shares.values, assumed=assumed
         )
+    sizes = np.abs(median).mean(axis=0) if driver.shares is None else driver.shares
     if not sizes.any():
         raise InputError(
             "A scenario of net_migration needs migrants for their ages, or a migration_profile."

@@ -3,16 +3,18 @@
 import json
 import os
 import tempfile
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from lib.demography.arrays import FLOWS, outline
 from lib.display import Described
-from lib.errors import InputError, check_type
+from lib.errors import InputError, check_choice, check_type
 from lib.limits import check_memory
 from lib.resources import user_path
 
@@ -63,10 +65,20 @@ class Simulation(Described):
         return f"{self.population.path.size:,} simulated paths"
 
 
+MOST_PEOPLE = np.iinfo(np.int32).max  # in any one count
 FORMAT_VERSION = 1
 _BY_AGE = "by_age_"
 # One NetCDF dimension has one set of labels, so these get names of their own.
 _FLOW_YEAR, _MOTHER = "flow_year", "mother_age"
+
+
+def checked_by_age(by_age: Iterable[str], choices: Sequence[str]) -> list[str]:
+    """The names of what a user asks to keep by age, from among the `choices`."""
+    check_type("by_age", by_age, Iterable, f'a list of names, such as ["{choices[0]}"]')
+    names = [by_age] if isinstance(by_age, str) else list(by_age)
+    for name in names:
+        check_choice("name in by_age:", name, choices)
+    return names
 
 
 def arrays_of(future: Simulation) -> dict[str, xr.DataArray]:

@@ -1,7 +1,7 @@
 """The stochastic engine: many paths of a population, a block at a time, on threads."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -12,20 +12,19 @@ from threadpoolctl import threadpool_limits
 
 from lib.demography.arrays import FLOWS, SEXES, Floats, whole_people
 from lib.demography.country import BOYS_PER_GIRL
-from lib.errors import InputError, check_choice, check_number, check_type
+from lib.errors import InputError, check_number, check_type
 from lib.limits import MEGABYTE, check_memory
 from lib.models.forecasts import check_draws
 from lib.projection.cohort_step import advance
 from lib.projection.drivers import Component, as_drawn, growing
 from lib.projection.inputs import COMPONENTS, Inputs, prepare
 from lib.projection.scenario import Scenario, warn_if_unmet
-from lib.projection.simulation import Simulation
+from lib.projection.simulation import MOST_PEOPLE, Simulation, checked_by_age
 from lib.resources import VERSION
 
 # Each block of paths has random streams of its own, so it does not matter which thread takes it.
 # Changing the size changes the paths that a seed gives. With fewer, threads wait on each other.
 BLOCK = 500
-_MOST_PEOPLE = np.iinfo(np.int32).max
 _BY_AGE = ("deaths", "net_migration", "mortality", "fertility")
 
 
@@ -93,15 +92,12 @@ class Engine:
         self.start, self.years, self.drivers = self.run[:3]
         if inputs.count is not None:  # so that the count is still met
             self.start = self.start.copy(data=whole_people(self.start.values))
-        check_number("The largest count in jump_off", self.start.max().item(), 0, _MOST_PEOPLE)
+        check_number("The largest count in jump_off", self.start.max().item(), 0, MOST_PEOPLE)
         check_draws(paths, seed)
         self.paths, self.seed = paths, seed
         self.workers = min(cpu_count(), 8) if workers is None else workers
         check_number("workers", self.workers, 1, whole=True)
-        check_type("by_age", by_age, Iterable, 'a list of names, such as ["deaths"]')
-        self.by_age = [by_age] if isinstance(by_age, str) else list(by_age)
-        for name in self.by_age:
-            check_choice("name in by_age:", name, _BY_AGE)
+        self.by_age = checked_by_age(by_age, _BY_AGE)
         self.assumed = self.drivers["migration"].assumed
         settings = {"horizon": int(horizon), "paths": int(paths), "seed": int(seed)}
         self.provenance = {"version": VERSION, **settings, "scenario": repr(scenario or None)}
@@ -203,12 +199,12 @@ class Engine:
                 self.inputs.boys_per_girl,
                 events,
             )
-            people = _check_size(year.population, _MOST_PEOPLE, "a cohort", label)
+            people = _check_size(year.population, MOST_PEOPLE, "a cohort", label)
             population[:, t + 1] = people
             for name, totals in flows.items():
                 cells = getattr(year, name).reshape(len(people) * len(SEXES), -1)
                 flow = (cells @ np.ones(cells.shape[1])).reshape(len(people), -1)
-                _check_size(np.abs(flow), _MOST_PEOPLE, name, label)
+                _check_size(np.abs(flow), MOST_PEOPLE, name, label)
                 totals[:, t] = flow
             for name, kept in result.by_age.items():
                 kept.values[rows, t] = rates[name] if name in rates else getattr(year, name)
