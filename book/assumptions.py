@@ -113,12 +113,12 @@ page.table(pd.DataFrame({"variant": list(scenarios), "assumes": map(str, scenari
 # The variants. Whatever one does not mention follows the model's median.
 
 # %% [markdown]
-# We join the stated values by straight lines, starting from the last observed one, and keep the last for ever. Between values $y_a$ and $y_b$ in the years $a$ and $b$,
+# We join the stated values by straight lines, starting from the last observed one, and hold the last one constant. Between values $y_a$ and $y_b$ in the years $a$ and $b$,
 #
 # $$ y_t = y_a + \frac{t - a}{b - a}\,(y_b - y_a). $$ (round-line)
 #
 # The model supplies the ages. Its median fertility rates are scaled until they add up to the assumed total, and its death rates until they give
-# the assumed life expectancy. Then [the cohort-component method](simulation.ipynb) does the rest, with no chance in it.
+# the assumed life expectancy. Then [the cohort-component method](simulation.ipynb) gives the population. The result is *deterministic*: nothing in it is random.
 
 # %%
 RATES = ["mortality", "fertility"]
@@ -238,7 +238,7 @@ page.table(between.sel(year=shown_years).to_pandas().rename(columns=str))
 
 # %% [markdown]
 # In {{ end_year }}, that range holds {{ between.sel(indicator="total")[-1]:.0f }}% of the paths for the total, and {{ between.sel(indicator="old-age ratio")[-1]:.0f }}% for the
-# old-age ratio. A prediction interval would have one share throughout {numref}`round-between`. Variants do not, for two reasons. They part slowly, while real
+# old-age ratio. A prediction interval would have one share throughout {numref}`round-between`. Variants do not, for two reasons. They move apart slowly, while real
 # rates jump from year to year. And their differences can cancel: more births and migrants make a population younger, but longer lives make it older.
 #
 # ## The causes of growth
@@ -298,7 +298,7 @@ page.table(gaps.assign(ours=ours).iloc[sorted({1, horizon // 2, horizon})][["our
 #
 # $$ W_t = \sum_x w(x)\, P_t(x). $$ (round-profile)
 #
-# `lib.weighted_total` has worked that out on every path, and only now do we summarise.
+# `lib.weighted_total` computes this on every sample path, and the prediction intervals come from those totals.
 
 # %% [markdown] if="profiles_file == 'none'"
 # ```{warning}
@@ -321,7 +321,7 @@ plots.fan(needs / unit, label.replace(" of people", ""), own_scales=True)
 # (your-round)=
 # ## Your own round
 #
-# The downloads have a workbook with all of this page's tables, ready to hand over. In it, `projection` is the figure with no chance in it, which adds up over ages.
+# The downloads have a workbook with all of this page's tables, ready to hand over. In it, `projection` is the deterministic figure, which adds up over ages.
 # Medians and bounds do not add up, so those of a total are taken from the paths' totals.
 
 
@@ -368,7 +368,7 @@ page.table(variants.head(4), 1)
 #     -p count 5500000 -p count_year 2026 -p earlier_file projection.nc
 # ```
 #
-# The central variant is the one called central or medium, or else the first. A profile called `migrants` gives the ages of the net migrants.
+# The central variant has the word central or medium in its name, or else is the first. A profile called `migrants` gives the ages of the net migrants.
 #
 # ## Summary
 #
